@@ -1,0 +1,189 @@
+"""What a book is told. Each fact has a type, an identity within that type, and a revision."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import ClassVar, Literal, NamedTuple
+
+from .terms import Terms
+
+Kind = Literal["call", "put", "future"]
+Identity = str | tuple[datetime.date, str | None] | tuple[datetime.date, str, str]
+
+
+class Refused(Exception):
+    """A record that is not stored, with the contract's reason and what to do about it."""
+
+    def __init__(
+        self, reason: Literal["invalid", "conflict", "too_late", "too_large"], message: str
+    ) -> None:
+        super().__init__(message)
+        self.reason = reason
+        self.message = message
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Revisable:
+    revision: int = 1
+    cancelled: bool = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Identified(Revisable):
+    id: str
+
+    @property
+    def identity(self) -> Identity:
+        return self.id
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ClassParameters:
+    """What an announcement says of one class. Percentages are fractions."""
+
+    class_group: str | None = None
+    product_group: str | None = None
+    margin_interval: Decimal | None = None
+    straddle_margin: Decimal | None = None
+    minimum_margin: Decimal | None = None
+    short_option_adjustment: Decimal | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Announcement(Identified):
+    type: ClassVar[str] = "announcement"
+
+    ex_date: datetime.date
+    terms: Terms | None = None
+    k: Decimal | None = None
+    rulebook: str | None = None
+    standard_lot: Decimal | Literal["pending"] | None = None
+    distinct: bool = False
+    isins: Mapping[str, str] = field(default_factory=dict)
+    classes: Mapping[str, ClassParameters] = field(default_factory=dict)
+
+    def called_off(self) -> "Announcement":
+        return replace(self, cancelled=True)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Series(Identified):
+    type: ClassVar[str] = "series"
+
+    symbol: str
+    """The class. Python keeps that word for itself."""
+    kind: Kind
+    expiry: datetime.date
+    lot: Decimal
+    strike: Decimal | None = None
+    name: str | None = None
+    version: int = 0
+    settlement: Literal["physical", "cash"] = "physical"
+    currency: str = "EUR"
+    listed: datetime.date | None = None
+    class_group: str
+    product_group: str
+    decimals: int | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Price(Revisable):
+    """A series' settlement price or, with no series, the share's last price."""
+
+    type: ClassVar[str] = "price"
+
+    date: datetime.date
+    series: str | None = None
+    price: Decimal
+
+    @property
+    def identity(self) -> Identity:
+        return self.date, self.series
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Position(Revisable):
+    """A holding at the start of `date`. It replaces all before it."""
+
+    type: ClassVar[str] = "position"
+
+    date: datetime.date
+    account: str
+    series: str
+    long: int
+    short: int
+
+    @property
+    def identity(self) -> Identity:
+        return self.date, self.account, self.series
+
+
+class Trade(NamedTuple):
+    """A tuple, because a book holds millions and builds each in a fraction of a microsecond."""
+
+    id: str
+    date: datetime.date
+    account: str
+    series: str
+    side: Literal["buy", "sell"]
+    quantity: int
+    effect: Literal["open", "close"] | None = None
+    revision: int = 1
+    cancelled: bool = False
+
+    @property
+    def type(self) -> str:
+        return "trade"
+
+    @property
+    def identity(self) -> Identity:
+        return self.id
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Exercise(Identified):
+    """An exercise takes from long; an assignment, from short."""
+
+    type: Literal["exercise", "assignment"]
+    date: datetime.date
+    account: str
+    series: str
+    quantity: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Deposit(Identified):
+    type: ClassVar[str] = "deposit"
+
+    date: datetime.date
+    account: str
+    symbol: str
+    shares: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Cancellation(Identified):
+    """Calls off a fact by its id alone, without repeating its fields."""
+
+    type: str
+    cancelled: bool = True
+
+
+Fact = Announcement | Series | Price | Position | Trade | Exercise | Deposit | Cancellation
+
+
+@dataclass(frozen=True, slots=True)
+class SessionClose:
+    """Every session up to and including `date` has ended."""
+
+    date: datetime.date
+
+
+def describe(fact: Fact) -> str:
+    """Names a fact in a message."""
+    if isinstance(fact, Price):
+        return f"the price of {fact.series or 'the share'} on {fact.date}"
+    if isinstance(fact, Position):
+        return f"the position of {fact.account} in {fact.series} on {fact.date}"
+    return f"{fact.type} {fact.id}"

@@ -1,0 +1,134 @@
+"""Moves the window on: old facts fold into opening positions, and expired series leave."""
+
+from datetime import date
+from typing import Any
+
+from .calendar import ONE_DAY
+from .catalogue import classes_of
+from .facts import Series
+from .holdings import FLAT
+from .lineage import Lineage, Past
+from .projection import Projection
+from .publications import Owner, Section
+
+
+def fold(projection: Projection) -> None:
+    """The projection must be up to date, since what is forgotten here is never published again."""
+    memory, policy = projection.memory, projection.policy
+    window = memory.window
+    horizon = max(window.horizon, policy.horizon(window.closed))
+    if horizon > window.horizon:
+        window.horizon = horizon
+        for type_ in ("trade", "position", "exercise", "assignment", "deposit"):
+            memory.register.forget(type_, _dated_before(horizon))
+    before = _final_before(projection, horizon)
+    if before <= window.final_before:
+        return
+    window.final_before = before
+    memory.register.forget("price", _dated_before(before))
+    _remember_adjustments(projection, before)
+
+    undelivered = policy.oldest_undelivered(before)
+    for lineage in projection.catalogue.lineages.values():
+        _fold_series(projection, lineage, before, undelivered)
+    _drop_stray_prices(projection, before)
+    _dismiss_expired(projection, undelivered)
+
+    def is_final(owner: Owner, section: Section) -> bool:
+        match owner:
+            case ("sheet", str(name), date() as day):
+                return memory.ledger.get(name, day) is None
+            case ("holdings", str(id_)) if section.ex_date is None:
+                gone = id_ not in projection.catalogue.lineages
+                return gone and date.fromisoformat(section.about[-1]) < undelivered
+        return section.ex_date is not None and section.ex_date <= before
+
+    projection.published.forget(is_final)
+    projection.stale.timeline = True
+
+
+def _dated_before(day: date) -> Any:
+    return lambda fact: fact.date < day
+
+
+def _final_before(projection: Projection, horizon: date) -> date:
+    before = horizon
+    for adjustment in reversed(projection.timeline):
+        # Two venues' calendars can put the horizon between a cum date and its ex date.
+        if adjustment.holds_up_later_ones or before < adjustment.ex_date:
+            before = min(before, adjustment.cum_date)
+    return before
+
+
+def _remember_adjustments(projection: Projection, before: date) -> None:
+    history = projection.memory.history
+    renames = [each for each in projection.renames() if each[0].ex_date <= before]
+    projection.memory.cover.fold(before, renames)
+    for adjustment, _ in renames:
+        history.last_cum_date = adjustment.cum_date
+        history.ex_dates.add(adjustment.ex_date)
+        history.isins.update(adjustment.isins.values())
+        census = projection.catalogue.census[adjustment.ex_date]
+        history.standard_lots = census.standard_lots(adjustment, history.standard_lots)
+
+
+def _fold_series(projection: Projection, lineage: Lineage, before: date, undelivered: date) -> None:
+    memory = projection.memory
+    old_sheets = [
+        (name, day, sheet)
+        for name in lineage.names
+        for day, sheet in memory.ledger.named(name).items()
+        if day < before
+    ]
+    final_steps = [step for step in lineage.steps if step.ex_date <= before]
+    if not old_sheets and not final_steps:
+        return
+    accounts = {
+        account
+        for _, _, sheet in old_sheets
+        for account in (*sheet.positions, *sheet.tallies, *sheet.exercises)
+    }
+    holdings = projection.holdings(lineage, accounts)
+    holdings.advance_through(before - ONE_DAY)
+    if accounts or final_steps:
+        past = memory.pasts.setdefault(lineage.id, Past())
+        past.before = before
+        for account, holding in holdings.gross.items():
+            past.holdings[account] = holding
+            if holding == FLAT:
+                del past.holdings[account]
+        if final_steps:
+            memory.history.classes.update(classes_of(lineage, through=before))
+            past.held = past.held or any(step.is_held for step in final_steps)
+            *retired, current = (leg for leg in lineage.legs if leg.first_day <= before)
+            past.legs = (*retired, current._replace(last_day=current.contract.expiry))
+
+    for name, day, sheet in old_sheets:
+        leg = lineage.leg_named(name)
+        counted = leg.first_day <= day <= leg.last_day and lineage.may_be_exercised(day)
+        if sheet.exercises and counted and day >= undelivered:
+            sheet.price, sheet.positions, sheet.tallies = None, {}, {}  # deliveries are yet to come
+        else:
+            memory.ledger.drop(name, day)
+
+
+def _drop_stray_prices(projection: Projection, before: date) -> None:
+    """Movements in a series that nobody has defined are kept, for the day that somebody does."""
+    ledger = projection.memory.ledger
+    for name in ledger.sheets.keys() - projection.catalogue.by_name.keys():
+        for day, sheet in list(ledger.named(name).items()):
+            if day < before and not sheet.has_movements:
+                ledger.drop(name, day)
+
+
+def _dismiss_expired(projection: Projection, undelivered: date) -> None:
+    memory = projection.memory
+    known = set(map(str, memory.register.latest["series"]))
+    memory.register.forget(
+        "series", lambda fact: isinstance(fact, Series) and fact.expiry < undelivered
+    )
+    for id_ in known - memory.register.latest["series"].keys():
+        memory.pasts.pop(id_, None)
+        projection.stale.series.add(id_)
+        if lineage := projection.catalogue.lineages.get(id_):
+            memory.history.classes.update(classes_of(lineage))

@@ -1,0 +1,148 @@
+"""What a book publishes. The fields are the contract's, except that `symbol` stands for `class`.
+
+An output holds nothing but what is published, so it is revised exactly when it compares unequal.
+Outputs that come one per account share their series' terms, which are worked out only once.
+"""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from typing import Literal, NamedTuple
+
+from .facts import Kind
+from .rounding import Figure
+
+
+class Status(StrEnum):
+    SCHEDULED = "scheduled"
+    BLOCKED = "blocked"
+    PARTIAL = "partial"
+    APPLIED = "applied"
+    NOT_NEEDED = "not_needed"
+    CANCELLED = "cancelled"
+
+
+class MovedTerms(NamedTuple):
+    series: str
+    symbol: str
+    kind: Kind
+    lot: Figure
+    strike: Figure | None
+    price: Figure | None
+    old_series: str
+    old_symbol: str
+    old_lot: Figure
+    old_strike: Figure | None
+    old_price: Figure | None
+
+
+class PositionAdjusted(NamedTuple):
+    terms: MovedTerms
+    long: int
+    short: int
+
+
+class CumTerms(NamedTuple):
+    series: str
+    symbol: str
+    kind: Kind
+    lot: Figure
+    strike: Figure | None
+
+
+class DeliveryCarried(NamedTuple):
+    terms: CumTerms
+    long: int
+    short: int
+
+
+class CashTerms(NamedTuple):
+    series: str
+    per_contract: Figure
+    currency: str
+    report_date: date
+    pay_date: date
+
+
+class CashDifferential(NamedTuple):
+    terms: CashTerms
+    amount: Decimal
+
+
+class CoverStatus(NamedTuple):
+    account: str
+    symbol: str
+    old_symbol: str
+    shares_deposited: int
+    shares_needed: int
+
+
+class SeriesDefined(NamedTuple):
+    terms: MovedTerms
+    isin: str | None
+    name: str | None
+    version: int
+    expiry: date
+    deliverable: str
+    currency: str
+
+
+class ClassDefined(NamedTuple):
+    symbol: str
+    share: Literal["ex", "adjusted", "cum"]
+    lot: Figure | None
+    class_group: str
+    product_group: str
+    margin_interval: Figure | None
+    straddle_margin: Figure | None
+    minimum_margin: Figure | None
+    short_option_adjustment: Figure | None
+
+
+class AdjustmentStatus(NamedTuple):
+    status: Status
+    k: Figure | None
+    announcements: tuple[str, ...]
+    rulebook: str
+    cum_date: date
+    pay_date: date
+    share_price: Figure | None
+    working: tuple[str, ...]
+    missing: tuple[str, ...]
+    counts: Mapping[str, int]
+
+
+class ClassesAffected(NamedTuple):
+    """The body of both `exercise_suspended` and `orders_cancelled`."""
+
+    date: date
+    classes: tuple[str, ...]
+
+
+class Alert(NamedTuple):
+    reason: str
+    message: str
+
+
+Output = (
+    PositionAdjusted
+    | DeliveryCarried
+    | CashDifferential
+    | CoverStatus
+    | SeriesDefined
+    | ClassDefined
+    | AdjustmentStatus
+    | ClassesAffected
+    | Alert
+)
+
+COUNTED = (
+    "position_adjusted",
+    "delivery_carried",
+    "cover_status",
+    "series_defined",
+    "class_defined",
+    "cash_differential",
+)
+"""The types whose standing outputs an `adjustment` counts."""

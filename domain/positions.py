@@ -1,0 +1,89 @@
+"""What should stand for the accounts in one series: positions, deliveries and cash."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+
+from .holdings import Holdings
+from .lineage import Lineage
+from .outputs import Alert, CashDifferential, DeliveryCarried, Output, PositionAdjusted
+from .publications import Section, Wanted
+from .rounding import EXACT
+from .step import Step
+
+
+def positions_section(step: Step, lineage_id: str) -> Section:
+    return Section("position_adjusted", step.ex_date, (lineage_id,))
+
+
+def overdrawn_section(lineage: Lineage) -> Section:
+    # With the expiry, the key is never used twice, even if a later series takes the same id.
+    return Section("alert", None, ("overdrawn", lineage.id, lineage.first.expiry.isoformat()))
+
+
+def position_outputs(lineage: Lineage, holdings: Holdings) -> Wanted:
+    wanted: Wanted = {}
+    overdrawn: dict[str, Output] = {}
+    for step in lineage.steps:
+        if step.definition is None and step.cum is None:
+            continue
+        holdings.advance_through(step.cum_date)
+        _note_overdrawn(holdings, f"{step.before.id} at the close of {step.cum_date}", overdrawn)
+        positions = holdings.open_positions()
+        if step.definition is not None:
+            terms = step.definition.terms
+            wanted[positions_section(step, lineage.id)] = {
+                account: PositionAdjusted(terms, long, short)
+                for account, (long, short) in positions.items()
+            }
+        if step.cash is not None:
+            section = Section("cash_differential", step.ex_date, (lineage.id, step.cash.currency))
+            wanted[section] = _cash(step, positions)
+        if step.cum is not None:
+            if step.before.is_option:
+                positions = holdings.exercised(_undelivered_days(lineage, step, holdings))
+            wanted[Section("delivery_carried", step.ex_date, (lineage.id,))] = {
+                account: DeliveryCarried(step.cum, long, short)
+                for account, (long, short) in positions.items()
+            }
+    holdings.advance_through(date.max)
+    _note_overdrawn(holdings, lineage.legs[-1].contract.id, overdrawn)
+    wanted[overdrawn_section(lineage)] = overdrawn
+    return wanted
+
+
+def amount_due(step: Step, per_contract: Decimal, net_short: int) -> Decimal:
+    amount = EXACT.multiply(per_contract, net_short)
+    if step.rulebook.cash_rounded_per == "position":
+        return step.rulebook.rounding(step.rulebook.cash_decimals)(amount)
+    return amount
+
+
+def _cash(step: Step, positions: Mapping[str, tuple[int, int]]) -> dict[str, Output]:
+    assert step.cash is not None
+    # Many accounts hold the same number of contracts, and can share one output.
+    by_net_short = {
+        net_short: CashDifferential(step.cash, amount)
+        for net_short in {short - long for long, short in positions.values()}
+        if (amount := amount_due(step, step.cash.per_contract, net_short))
+    }
+    return {
+        account: by_net_short[short - long]
+        for account, (long, short) in positions.items()
+        if short - long in by_net_short
+    }
+
+
+def _undelivered_days(lineage: Lineage, step: Step, holdings: Holdings) -> list[date]:
+    since = lineage.leg_named(step.before.id).first_day
+    return [day for day in holdings.days if day >= since and step.is_undelivered(day)]
+
+
+def _note_overdrawn(holdings: Holdings, where: str, alerts: dict[str, Output]) -> None:
+    for account in holdings.overdrawn():
+        long, short, _ = holdings.gross[account]
+        message = (
+            f"{account} is overdrawn in {where}: long {long}, short {short}. More was closed, "
+            "exercised or assigned than it held. Send the missing position or trade."
+        )
+        alerts.setdefault(account, Alert("overdrawn", message))

@@ -1,0 +1,38 @@
+"""How far an adjustment has come: its status, what it lacks, and how much it has published."""
+
+from collections.abc import Collection
+from heapq import nsmallest
+
+from .outputs import COUNTED, AdjustmentStatus, Status
+from .publications import Publications, Section, Wanted
+from .rounding import figure
+from .timeline import Adjustment
+
+MOST_NAMED = 100
+"""A longer list would not be read, and might not fit in a record."""
+
+
+def status_outputs(
+    underlying: str, adjustment: Adjustment, lacking: Collection[str], published: Publications
+) -> Wanted:
+    """`lacking` is what the adjustment's series are missing."""
+    ex_date, price = adjustment.ex_date, adjustment.share_price
+    missing = [*adjustment.missing, *nsmallest(MOST_NAMED, lacking)][:MOST_NAMED]
+    if unnamed := len(adjustment.missing) + len(lacking) - len(missing):
+        missing.append(f"and {unnamed} more.")
+    status = AdjustmentStatus(
+        status=Status.PARTIAL if adjustment.runs and lacking else adjustment.status,
+        k=adjustment.coefficient.k,
+        announcements=adjustment.announcements,
+        rulebook=adjustment.rulebook_name,
+        cum_date=adjustment.cum_date,
+        pay_date=adjustment.rulebook.pay_date(ex_date),
+        share_price=None if price is None else figure(price, 2),
+        working=adjustment.coefficient.working[-MOST_NAMED:],
+        missing=tuple(f"{underlying}, ex {ex_date}: {each}" for each in missing),
+        counts={type_: published.counts[ex_date, type_] for type_ in COUNTED},
+    )
+    wanted: Wanted = {Section("adjustment", ex_date): {"": status}}
+    for announcement, alert in adjustment.alerts.items():
+        wanted[Section("alert", ex_date, (alert.reason, announcement))] = {"": alert}
+    return wanted

@@ -1,0 +1,110 @@
+"""Everything that differs by venue, or that we had to assume, as values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from string import ascii_uppercase
+from typing import Literal
+
+from .calendar import BORSA_ITALIANA, TARGET, Calendar
+from .rounding import Rounding, Ties
+
+
+@dataclass(frozen=True, slots=True)
+class Rulebook:
+    """One venue's rules. The defaults are IDEM's; docs/rules.md gives the evidence for each."""
+
+    k_decimals: int = 6
+    strike_decimals: int = 4
+    price_decimals: int = 4
+    option_lot_decimals: int = 0
+    future_lot_decimals: int = 0
+    ties: Ties = Ties.HALF_UP
+    counts_dividend_disadvantage: bool = True
+    """Whether a dividend that new shares forgo is added to their subscription price."""
+
+    cash_differential: Literal["value_lost", "value_gained", "none"] = "value_lost"
+    """What the long receives: the value that rounding the lot took away, its opposite, or none."""
+    cash_decimals: int = 2
+    cash_rounded_per: Literal["contract", "position"] = "contract"
+
+    renames: bool = True
+    """Whether an adjusted series gets a new class and name."""
+    name_suffixes: tuple[str, ...] = ("X", "Y", "Z", "Q", "R", "S")
+    cum_classes: bool = True
+    """Whether deliveries that are still to settle move to a class of their own."""
+    suspends_exercise: bool = True
+
+    trading_calendar: Calendar = BORSA_ITALIANA
+    payment_calendar: Calendar = TARGET
+    report_dated: Literal["cum_date", "ex_date"] = "cum_date"
+    payment_days: int = 1
+    delivery_days: int = 2
+    duplicate_days: int = 5
+    """The same terms twice within so many trading days are a suspected duplicate."""
+
+    amendments: tuple[tuple[date, "Rulebook"], ...] = ()
+    """Later editions, each with the first ex date that it governs, in date order."""
+
+    def as_of(self, ex_date: date) -> "Rulebook":
+        editions = [edition for since, edition in self.amendments if since <= ex_date]
+        return editions[-1] if editions else self
+
+    def rounding(self, decimals: int) -> Rounding:
+        return Rounding(decimals, self.ties)
+
+    def ex_date(self, announced: date) -> date:
+        return self.trading_calendar.on_or_after(announced)
+
+    def cum_date(self, announced: date) -> date:
+        return self.trading_calendar.shift(self.ex_date(announced), -1)
+
+    def pay_date(self, ex_date: date) -> date:
+        return self.payment_calendar.shift(ex_date, self.payment_days)
+
+    def delivery_date(self, exercised_or_expired: date) -> date:
+        return self.payment_calendar.shift(exercised_or_expired, self.delivery_days)
+
+    def adjusted_name(self, name: str, version: int) -> str:
+        """The name that a series of `version` takes when it is adjusted once more."""
+        return name.removesuffix(self._suffix(version)) + self._suffix(version + 1)
+
+    def _suffix(self, version: int) -> str:
+        if version > len(self.name_suffixes):
+            return f"V{version}"
+        return self.name_suffixes[version - 1] if version else ""
+
+
+def cum_class(base: str, version: int) -> str:
+    laps, letter = divmod(version, len(ascii_uppercase))
+    return base + "Z" * laps + ascii_uppercase[letter]
+
+
+IDEM = Rulebook()
+RULEBOOKS: Mapping[str, Rulebook] = {"idem": IDEM}
+
+
+@dataclass(frozen=True, slots=True)
+class Policy:
+    """Every setting that shapes a result. The journal records it."""
+
+    rulebooks: Mapping[str, Rulebook] = field(default_factory=lambda: dict(RULEBOOKS))
+    default_rulebook: str = "idem"
+    window_days: int = 10
+    """Facts are taken up to so many trading days behind the latest closed session."""
+    marker_lead_days: int = 1
+    """A marker may be dated so many days after the clock."""
+
+    def rulebook(self, name: str | None, announced: date) -> Rulebook:
+        rulebook = self.rulebooks[name or self.default_rulebook]
+        return rulebook.as_of(rulebook.ex_date(announced))
+
+    def horizon(self, closed: date) -> date:
+        """The oldest date that a fact may carry once this session has closed."""
+        calendar = self.rulebook(None, closed).trading_calendar
+        return calendar.shift(calendar.on_or_before(closed), -self.window_days)
+
+    def oldest_undelivered(self, day: date) -> date:
+        """What was exercised or expired before this date has settled by `day`, at any venue."""
+        editions = (rulebook.as_of(day) for rulebook in self.rulebooks.values())
+        return min(each.payment_calendar.shift(day, -each.delivery_days) for each in editions)

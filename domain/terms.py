@@ -1,0 +1,161 @@
+"""The terms of a corporate action, and the exact factor that each gives.
+
+P is the share's last price on the cum date. Terms that do not need it are given zero.
+"""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import ClassVar
+
+from .rounding import spelled
+
+ZERO = Decimal(0)
+
+
+@dataclass(frozen=True, slots=True)
+class Split:
+    old_shares: Decimal
+    new_shares: Decimal
+
+    kind: ClassVar[str] = "split"
+    needs_price: ClassVar[bool] = False
+
+    def factor(self, cum_price: Fraction) -> Fraction:
+        return Fraction(self.old_shares) / Fraction(self.new_shares)
+
+    def formula(self, cum_price: Fraction) -> str:
+        return f"old / new = {self.old_shares:f} / {self.new_shares:f}"
+
+
+@dataclass(frozen=True, slots=True)
+class ReverseSplit(Split):
+    kind: ClassVar[str] = "reverse_split"
+
+
+@dataclass(frozen=True, slots=True)
+class Bonus:
+    """`new` free shares for every `held`."""
+
+    held: Decimal
+    new: Decimal
+
+    kind: ClassVar[str] = "bonus"
+    needs_price: ClassVar[bool] = False
+
+    def factor(self, cum_price: Fraction) -> Fraction:
+        return Fraction(self.held) / (Fraction(self.held) + Fraction(self.new))
+
+    def formula(self, cum_price: Fraction) -> str:
+        return f"held / (held + new) = {self.held:f} / ({self.held:f} + {self.new:f})"
+
+
+@dataclass(frozen=True, slots=True)
+class Rights:
+    """The right to buy `new` shares at `price` for every `held`."""
+
+    held: Decimal
+    new: Decimal
+    price: Decimal
+    dividend_disadvantage: Decimal = ZERO
+
+    kind: ClassVar[str] = "rights"
+    needs_price: ClassVar[bool] = True
+
+    @property
+    def cost(self) -> Fraction:
+        return Fraction(self.price) + Fraction(self.dividend_disadvantage)
+
+    def factor(self, cum_price: Fraction) -> Fraction:
+        if self.cost >= cum_price:
+            return Fraction(1)  # the right is worthless
+        held, new = Fraction(self.held), Fraction(self.new)
+        ex_price = (held * cum_price + new * self.cost) / (held + new)
+        return ex_price / cum_price
+
+    def formula(self, cum_price: Fraction) -> str:
+        p, cost, held, new = spelled(cum_price), spelled(self.cost), self.held, self.new
+        if self.cost >= cum_price:
+            return f"a new share costs {cost} and P is {p}, so the right is worthless: K"
+        return (
+            "(held × P + new × price) / (held + new) / P = "
+            f"({held:f} × {p} + {new:f} × {cost}) / ({held:f} + {new:f}) / {p}"
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class SpecialDividend:
+    """Cash paid on top of any `ordinary` dividend with the same ex date."""
+
+    amount: Decimal
+    ordinary: Decimal = ZERO
+
+    kind: ClassVar[str] = "special_dividend"
+    needs_price: ClassVar[bool] = True
+
+    def factor(self, cum_price: Fraction) -> Fraction:
+        # Options were priced with the ordinary dividend in mind: only the rest is compensated.
+        expected = cum_price - Fraction(self.ordinary)
+        return (expected - Fraction(self.amount)) / expected if expected > 0 else Fraction(0)
+
+    def formula(self, cum_price: Fraction) -> str:
+        p = spelled(cum_price)
+        if not self.ordinary:
+            return f"(P − amount) / P = ({p} − {self.amount:f}) / {p}"
+        return (
+            "(P − ordinary − amount) / (P − ordinary) = "
+            f"({p} − {self.ordinary:f} − {self.amount:f}) / ({p} − {self.ordinary:f})"
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Demerger:
+    """`value` is handed out for each share."""
+
+    value: Decimal
+
+    kind: ClassVar[str] = "demerger"
+    needs_price: ClassVar[bool] = True
+
+    def factor(self, cum_price: Fraction) -> Fraction:
+        return (cum_price - Fraction(self.value)) / cum_price
+
+    def formula(self, cum_price: Fraction) -> str:
+        p = spelled(cum_price)
+        return f"(P − value) / P = ({p} − {self.value:f}) / {p}"
+
+
+@dataclass(frozen=True, slots=True)
+class Merger:
+    """`new_shares` of `into` for `old_shares`, and `cash` for each old share."""
+
+    old_shares: Decimal
+    new_shares: Decimal
+    into: str
+    cash: Decimal = ZERO
+    acquirer_price: Decimal | None = None
+
+    kind: ClassVar[str] = "merger"
+    needs_price: ClassVar[bool] = False
+
+    def factor(self, cum_price: Fraction) -> Fraction:
+        shares = Fraction(self.new_shares) / Fraction(self.old_shares)
+        if self.acquirer_price:
+            shares += Fraction(self.cash) / Fraction(self.acquirer_price)
+        return 1 / shares
+
+    def formula(self, cum_price: Fraction) -> str:
+        if not self.cash:
+            return f"old / new = {self.old_shares:f} / {self.new_shares:f}"
+        return (
+            "1 / (new / old + cash / acquirer's price) = "
+            f"1 / ({self.new_shares:f} / {self.old_shares:f} + "
+            f"{self.cash:f} / {self.acquirer_price:f})"
+        )
+
+
+Terms = Split | Bonus | Rights | SpecialDividend | Demerger | Merger
+KINDS: dict[str, type[Terms]] = {
+    terms.kind: terms
+    for terms in (Split, ReverseSplit, Bonus, Rights, SpecialDividend, Demerger, Merger)
+}
