@@ -1,0 +1,1 @@
+"""Wire and storage formats: events, the journal and snapshots."""

@@ -1,0 +1,114 @@
+"""The values that events are made of, each read strictly and exactly."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
+
+from ..domain.rounding import figure
+from . import limits
+
+_NUMBER = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
+_LONGEST_NUMBER = 100
+_IS_NUMBER = re.compile(_NUMBER).fullmatch
+_IS_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}").fullmatch
+
+
+@dataclass(frozen=True, slots=True)
+class BareNumber:
+    """A JSON number as it was written, so that it never passes through a float."""
+
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def read_decimal(value: object) -> Decimal:
+    if isinstance(value, BareNumber):
+        value = value.text
+    elif type(value) is int or isinstance(value, Decimal):
+        value = str(value)
+    too_long = ValueError(
+        f"may have {limits.WHOLE_DIGITS} digits before the point and {limits.DECIMALS} after it"
+    )
+    if isinstance(value, str) and len(value) > _LONGEST_NUMBER:
+        raise too_long
+    if not isinstance(value, str) or not (match := _IS_NUMBER(value)):
+        raise ValueError('must be a finite decimal number, such as "2.15"')
+    if match[2] and abs(int(match[2][1:])) > _LONGEST_NUMBER:
+        raise too_long
+    # One spelling for each value, so that "9.90" repeats "9.9" and gives the same outputs.
+    number = Decimal(figure(Decimal(value))) or Decimal(0)
+    too_fine = -int(number.as_tuple().exponent) > limits.DECIMALS
+    if too_fine or number.adjusted() >= limits.WHOLE_DIGITS:
+        raise too_long
+    return number
+
+
+def read_date(value: object) -> date:
+    if isinstance(value, str) and _IS_ISO_DATE(value):
+        try:
+            value = date.fromisoformat(value)
+        except ValueError:
+            raise ValueError("is not a day of the calendar") from None
+    if type(value) is not date:
+        raise ValueError("must be a date written as YYYY-MM-DD")
+    if value < limits.EARLIEST_DATE:
+        raise ValueError(f"must not be before {limits.EARLIEST_DATE}")
+    return value
+
+
+def _positive(number: Decimal) -> Decimal:
+    if number <= 0:
+        raise ValueError("must be above 0")
+    return number
+
+
+def _not_negative(number: Decimal) -> Decimal:
+    if number < 0:
+        raise ValueError("must not be negative")
+    return number
+
+
+def _fraction(number: Decimal) -> Decimal:
+    if number > 3:
+        raise ValueError("must be a fraction: write 27.25% as 0.2725")
+    return number
+
+
+def _not_blank(text: str) -> str:
+    if text.isspace():
+        raise ValueError("must not be blank")
+    return text
+
+
+def plain(number: Any) -> str:
+    """A decimal without an exponent, as it goes on the wire."""
+    if not isinstance(number, Decimal):
+        raise TypeError(f"{type(number).__name__} has no place on the wire")
+    return f"{number:f}"
+
+
+Number = Annotated[
+    Decimal,
+    PlainValidator(read_decimal),
+    PlainSerializer(plain, when_used="json"),
+    WithJsonSchema({"type": ["string", "number"], "pattern": f"^{_NUMBER}$"}),
+]
+Positive = Annotated[Number, AfterValidator(_positive)]
+NotNegative = Annotated[Number, AfterValidator(_not_negative)]
+Share = Annotated[NotNegative, AfterValidator(_fraction)]
+Day = Annotated[
+    date, PlainValidator(read_date), WithJsonSchema({"type": "string", "format": "date"})
+]
+Text = Annotated[
+    str, Field(strict=True, min_length=1, max_length=limits.TEXT_LENGTH), AfterValidator(_not_blank)
+]
+Contracts = Annotated[int, Field(strict=True, ge=0, le=limits.CONTRACTS)]
+Quantity = Annotated[int, Field(strict=True, gt=0, le=limits.CONTRACTS)]
+Revision = Annotated[int, Field(strict=True, ge=1, le=limits.REVISION)]
+Flag = Annotated[bool, Field(strict=True)]

@@ -1,0 +1,290 @@
+"""The events that producers send, and the facts that they become."""
+
+from dataclasses import asdict, fields
+from decimal import Decimal
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, WithJsonSchema, model_validator
+
+from ..domain import facts
+from . import limits
+from .fields import (
+    Contracts,
+    Day,
+    Flag,
+    NotNegative,
+    Positive,
+    Quantity,
+    Revision,
+    Share,
+    Text,
+    read_decimal,
+)
+from .terms import AnyTerms
+
+
+class Event(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    def to_domain(self) -> facts.Fact | facts.SessionClose:
+        raise NotImplementedError
+
+
+class _Fact(Event):
+    type: str
+    underlying: Text = Field(description="The share. Also the record's Kafka key.")
+    revision: Revision = Field(1, description="The highest revision of an identity counts.")
+    cancelled: Flag = False
+
+    def _values(self, **changed: Any) -> dict[str, Any]:
+        values = self.__dict__ | changed
+        del values["type"], values["underlying"]
+        return values
+
+
+class ClassParameters(BaseModel):
+    """A class's groups and margin parameters. Percentages are fractions."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    class_group: Text | None = None
+    product_group: Text | None = None
+    margin_interval: Share | None = None
+    straddle_margin: NotNegative | None = None
+    minimum_margin: NotNegative | None = None
+    short_option_adjustment: Share | None = None
+
+
+def _lot_or_pending(value: object) -> Decimal | str:
+    if value == "pending":
+        return "pending"
+    try:
+        if (lot := read_decimal(value)) > 0:
+            return lot
+    except ValueError:
+        pass
+    raise ValueError('must be a number above 0, or "pending"')
+
+
+StandardLot = Annotated[
+    Decimal | Literal["pending"],
+    PlainValidator(_lot_or_pending),
+    WithJsonSchema({"type": ["string", "number"], "description": 'A number, or "pending".'}),
+]
+
+
+class Announcement(_Fact):
+    """A corporate action. With neither `terms` nor `k`, it waits for a revision to bring one."""
+
+    type: Literal["announcement"]
+    id: Text
+    ex_date: Day
+    terms: AnyTerms | None = None
+    k: Positive | None = Field(None, description="The official K. It wins over the terms.")
+    rulebook: Text | None = None
+    standard_lot: StandardLot | None = None
+    distinct: Flag = Field(False, description="It is no duplicate, though it looks like one.")
+    isins: dict[Text, Text] = Field({}, description="Old series to new ISIN.")
+    classes: dict[Text, ClassParameters] = {}
+
+    @model_validator(mode="after")
+    def _isins_are_new(self) -> Self:
+        new = set(self.isins.values())
+        if len(new) < len(self.isins) or not new.isdisjoint(self.isins):
+            raise ValueError("isins: each new ISIN must differ from the others and the old ones")
+        return self
+
+    def to_domain(self) -> facts.Announcement:
+        classes = {name: facts.ClassParameters(**dict(each)) for name, each in self.classes.items()}
+        terms = self.terms.to_domain() if self.terms else None
+        return facts.Announcement(**self._values(terms=terms, classes=classes))
+
+
+class Series(_Fact):
+    """An option or future, as listed."""
+
+    type: Literal["series"]
+    id: Text = Field(description="Normally the ISIN.")
+    symbol: Text = Field(alias="class")
+    kind: facts.Kind
+    expiry: Day
+    lot: Positive
+    strike: Positive | None = None
+    name: Text | None = None
+    version: Annotated[int, Field(strict=True, ge=0, le=999)] = 0
+    settlement: Literal["physical", "cash"] = "physical"
+    currency: Annotated[str, Field(strict=True, pattern="^[A-Z]{2}[A-Za-z]$")] = "EUR"
+    listed: Day | None = Field(None, description="Without it, every adjustment applies.")
+    class_group: Text | None = None
+    product_group: Text | None = None
+    decimals: Annotated[int, Field(strict=True, ge=0, le=12)] | None = None
+
+    @model_validator(mode="after")
+    def _is_an_option_or_a_future(self) -> Self:
+        if self.kind != "future" and self.strike is None:
+            raise ValueError("strike: is missing, and an option needs one")
+        if self.kind == "future" and self.strike is not None:
+            raise ValueError("strike: a future has none")
+        return self
+
+    def to_domain(self) -> facts.Series:
+        class_group = self.class_group or self.underlying
+        product_group = self.product_group or self.underlying
+        return facts.Series(**self._values(class_group=class_group, product_group=product_group))
+
+
+class Price(_Fact):
+    """A series' settlement price or, without `series`, the share's last price."""
+
+    type: Literal["price"]
+    date: Day
+    series: Text | None = None
+    price: NotNegative
+
+    @model_validator(mode="after")
+    def _a_share_is_worth_something(self) -> Self:
+        if self.series is None and not self.price and not self.cancelled:
+            raise ValueError("price: a share's price must be above 0")
+        return self
+
+    def to_domain(self) -> facts.Price:
+        return facts.Price(**self._values())
+
+
+class Position(_Fact):
+    """A holding at the start of `date`. It replaces all before it."""
+
+    type: Literal["position"]
+    date: Day
+    account: Text
+    series: Text
+    long: Contracts
+    short: Contracts
+
+    def to_domain(self) -> facts.Position:
+        return facts.Position(**self._values())
+
+
+class Trade(_Fact):
+    """One account's side of a trade. Without `effect`, the holding is netted."""
+
+    type: Literal["trade"]
+    id: Text
+    date: Day
+    account: Text
+    series: Text
+    side: Literal["buy", "sell"]
+    quantity: Quantity
+    effect: Literal["open", "close"] | None = None
+
+    def to_domain(self) -> facts.Trade:
+        return facts.Trade(**self._values())
+
+
+class _Taken(_Fact):
+    type: Literal["exercise", "assignment"]
+    id: Text
+    date: Day
+    account: Text
+    series: Text
+    quantity: Quantity
+
+    def to_domain(self) -> facts.Exercise:
+        return facts.Exercise(type=self.type, **self._values())
+
+
+class Exercise(_Taken):
+    """Takes from long."""
+
+    type: Literal["exercise"]
+
+
+class Assignment(_Taken):
+    """Takes from short."""
+
+    type: Literal["assignment"]
+
+
+class Deposit(_Fact):
+    """Shares deposited against short calls and futures; negative if withdrawn."""
+
+    type: Literal["deposit"]
+    id: Text
+    date: Day
+    account: Text
+    symbol: Text = Field(alias="class")
+    shares: Annotated[int, Field(strict=True, ge=-limits.SHARES, le=limits.SHARES)]
+
+    def to_domain(self) -> facts.Deposit:
+        return facts.Deposit(**self._values())
+
+
+class Cancellation(_Fact):
+    """Calls off a fact by its id alone."""
+
+    type: Literal["announcement", "series", "trade", "exercise", "assignment", "deposit"]
+    id: Text
+    cancelled: Literal[True]
+
+    def to_domain(self) -> facts.Cancellation:
+        return facts.Cancellation(type=self.type, id=self.id, revision=self.revision)
+
+
+class SessionClose(Event):
+    """Ends every session up to `date`: for one underlying or, without one, the whole market."""
+
+    type: Literal["session_close"]
+    underlying: Text | None = None
+    date: Day
+    revision: Revision = 1
+    cancelled: Flag = False
+
+    @model_validator(mode="after")
+    def _is_final(self) -> Self:
+        if self.cancelled:
+            raise ValueError("cancelled: a closed session cannot be opened again")
+        return self
+
+    def to_domain(self) -> facts.SessionClose:
+        return facts.SessionClose(self.date)
+
+
+MODELS: dict[str, type[Event]] = {
+    "announcement": Announcement,
+    "series": Series,
+    "price": Price,
+    "position": Position,
+    "trade": Trade,
+    "exercise": Exercise,
+    "assignment": Assignment,
+    "deposit": Deposit,
+    "session_close": SessionClose,
+}
+_ID_ALONE = Cancellation.model_fields.keys()
+_NOT_NEEDED_TO_CANCEL = {"price": {"price": 0}, "position": {"long": 0, "short": 0}}
+
+
+def validate(event: dict[str, Any]) -> Event:
+    """`type` must be one of `MODELS`. A cancellation may leave out all but its identity."""
+    type_ = event["type"]
+    if event.get("cancelled") is True and type_ != "session_close":
+        if type_ in _NOT_NEEDED_TO_CANCEL:
+            event = _NOT_NEEDED_TO_CANCEL[type_] | event
+        elif event.keys() <= _ID_ALONE:
+            return Cancellation.model_validate(event)
+    return MODELS[type_].model_validate(event)
+
+
+def to_event(underlying: str, fact: facts.Fact) -> dict[str, Any]:
+    """The event that gives this fact."""
+    if isinstance(fact, facts.Trade):
+        values = fact._asdict()
+    else:
+        values = {each.name: getattr(fact, each.name) for each in fields(fact)}
+    if isinstance(fact, facts.Announcement):
+        values["terms"] = fact.terms and {"kind": fact.terms.kind, **asdict(fact.terms)}
+        values["classes"] = {name: asdict(each) for name, each in fact.classes.items()}
+    if "symbol" in values:
+        values["class"] = values.pop("symbol")
+    known = {name: value for name, value in values.items() if value is not None}
+    return {"type": fact.type, "underlying": underlying, **known}

@@ -1,0 +1,133 @@
+"""Settings and rulebooks as data: in a user's file, in the journal and in snapshots."""
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
+
+from ..domain.calendar import Calendar
+from ..domain.rounding import Ties
+from ..domain.rulebook import RULEBOOKS, Policy, Rulebook
+from .complaints import explain, quoted
+from .fields import Day, Flag, Text
+
+_POLICY = TypeAdapter(Policy)
+
+
+class BadRules(ValueError):
+    pass
+
+
+def policy_to_data(policy: Policy) -> Any:
+    return _POLICY.dump_python(policy, mode="json")
+
+
+def policy_from_data(data: Any) -> Policy:
+    return _POLICY.validate_python(data)
+
+
+def _day_name(name: str) -> str:
+    try:
+        day = date.fromisoformat(name if name.count("-") == 2 else f"2000-{name}")
+    except ValueError:
+        day = None
+    if day is None or not day.isoformat().endswith(name):
+        raise ValueError('must be a day such as "08-15" or "2027-05-03"')
+    return name
+
+
+Decimals = Annotated[int, Field(strict=True, ge=0, le=12)]
+Days = Annotated[int, Field(strict=True, ge=0, le=30)]
+DayNames = Annotated[tuple[Annotated[str, AfterValidator(_day_name)], ...], Field(max_length=200)]
+
+
+class _CalendarFile(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    closed: DayNames = ()
+    open: DayNames = ()
+
+
+class _Overrides(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    k_decimals: Decimals | None = None
+    strike_decimals: Decimals | None = None
+    price_decimals: Decimals | None = None
+    option_lot_decimals: Decimals | None = None
+    future_lot_decimals: Decimals | None = None
+    ties: Ties | None = None
+    counts_dividend_disadvantage: Flag | None = None
+    cash_differential: Literal["value_lost", "value_gained", "none"] | None = None
+    cash_decimals: Decimals | None = None
+    cash_rounded_per: Literal["contract", "position"] | None = None
+    renames: Flag | None = None
+    name_suffixes: Annotated[tuple[Text, ...], Field(max_length=50)] | None = None
+    cum_classes: Flag | None = None
+    suspends_exercise: Flag | None = None
+    trading_calendar: _CalendarFile | None = None
+    payment_calendar: _CalendarFile | None = None
+    report_dated: Literal["cum_date", "ex_date"] | None = None
+    payment_days: Days | None = None
+    delivery_days: Days | None = None
+    duplicate_days: Days | None = None
+
+    def over(self, rulebook: Rulebook) -> Rulebook:
+        changes: dict[str, Any] = {}
+        for name in self.model_fields_set & {each.name for each in fields(Rulebook)} - {
+            "amendments"
+        }:
+            if isinstance(value := getattr(self, name), _CalendarFile):
+                value = Calendar(value.closed, value.open)
+            if value is not None:
+                changes[name] = value
+        editions = tuple((since, self.over(edition)) for since, edition in rulebook.amendments)
+        return replace(rulebook, amendments=editions, **changes)
+
+
+class _Amendment(_Overrides):
+    since: Day
+
+
+class _RulebookFile(_Overrides):
+    based_on: Text | None = None
+    amendments: Annotated[list[_Amendment], Field(max_length=20)] = []
+
+
+_FILE = TypeAdapter[dict[str, _RulebookFile]](
+    Annotated[dict[Text, _RulebookFile], Field(max_length=20)]
+)
+
+
+def read_rulebooks(data: Any) -> dict[str, Rulebook]:
+    """The built-in rulebooks, with a user's overrides and additions: a table for each."""
+    try:
+        tables = _FILE.validate_python(data)
+    except ValidationError as error:
+        raise BadRules(explain(error)) from None
+    rulebooks = dict(RULEBOOKS)
+    for name, table in tables.items():
+        rulebooks[name] = _amended(table.over(_base(name, table, rulebooks)), table.amendments)
+    return rulebooks
+
+
+def _base(name: str, table: _RulebookFile, known: Mapping[str, Rulebook]) -> Rulebook:
+    if (base := known.get(table.based_on or name)) is None:
+        choices = ", ".join(map(quoted, known))
+        raise BadRules(f"{name}: a new rulebook needs based_on, one of {choices}")
+    return base
+
+
+def _amended(rulebook: Rulebook, amendments: list[_Amendment]) -> Rulebook:
+    """An amendment holds from its date on, through any later editions too."""
+    first, editions = replace(rulebook, amendments=()), dict(rulebook.amendments)
+    for each in sorted(amendments, key=lambda each: each.since):
+        so_far = replace(first, amendments=tuple(sorted(editions.items())))
+        editions.setdefault(each.since, replace(so_far.as_of(each.since), amendments=()))
+        editions = {
+            since: each.over(edition) if since >= each.since else edition
+            for since, edition in editions.items()
+        }
+    return replace(first, amendments=tuple(sorted(editions.items())))

@@ -1,0 +1,35 @@
+"""Which topic carries which event. A topic's full name is `PREFIX.name`."""
+
+SESSIONS = "sessions"
+JOURNAL = "journal"
+SNAPSHOTS = "snapshots"
+
+INPUT_TOPIC = {
+    "announcement": "announcements",
+    "series": "market",
+    "price": "market",
+    "position": "positions",
+    "trade": "positions",
+    "exercise": "positions",
+    "assignment": "positions",
+    "deposit": "positions",
+    "session_close": SESSIONS,
+}
+OUTPUT_TOPIC = {
+    "position_adjusted": "adjusted-positions",
+    "delivery_carried": "adjusted-positions",
+    "cover_status": "adjusted-positions",
+    "series_defined": "series",
+    "class_defined": "series",
+    "cash_differential": "cash",
+    "adjustment": "status",
+    "exercise_suspended": "status",
+    "orders_cancelled": "status",
+    "alert": "status",
+    "rejected": "rejected",
+}
+
+INPUTS = tuple(dict.fromkeys(INPUT_TOPIC.values()))
+FACT_TOPICS = tuple(name for name in INPUTS if name != SESSIONS)
+OUTPUTS = tuple(dict.fromkeys(OUTPUT_TOPIC.values()))
+ALL = (*INPUTS, *OUTPUTS, JOURNAL, SNAPSHOTS)
