@@ -1,0 +1,1 @@
+"""The engine, its commit, and their life on Kafka and Faust."""

@@ -1,0 +1,108 @@
+"""How to reach Kafka, and what to say when that fails."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
+from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.errors import KafkaConnectionError, KafkaError
+
+REQUEST_SECONDS = 10
+PATIENCE_SECONDS = 30
+"""The longest wait for any one answer. aiokafka itself would retry some requests for ever."""
+BATCH_BYTES = 900_000
+TRANSACTION_SECONDS = 600
+"""Above the longest close, and below the 15 minutes that a broker allows by default."""
+
+
+class ClusterError(Exception):
+    """Kafka cannot be used, for a reason that fits on one line."""
+
+
+class Unreachable(ClusterError):
+    """Waiting may help."""
+
+
+@dataclass(frozen=True, slots=True)
+class Cluster:
+    broker: str = "localhost:9092"
+    """One `host:port`, or several with commas between."""
+    prefix: str = "exdate"
+
+    @property
+    def servers(self) -> list[str]:
+        return [server.strip() for server in self.broker.split(",") if server.strip()]
+
+    def topic(self, name: str) -> str:
+        return f"{self.prefix}.{name}"
+
+    def place(self, name: str, partition: int) -> TopicPartition:
+        return TopicPartition(self.topic(name), partition)
+
+    def short_name(self, topic: str) -> str:
+        return topic.removeprefix(f"{self.prefix}.")
+
+    def client_options(self) -> dict[str, Any]:
+        return {
+            "bootstrap_servers": self.servers,
+            "client_id": "exdate",
+            "request_timeout_ms": REQUEST_SECONDS * 1000,
+        }
+
+    def admin(self) -> AIOKafkaAdminClient:
+        return AIOKafkaAdminClient(**self.client_options())
+
+    def consumer(self, **options: Any) -> AIOKafkaConsumer:
+        usual = {
+            "isolation_level": "read_committed",
+            "enable_auto_commit": False,
+            "auto_offset_reset": "earliest",
+            "fetch_max_wait_ms": 100,
+        }
+        return AIOKafkaConsumer(**self.client_options() | usual | options)
+
+    def producer(self, transactional_id: str) -> AIOKafkaProducer:
+        return AIOKafkaProducer(
+            **self.client_options(),
+            transactional_id=transactional_id,
+            transaction_timeout_ms=TRANSACTION_SECONDS * 1000,
+            compression_type="lz4",
+            max_batch_size=BATCH_BYTES,
+            retry_backoff_ms=20,
+        )
+
+    @asynccontextmanager
+    async def connected(self, client: Any) -> AsyncIterator[Any]:
+        """Starts and stops a client, and turns its failures into a `ClusterError`."""
+        try:
+            async with asyncio.timeout(PATIENCE_SECONDS):
+                await client.start()
+            yield client
+        except (KafkaError, OSError) as error:
+            raise self.failure(error) from error
+        finally:
+            await disconnect(client)
+
+    def failure(self, error: Exception) -> ClusterError:
+        if isinstance(error, KafkaConnectionError | ConnectionError | TimeoutError):
+            return Unreachable(
+                f"Cannot reach Kafka at {self.broker}. Start a broker (exdate broker), "
+                "or name another with --broker or EXDATE_BROKER."
+            )
+        return ClusterError(f"Kafka at {self.broker} answered: {str(error) or repr(error)}")
+
+
+async def disconnect(client: Any) -> None:
+    """A client that has failed may fail again, or hang, when it is stopped."""
+    stop = client.close if isinstance(client, AIOKafkaAdminClient) else client.stop
+    stopping = asyncio.ensure_future(stop())
+    await asyncio.wait([stopping], timeout=3)
+    stopping.cancel()
+    with suppress(Exception):
+        if stopping.done() and not stopping.cancelled():
+            stopping.result()
+        elif isinstance(client, AIOKafkaProducer):
+            await client.client.close()

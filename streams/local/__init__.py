@@ -1,0 +1,1 @@
+"""Real Apache Kafka on this machine, with no Docker: for the demo, tests and benchmarks."""

@@ -1,0 +1,124 @@
+"""One partition's side of Kafka: its fenced producer, its journal and its inputs' bounds."""
+
+import asyncio
+from collections.abc import AsyncIterator, Mapping
+from typing import Protocol
+
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
+
+from ..schemas.cloudevents import shared_headers
+from ..schemas.encoding import Records
+from ..schemas.topics import INPUTS, JOURNAL
+from .cluster import PATIENCE_SECONDS, Cluster, disconnect
+from .reading import end_offsets, read
+from .routing import Forward
+from .writing import BatchWriter
+
+
+class Log(Protocol):
+    """All that a `Partition` needs of the outside world."""
+
+    async def fence(self) -> None:
+        """Shuts out the last owner, and ends the transaction that it left open."""
+
+    def journal(self, start: int) -> AsyncIterator[tuple[int, bytes]]:
+        """Each committed entry from an offset on, with its offset."""
+
+    async def input_ends(self) -> dict[str, int]: ...
+
+    async def input_starts(self) -> dict[str, int]: ...
+
+    async def begin(self) -> None: ...
+
+    async def publish(self, records: Records) -> None: ...
+
+    async def forward(self, forward: Forward) -> None: ...
+
+    async def append(self, entry: bytes) -> None: ...
+
+    async def add_offsets(self, positions: Mapping[str, int]) -> None: ...
+
+    async def commit(self) -> int | None:
+        """Returns the offset of the last journal entry written, if any was."""
+
+    async def close(self) -> None: ...
+
+
+class KafkaLog:
+    def __init__(self, cluster: Cluster, partition: int) -> None:
+        self._cluster, self._partition = cluster, partition
+        self._inputs = {cluster.place(name, partition): name for name in INPUTS}
+        self._journal = cluster.place(JOURNAL, partition)
+        self._producer: AIOKafkaProducer = cluster.producer(f"{cluster.prefix}-{partition}")
+        self._probe: AIOKafkaConsumer = cluster.consumer(isolation_level="read_uncommitted")
+        self._writer = BatchWriter(self._producer)
+        self._abortable = False
+
+    async def fence(self) -> None:
+        async with asyncio.timeout(PATIENCE_SECONDS):
+            await self._producer.start()
+            await self._probe.start()
+
+    async def journal(self, start: int) -> AsyncIterator[tuple[int, bytes]]:
+        # Up to the high watermark: the last owner's commit may still be on its way to the log.
+        ends = await end_offsets(self._cluster, [self._journal])
+        async for _, records in read(self._cluster, {self._journal: start}, ends):
+            for record in records:
+                yield record.offset, record.value or b""
+
+    async def input_ends(self) -> dict[str, int]:
+        ends = await self._probe.end_offsets(list(self._inputs))
+        return {name: ends[place] for place, name in self._inputs.items()}
+
+    async def input_starts(self) -> dict[str, int]:
+        starts = await self._probe.beginning_offsets(list(self._inputs))
+        return {name: starts[place] for place, name in self._inputs.items()}
+
+    async def begin(self) -> None:
+        async with asyncio.timeout(PATIENCE_SECONDS):
+            await self._producer.begin_transaction()
+        self._abortable = True
+
+    async def publish(self, records: Records) -> None:
+        key = _key(records.underlying)
+        shared = shared_headers(self._cluster.prefix, records.type)
+        messages = [
+            (key, value, [("ce_id", id_), *shared])
+            for id_, value in zip(records.ids, records.values, strict=True)
+        ]
+        await self._writer.write(self._cluster.place(records.topic, self._partition), messages)
+
+    async def forward(self, forward: Forward) -> None:
+        message = (_key(forward.underlying), forward.record, forward.headers)
+        await self._writer.write(self._cluster.place(forward.topic, forward.partition), [message])
+
+    async def append(self, entry: bytes) -> None:
+        await self._writer.write(self._journal, [(None, entry, [])])
+
+    async def add_offsets(self, positions: Mapping[str, int]) -> None:
+        offsets = {
+            place: positions[name] for place, name in self._inputs.items() if name in positions
+        }
+        if offsets:
+            async with asyncio.timeout(PATIENCE_SECONDS):
+                await self._producer.send_offsets_to_transaction(offsets, self._cluster.prefix)
+
+    async def commit(self) -> int | None:
+        last_offsets = await self._writer.flush()
+        self._abortable = False
+        async with asyncio.timeout(PATIENCE_SECONDS):
+            await self._producer.commit_transaction()
+        return last_offsets.get(self._journal)
+
+    async def close(self) -> None:
+        if self._abortable:
+            # Only a courtesy to consumers: the next owner would end the transaction anyway.
+            aborting = asyncio.ensure_future(self._producer.abort_transaction())
+            aborting.add_done_callback(lambda done: done.cancelled() or done.exception())
+            await asyncio.wait([aborting], timeout=2)
+            aborting.cancel()
+        await asyncio.gather(disconnect(self._producer), disconnect(self._probe))
+
+
+def _key(underlying: str | None) -> bytes | None:
+    return None if underlying is None else underlying.encode()

@@ -1,0 +1,91 @@
+"""Keeps each assigned partition alive: recovers it, serves it, and starts over when that fails."""
+
+import asyncio
+import logging
+from collections.abc import Collection, Mapping
+from time import monotonic
+
+from aiokafka import TopicPartition
+from aiokafka.errors import KafkaError
+
+from .cluster import Cluster, ClusterError
+from .intake import Fetch
+from .log import KafkaLog
+from .partition import MustStop, Partition, PartitionSettings
+
+logger = logging.getLogger(__name__)
+RETRY_SECONDS = 0.5
+LONGEST_RETRY_SECONDS = 10
+
+
+class Owner:
+    def __init__(self, cluster: Cluster, partitions: int, settings: PartitionSettings) -> None:
+        self._cluster, self._count, self._settings = cluster, partitions, settings
+        self.assigned: Collection[int] = ()
+        self.live: dict[int, Partition] = {}
+        self.stopped: dict[int, str] = {}
+        self._failures: dict[int, tuple[int, float]] = {}
+        """How often each partition has failed in a row, and when to try it again."""
+        self.turn = asyncio.Lock()
+        """Held while a commit may be in hand: a producer closed under one never returns."""
+
+    async def serve(self, fetches: Mapping[int, Mapping[str, Fetch]]) -> dict[TopicPartition, int]:
+        """Returns the offsets that the consumer must go back to."""
+        async with self.turn:
+            await self._let_go()
+            served = (self._serve(number, fetches.get(number, {})) for number in self.assigned)
+            rewinds = await asyncio.gather(*served)
+        return {place: offset for each in rewinds for place, offset in each.items()}
+
+    async def release(self) -> None:
+        """Lets go of the partitions that are no longer assigned."""
+        async with self.turn:
+            await self._let_go()
+
+    async def _let_go(self) -> None:
+        self.stopped = {n: why for n, why in self.stopped.items() if n in self.assigned}
+        gone = [self.live.pop(number) for number in list(self.live) if number not in self.assigned]
+        await asyncio.gather(*(partition.log.close() for partition in gone))
+
+    async def _serve(self, number: int, fetches: Mapping[str, Fetch]) -> dict[TopicPartition, int]:
+        failures, not_before = self._failures.get(number, (0, 0))
+        if number in self.stopped or monotonic() < not_before:
+            return {}
+        partition = self.live.get(number)
+        try:
+            if partition is None:
+                log = KafkaLog(self._cluster, number)
+                partition = Partition(number, self._count, log, self._settings)
+                await self._recover(partition)
+            entries = partition.engine.entries
+            rewinds = await partition.serve(fetches)
+            if partition.engine.entries > entries:
+                self._failures.pop(number, None)
+            return {self._cluster.place(name, number): at for name, at in rewinds.items()}
+        except MustStop as why:
+            self.stopped[number] = str(why)
+            logger.critical("Partition %d has stopped. %s", number, why)
+        except Exception as error:
+            pause = min(RETRY_SECONDS * 2 ** min(failures, 8), LONGEST_RETRY_SECONDS)
+            self._failures[number] = failures + 1, monotonic() + pause
+            expected = isinstance(error, KafkaError | ClusterError | OSError)
+            message = "Partition %d starts again from its journal, after %r"
+            logger.error(message, number, error, exc_info=not expected)
+        except asyncio.CancelledError:
+            await self._discard(number, partition)
+            raise
+        await self._discard(number, partition)
+        return {}
+
+    async def _recover(self, partition: Partition) -> None:
+        started = monotonic()
+        await partition.recover()
+        engine = partition.engine
+        self.live[engine.partition] = partition
+        message = "Partition %d has recovered, to journal entry %d, in %.2f s"
+        logger.info(message, engine.partition, engine.entries, monotonic() - started)
+
+    async def _discard(self, number: int, partition: Partition | None) -> None:
+        self.live.pop(number, None)
+        if partition is not None:
+            await partition.log.close()

@@ -1,0 +1,48 @@
+"""Which partition a record belongs to, and how it is passed on when it lands in another."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+import orjson
+from aiokafka.partitioner import murmur2
+from pydantic import TypeAdapter, ValidationError
+
+from ..schemas.journal import Note
+
+NOTE_HEADER = "exdate-note"
+_LONGEST_NOTE = 1024
+_NOTE = TypeAdapter(Note)
+
+
+class Forward(NamedTuple):
+    topic: str
+    partition: int
+    underlying: str | None
+    record: bytes | None
+    note: Note
+
+    @property
+    def headers(self) -> list[tuple[str, bytes]]:
+        return [(NOTE_HEADER, orjson.dumps(self.note))]
+
+
+@lru_cache(maxsize=1 << 16)
+def partition_of(underlying: str | None, partitions: int) -> int:
+    """As Kafka's Java client places a key. What has no underlying goes to partition 0."""
+    if underlying is None:
+        return 0
+    return int(murmur2(underlying.encode()) & 0x7FFFFFFF) % partitions
+
+
+def read_note(headers: Iterable[tuple[str, bytes | None]]) -> Note | None:
+    """Anyone can set a header, so one that is not a well-formed note is ignored."""
+    for name, value in headers:
+        if name == NOTE_HEADER and value and len(value) <= _LONGEST_NOTE:
+            try:
+                note = _NOTE.validate_json(value, strict=True)
+                orjson.dumps(note)
+            except (ValidationError, orjson.JSONEncodeError):
+                return None
+            return note
+    return None
