@@ -1,0 +1,179 @@
+"""Commands that run or talk to Kafka."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .options import Connection, Files, Format, FormatOption, Rules, grouped, option
+
+if TYPE_CHECKING:
+    from ..schemas.journal import Batch
+
+
+def broker(
+    port: Annotated[int, typer.Option(min=1, max=65535, help="On 127.0.0.1.")] = 9092,
+    directory: Annotated[
+        Path | None, typer.Option("--dir", help="For its data. By default, DATA_DIR/kafka.")
+    ] = None,
+    data_dir: Annotated[Path, option("data-dir", "Where local data goes.")] = Path("exdate-data"),
+) -> None:
+    """A real single-node Apache Kafka on loopback, in the foreground. Needs Java 17 and Maven.
+
+    Example: exdate broker --port 9092 --dir kafka-data
+    """
+    import signal
+    from contextlib import suppress
+
+    from ..streams.local.broker import KAFKA_VERSION, LocalBroker
+    from ..streams.local.java import Unavailable
+    from ..terminal.screen import progress, say
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    node = LocalBroker(directory or data_dir / "kafka", port)
+    try:
+        with suppress(KeyboardInterrupt):
+            with progress("Starting Kafka (the first time, Maven fetches it)"):
+                node.start()
+            say(f"Apache Kafka {KAFKA_VERSION} is ready on {node.address}. Stop it with Ctrl-C.")
+            assert node.child is not None
+            status = node.child.process.wait()
+            raise Unavailable(f"Kafka has ended with status {status}. See {node.child.log}.")
+    finally:
+        node.stop()
+
+
+@grouped
+def topics(
+    connection: Connection,
+    partitions: Annotated[
+        int | None,
+        option("partitions", "4 by default. It can never change afterwards.", min=1, max=1000),
+    ] = None,
+    format: FormatOption = Format.AUTO,
+) -> None:
+    """Creates the topics, or checks them.
+
+    Example: exdate topics --partitions 12
+    """
+    import asyncio
+    from dataclasses import asdict
+
+    from ..streams.topics import ensure_topics
+    from ..terminal.screen import show_rows
+
+    reports = asyncio.run(ensure_topics(connection.cluster(), partitions))
+    show_rows([asdict(each) for each in reports], format.is_table)
+
+
+@grouped
+def worker(
+    connection: Connection,
+    rules: Rules,
+    session_timeout: Annotated[
+        float,
+        option("session-timeout", "Seconds of silence before others take over.", min=1, max=1800),
+    ] = 20,
+    accept_lost_inputs: Annotated[
+        bool, option("accept-lost-inputs", "Go on past inputs that retention has deleted.")
+    ] = False,
+) -> None:
+    """The Faust worker. Run as many as there are partitions, or fewer.
+
+    Example: exdate worker --broker localhost:9092
+    """
+    import asyncio
+    import logging
+
+    from ..streams.partition import PartitionSettings
+    from ..streams.worker import Worker
+
+    logging.basicConfig(level=logging.ERROR, force=True)
+    logging.getLogger("exdate").setLevel(logging.INFO)
+    settings = PartitionSettings(rules.policy(), accept_lost_inputs)
+    asyncio.run(Worker(connection.cluster(), settings, session_timeout).run())
+
+
+@grouped
+def send(
+    files: Files, connection: Connection, rules: Rules, format: FormatOption = Format.AUTO
+) -> None:
+    """Checks files of facts, then publishes all of them or none.
+
+    Example: exdate send series.jsonl positions.jsonl
+    """
+    from ..files.facts import read_facts
+
+    _send(read_facts(files), connection, rules, format)
+
+
+@grouped
+def close(
+    date: Annotated[str, typer.Argument(help="YYYY-MM-DD. Earlier dates close too.")],
+    connection: Connection,
+    rules: Rules,
+    underlying: Annotated[str | None, typer.Option(help="Close only this underlying.")] = None,
+    format: FormatOption = Format.AUTO,
+) -> None:
+    """Publishes the end-of-session marker, after which the adjustments that are due run.
+
+    Example: exdate close 2022-10-14
+    """
+    import json
+
+    from ..domain.facts import Refused
+    from ..errors import UsageError
+    from ..schemas.journal import Batch
+    from ..schemas.reading import read_record
+    from ..streams.partition import utc_now
+
+    marker = {"type": "session_close", "underlying": underlying, "date": date}
+    record = json.dumps({k: v for k, v in marker.items() if v is not None}).encode()
+    try:
+        read_record(record, rules.policy(), utc_now().date())
+    except Refused as refusal:
+        raise UsageError(refusal.message) from None
+    _send([Batch("DATE", [1], [record], is_file=True)], connection, rules, format)
+
+
+def _send(batches: Iterable["Batch"], connection: Connection, rules: Rules, format: Format) -> None:
+    import asyncio
+
+    from ..sending import check_and_send
+    from ..terminal.screen import counted, progress, say, show_rows, warn
+
+    with progress("Checking and sending") as advance:
+        sending = check_and_send(connection.cluster(), rules.policy(), counted(batches, advance))
+        outcome = asyncio.run(sending)
+    for problem in outcome.problems:
+        warn(problem)
+    if outcome.bad:
+        say(f"Nothing was sent. Bad records: {outcome.bad:,}.", "red")
+        raise typer.Exit(1)
+    show_rows([{"sent": outcome.sent}], format.is_table)
+
+
+@grouped
+def tail(
+    connection: Connection,
+    follow: Annotated[bool, typer.Option("--follow", "-f", help="Keep waiting for more.")] = False,
+    format: FormatOption = Format.AUTO,
+) -> None:
+    """Prints the committed outputs, from the start.
+
+    Example: exdate tail --follow
+    """
+    import asyncio
+
+    from ..streams.reading import read_outputs
+    from ..terminal.outputs import Printer
+
+    printer = Printer(format.is_table)
+
+    async def print_all() -> None:
+        async for values in read_outputs(connection.cluster(), follow=follow):
+            (printer.add_live if follow else printer.add)(values)
+
+    asyncio.run(print_all())
+    printer.finish()

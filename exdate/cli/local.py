@@ -1,0 +1,94 @@
+"""Commands that need no broker of the user's."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import Files, Format, FormatOption, Rules, grouped
+
+
+def demo(
+    kafka: Annotated[bool, typer.Option(help="Start a real broker and a worker.")] = True,
+    copy_to: Annotated[
+        Path | None, typer.Option(help="Only copy the demo's input files into this folder.")
+    ] = None,
+    format: FormatOption = Format.AUTO,
+) -> None:
+    """Five real corporate actions, end to end through real Kafka.
+
+    Example: exdate demo
+    """
+    import asyncio
+    import shutil
+    import tempfile
+    from contextlib import ExitStack
+
+    from .. import demo as reference
+    from ..streams.local.broker import KAFKA_VERSION
+    from ..streams.local.java import Unavailable
+    from ..terminal.outputs import Printer
+    from ..terminal.screen import progress, say, warn
+
+    if copy_to is not None:
+        copy_to.mkdir(parents=True, exist_ok=True)
+        for example in reference.EXAMPLES:
+            if not (copy_to / example.name).exists():
+                shutil.copyfile(example, copy_to / example.name)
+        say(f"Copied. Try: exdate run {copy_to / reference.EXAMPLES[-1].name}")
+        return
+    with ExitStack() as stack:
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="exdate-demo-")))
+        try:
+            if not kafka:
+                raise Unavailable("Kafka was not asked for.")
+            with progress("Starting Kafka (the first time, Maven fetches it)"):
+                cluster, worker = stack.enter_context(reference.local_cluster(scratch))
+        except Unavailable as why:
+            warn(f"{why} Running the same engine in this process instead, with no broker.")
+            outputs = reference.in_process()
+        else:
+            say(f"Apache Kafka {KAFKA_VERSION} is on {cluster.broker}, with one Faust worker.")
+            with progress("Sending the five events, and waiting for their outputs"):
+                outputs = asyncio.run(reference.through_kafka(cluster, worker))
+        printer = Printer(format.is_table, reference.TITLES)
+        printer.add(outputs)
+        printer.finish()
+        say("The events are real. Series, accounts and their prices are illustrative.", "dim")
+        say("To get the input files: exdate demo --copy-to examples", "dim")
+
+
+@grouped
+def run(
+    files: Files,
+    rules: Rules,
+    out: Annotated[
+        Path | None,
+        typer.Option(help="Keep the journal here, or continue the one that is.", metavar="DIR"),
+    ] = None,
+    format: FormatOption = Format.AUTO,
+) -> None:
+    """The same engine with no broker: takes facts in the order given, and prints the outputs.
+
+    Example: exdate run examples/5-bmps-rights.jsonl --out books
+    """
+    from ..adjuster import run_batches
+    from ..directory import Directory
+    from ..files.facts import read_facts
+    from ..streams.engine import Engine
+    from ..terminal.outputs import Printer
+    from ..terminal.screen import counted, progress, warn
+
+    policy, printer, rejected = rules.policy(), Printer(format.is_table), 0
+    with progress("Facts") as advance:
+        batches = counted(read_facts(files), advance)
+        published = (
+            Directory(out).run(policy, batches) if out else run_batches(Engine(), policy, batches)
+        )
+        for records in published:
+            printer.add(records.values)
+            rejected += records.type == "rejected"
+    printer.finish()
+    if rejected:
+        warn(f"Rejected: {rejected:,}. Each has an output that says why.")
+        raise typer.Exit(1)

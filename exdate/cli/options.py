@@ -1,0 +1,140 @@
+"""Options that several commands share, in groups that a command receives as one value."""
+
+import inspect
+import re
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from enum import StrEnum
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from ..domain.rulebook import Policy
+    from ..streams.cluster import Cluster
+
+
+def option(name: str, help: str, panel: str | None = None, **more: Any) -> Any:
+    """`--some-name`, or the variable `EXDATE_SOME_NAME`."""
+    variable = "EXDATE_" + name.upper().replace("-", "_")
+    more.setdefault("metavar", "N" if "min" in more else None)
+    return typer.Option(
+        f"--{name}", envvar=variable, show_envvar=False, help=help, rich_help_panel=panel, **more
+    )
+
+
+Files = Annotated[
+    list[Path],
+    typer.Argument(help="Files of facts; - is standard input.", metavar="FILE", allow_dash=True),
+]
+
+
+class Format(StrEnum):
+    AUTO = "auto"
+    TABLE = "table"
+    JSON = "json"
+
+    @property
+    def is_table(self) -> bool:
+        return sys.stdout.isatty() if self is Format.AUTO else self is Format.TABLE
+
+
+FormatOption = Annotated[
+    Format,
+    option(
+        "format",
+        "Tables on a terminal and JSON Lines in a pipe, or always one of them.",
+        case_sensitive=False,
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Connection:
+    broker: Annotated[str, option("broker", "host:port, or several with commas.", "Kafka")] = (
+        "localhost:9092"
+    )
+    prefix: Annotated[str, option("prefix", "Topics are PREFIX.name.", "Kafka")] = "exdate"
+
+    def cluster(self) -> "Cluster":
+        from ..errors import UsageError
+        from ..streams.cluster import Cluster
+
+        cluster = Cluster(self.broker, self.prefix)
+        for server in cluster.servers or [""]:
+            address = re.fullmatch(r"([\w.-]+|\[[0-9a-fA-F:]+\])(?::([0-9]{1,5}))?", server, re.A)
+            if not address or int(address[2] or 0) > 65535:
+                raise UsageError(f"--broker must be host:port, not {server!r}.")
+        if not re.fullmatch(r"[A-Za-z0-9_][A-Za-z0-9._-]{0,199}", self.prefix):
+            raise UsageError("--prefix may have only letters, digits, '.', '_' and '-'.")
+        return cluster
+
+
+@dataclass(frozen=True)
+class Rules:
+    rules: Annotated[
+        Path | None, option("rules", "A TOML file of rulebook overrides.", "Rules")
+    ] = None
+    rulebook: Annotated[str, option("rulebook", "For announcements that name none.", "Rules")] = (
+        "idem"
+    )
+    window_days: Annotated[
+        int,
+        option(
+            "window-days",
+            "Trading days behind the last close in which facts are taken.",
+            "Rules",
+            min=0,
+            max=2500,
+        ),
+    ] = 10
+    marker_lead_days: Annotated[
+        int,
+        option(
+            "marker-lead-days",
+            "Days after today that a marker may be dated.",
+            "Rules",
+            min=0,
+            max=36500,
+        ),
+    ] = 1
+
+    def policy(self) -> "Policy":
+        from ..files.rules import load_policy
+
+        return load_policy(
+            self.rules,
+            rulebook=self.rulebook,
+            window_days=self.window_days,
+            marker_lead_days=self.marker_lead_days,
+        )
+
+
+def grouped(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows Typer the fields of each dataclass parameter as options of their own."""
+    groups: dict[str, Any] = {}
+    parameters = []
+    for each in inspect.signature(command).parameters.values():
+        if is_dataclass(each.annotation):
+            groups[each.name] = each.annotation
+            parameters += [
+                inspect.Parameter(
+                    field.name, each.KEYWORD_ONLY, default=field.default, annotation=field.type
+                )
+                for field in fields(each.annotation)
+            ]
+        else:
+            parameters.append(each.replace(kind=each.KEYWORD_ONLY))
+
+    @wraps(command)
+    def flat(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{field.name: given.pop(field.name) for field in fields(group)})
+        command(**given)
+
+    flat.__dict__["__signature__"] = inspect.Signature(parameters)
+    flat.__annotations__ = {each.name: each.annotation for each in parameters}
+    return flat

@@ -1,0 +1,82 @@
+"""The five reference events, through a broker and a worker of the demo's own."""
+
+import asyncio
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, aclosing, contextmanager
+from pathlib import Path
+
+from .adjuster import run_batches
+from .domain.rulebook import Policy
+from .files.facts import read_facts
+from .sending import check_and_send
+from .standing import Standing
+from .streams.cluster import Cluster, ClusterError
+from .streams.engine import Engine
+from .streams.local.broker import LocalBroker
+from .streams.local.child import Child
+from .streams.reading import read_outputs
+from .streams.topics import ensure_topics
+
+EXAMPLES = sorted((Path(__file__).parent / "examples").glob("*.jsonl"))
+TITLES = {
+    ("BZU", "2021-02-01"): "Buzzi Unicem (BZU): special dividend of 0.75",
+    ("MS", "2021-07-19"): "Mediaset (MS): special dividend of 0.30, on an illustrative price",
+    ("SPM", "2022-05-23"): "Saipem (SPM): reverse split, 21 new for 100",
+    ("BMPS", "2022-09-26"): "Monte dei Paschi (BMPS): reverse split, 1 new for 100",
+    ("BMPS", "2022-10-17"): "Monte dei Paschi (BMPS): rights, 374 new for 3 at 2.00",
+}
+_PATIENCE_SECONDS = 120
+
+
+def in_process() -> list[bytes]:
+    published = run_batches(Engine(), Policy(), read_facts(EXAMPLES))
+    return [value for records in published for value in records.values]
+
+
+@contextmanager
+def local_cluster(directory: Path) -> Iterator[tuple[Cluster, Child]]:
+    """Raises `Unavailable` without Java or Maven."""
+    with ExitStack() as stack:
+        broker = LocalBroker(directory / "kafka")
+        broker.start()
+        stack.callback(broker.kill)  # its data is thrown away
+        cluster = Cluster(broker.address, "demo")
+        asyncio.run(ensure_topics(cluster, partitions=2))
+        # The user's own settings are for their cluster, not this one.
+        env = {name: value for name, value in os.environ.items() if not name.startswith("EXDATE_")}
+        options = ["--broker", cluster.broker, "--prefix", cluster.prefix]
+        command = [sys.executable, "-P", "-m", "exdate", "worker", *options]
+        worker = Child(command, directory / "worker.log", env)
+        stack.callback(worker.stop)
+        yield cluster, worker
+
+
+async def through_kafka(cluster: Cluster, worker: Child) -> list[bytes]:
+    await check_and_send(cluster, Policy(), read_facts(EXAMPLES))
+    outputs: list[bytes] = []
+    standing = Standing()
+    try:
+        async with asyncio.timeout(_PATIENCE_SECONDS):
+            async with aclosing(read_outputs(cluster, follow=True)) as stream:
+                async for values in stream:
+                    outputs += values
+                    standing.apply(values)
+                    if _has_everything(standing):
+                        break
+    except TimeoutError:
+        said = worker.log.read_text(errors="replace").strip().rpartition("\n")[2]
+        raise ClusterError(f"The demo's worker did not finish. Its last words: {said}") from None
+    return outputs
+
+
+def _has_everything(standing: Standing) -> bool:
+    complete = [
+        status
+        for events in standing.by_adjustment().values()
+        for status in events["adjustment"]
+        if status["status"] == "applied"
+        and all(len(events[type_]) == count for type_, count in status["counts"].items())
+    ]
+    return len(complete) == len(TITLES)

@@ -1,0 +1,147 @@
+"""What `exdate run --out DIR` keeps: a journal, the outputs, and a note of where both end.
+
+A run is one transaction. `head.json` is replaced only when it has finished, so whatever a killed
+run wrote lies beyond the recorded ends: readers ignore it, and the next run removes it.
+"""
+
+import fcntl
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Literal
+
+from pydantic import BaseModel, ValidationError
+
+from .adjuster import run_batches
+from .domain.rulebook import Policy
+from .errors import UsageError
+from .schemas.encoding import Records
+from .schemas.journal import GENESIS, Batch, DamagedJournal, read_entry
+from .streams.engine import Engine
+
+_LONGEST_LINE = 8 << 20
+_READ_AT_ONCE = 1 << 20
+
+
+class Head(BaseModel):
+    version: Literal[1] = 1
+    entries: int = 0
+    hash: str = GENESIS
+    journal_bytes: int = 0
+    outputs_bytes: int = 0
+    writing: bool = False
+    """A run has started from here, and has not finished."""
+
+
+class Directory:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.journal, self.outputs = path / "journal.jsonl", path / "outputs.jsonl"
+        self._head = path / "head.json"
+
+    def head(self) -> Head | None:
+        try:
+            return Head.model_validate_json(self._head.read_bytes())
+        except FileNotFoundError:
+            return None
+        except ValidationError:
+            raise DamagedJournal(f"{self._head} was altered, or is of a later version") from None
+
+    def require(self) -> "Directory":
+        if not (self.journal.is_file() or self._head.is_file()):
+            raise UsageError(
+                f"{self.path} has no journal. Make one with: exdate run FILE --out DIR"
+            )
+        return self
+
+    def journal_lines(self) -> Iterator[bytes]:
+        head = self.head()
+        return _lines(self.journal, head.journal_bytes if head and head.writing else None)
+
+    def output_lines(self) -> Iterator[bytes]:
+        head = self.head()
+        return _lines(self.outputs, head.outputs_bytes if head and head.writing else None)
+
+    def run(self, policy: Policy, batches: Iterable[Batch]) -> Iterator[Records]:
+        """Continues the journal with these records."""
+        self.path.mkdir(parents=True, exist_ok=True)
+        with self._lock(), self.journal.open("ab") as journal, self.outputs.open("ab") as outputs:
+            engine = self._recover(journal, outputs)
+            self._mark(engine, journal, outputs, writing=True)
+            for records in run_batches(engine, policy, batches, lambda e: journal.write(e + b"\n")):
+                outputs.write(b"\n".join(records.values) + b"\n")
+                yield records
+            self._mark(engine, journal, outputs, writing=False)
+
+    def _recover(self, journal: IO[bytes], outputs: IO[bytes]) -> Engine:
+        engine = Engine()
+        try:
+            for line in self.journal_lines():
+                for _ in engine.replay(read_entry(line)):
+                    pass
+            head = self.head()
+        except DamagedJournal:
+            raise self._damaged() from None
+        if head is None:
+            if not engine.entries and outputs.tell():
+                raise UsageError(f"{self.outputs} exists, but has no journal. Choose another DIR.")
+            return engine
+        for file, size in ((journal, head.journal_bytes), (outputs, head.outputs_bytes)):
+            if head.writing and file.tell() > size:
+                file.truncate(size)
+            if file.seek(0, os.SEEK_END) != size or head.hash != engine.head:
+                raise self._damaged()
+        return engine
+
+    def _damaged(self) -> UsageError:
+        return UsageError(
+            f"The files in {self.path} are not as the last run left them, so this run would build "
+            f"on something wrong. See what changed with: exdate verify {self.path}"
+        )
+
+    def _mark(self, engine: Engine, journal: IO[bytes], outputs: IO[bytes], writing: bool) -> None:
+        for file in (journal, outputs):
+            file.flush()
+            os.fsync(file.fileno())
+        head = Head(
+            entries=engine.entries,
+            hash=engine.head,
+            journal_bytes=journal.tell(),
+            outputs_bytes=outputs.tell(),
+            writing=writing,
+        )
+        replace_file(self._head, [head.model_dump_json().encode(), b"\n"])
+
+    @contextmanager
+    def _lock(self) -> Iterator[None]:
+        descriptor = os.open(self.path, os.O_RDONLY)
+        try:
+            try:
+                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise UsageError(f"Another exdate run is writing to {self.path}.") from None
+            yield
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def replace_file(path: Path, content: Iterable[bytes]) -> None:
+    """Readers see the old file or the new one, never a part."""
+    draft = path.with_name(f".{path.name}.draft")
+    with draft.open("wb") as file:
+        file.writelines(content)
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)
+
+
+def _lines(path: Path, end: int | None) -> Iterator[bytes]:
+    if not path.exists():
+        return
+    with path.open("rb", buffering=_READ_AT_ONCE) as file:
+        at = 0
+        while (end is None or at < end) and (line := file.readline(_LONGEST_LINE)):
+            at += len(line)
+            yield line.removesuffix(b"\n")

@@ -1,0 +1,46 @@
+"""A user's rulebook file."""
+
+import codecs
+import json
+import tomllib
+from os import PathLike
+from pathlib import Path
+
+from ..domain.rulebook import RULEBOOKS, Policy
+from ..errors import UsageError
+from ..schemas.policy import read_rulebooks
+
+_LARGEST_FILE = 64 * 1024
+_DEFAULTS = Policy()
+
+
+def load_policy(
+    rules: str | PathLike[str] | None = None,
+    *,
+    rulebook: str = _DEFAULTS.default_rulebook,
+    window_days: int = _DEFAULTS.window_days,
+    marker_lead_days: int = _DEFAULTS.marker_lead_days,
+) -> Policy:
+    """The settings that shape results. `rules` is a TOML or JSON file of rulebook overrides."""
+    rulebooks = dict(RULEBOOKS)
+    if rules is not None:
+        try:
+            rulebooks = read_rulebooks(_parse(Path(rules)))
+        except OSError as error:
+            raise UsageError(f"Cannot read {rules}: {error.strerror}.") from None
+        except (ValueError, RecursionError) as error:
+            raise UsageError(f"{rules}: {error}.") from None
+    if rulebook not in rulebooks:
+        raise UsageError(f"There is no rulebook {rulebook!r}. Choose from {', '.join(rulebooks)}.")
+    return Policy(rulebooks, rulebook, window_days, marker_lead_days)
+
+
+def _parse(path: Path) -> object:
+    with path.open("rb") as file:
+        content = file.read(_LARGEST_FILE + 1)
+    if len(content) > _LARGEST_FILE:
+        raise ValueError(f"is larger than {_LARGEST_FILE:,} bytes")
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    # Only comments are likely to hold anything beyond ASCII.
+    text = content.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
+    return json.loads(text) if text.lstrip().startswith("{") else tomllib.loads(text)

@@ -1,0 +1,1 @@
+"""What a person sees on a terminal, and what a program gets in a pipe."""

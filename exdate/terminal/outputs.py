@@ -1,0 +1,112 @@
+"""Outputs as before-and-after tables, or as JSON Lines."""
+
+import sys
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+import orjson
+from rich.text import Text
+
+from ..standing import Event, Standing
+from .screen import out, printable, table, write_lines
+
+MOST_ROWS = 40
+_STATUS_STYLE = {"applied": "green", "partial": "yellow", "blocked": "red"}
+_COLUMNS = ("account", "long", "short", "series", "class", "lot", "strike/price", "cash")
+
+
+class Printer:
+    """JSON Lines go out as they come. Tables show what stands at the end."""
+
+    def __init__(self, as_table: bool, titles: Mapping[tuple[str, str], str] | None = None) -> None:
+        self._standing = Standing() if as_table else None
+        self._titles = titles or {}
+
+    def add(self, values: Sequence[bytes]) -> None:
+        if self._standing is None:
+            write_lines(values)
+        else:
+            self._standing.apply(values)
+
+    def add_live(self, values: Sequence[bytes]) -> None:
+        """For a stream with no end: a line for each output, at once."""
+        if self._standing is None:
+            write_lines(values)
+        else:
+            for event in map(orjson.loads, values):
+                out.print(_one_line(event), soft_wrap=True)
+        sys.stdout.flush()
+
+    def finish(self) -> None:
+        if self._standing is None:
+            sys.stdout.flush()
+            return
+        for (ex_date, underlying), events in self._standing.by_adjustment().items():
+            _show_adjustment(self._titles.get((underlying, ex_date), underlying), ex_date, events)
+        for type_, style in (("alert", "yellow"), ("rejected", "red")):
+            _show_problems(self._standing.of_type(type_), style)
+        if not self._standing.by_key:
+            out.print("No outputs: nothing is announced, and nothing is wrong.")
+
+
+def _show_adjustment(title: str, ex_date: str, events: defaultdict[str, list[Event]]) -> None:
+    out.rule(Text(printable(title), style="bold"), align="left")
+    for each in events["adjustment"]:
+        status = Text(each["status"], style=_STATUS_STYLE.get(each["status"], ""))
+        k = Text(f"K = {each['k'] or '?'}", style="bold")
+        dates = f"cum {each['cum_date']}   ex {ex_date}   pay {each['pay_date']}"
+        out.print(Text("   ").join([status, k, Text(dates)]))
+        for missing in each["missing"][:MOST_ROWS]:
+            out.print(Text(printable(missing), style="yellow"))
+    if rows := sorted(_rows(events), key=lambda row: (str(row[3]), str(row[0]))):
+        out.print(table(_COLUMNS, rows[:MOST_ROWS], right=("long", "short", "cash")))
+        _say_how_many_more(len(rows))
+    for each in events["cover_status"][:MOST_ROWS]:
+        cover = "Cover of {account} in {class}: {shares_deposited} shares, {shares_needed} needed"
+        out.print(Text(printable(cover.format_map(each)), style="dim"))
+    out.print()
+
+
+def _rows(events: defaultdict[str, list[Event]]) -> Iterator[tuple[object, ...]]:
+    names = {each["old_series"]: each["name"] for each in events["series_defined"]}
+    cash = {(each["account"], each["series"]): each for each in events["cash_differential"]}
+    held = {each["series"] for each in events["position_adjusted"]}
+    unheld = [each for each in events["series_defined"] if each["series"] not in held]
+    for each in [*events["position_adjusted"], *unheld]:
+        price = "strike" if "strike" in each else "price"
+        due = cash.get((each.get("account"), each["series"]))
+        yield (
+            *(each.get(name) for name in ("account", "long", "short")),
+            names.get(each["old_series"]) or each["series"],
+            *(
+                f"{each[f'old_{name}'] or '?'}→{each[name] or '?'}"
+                for name in ("class", "lot", price)
+            ),
+            due and due["amount"],
+        )
+    for each in events["delivery_carried"]:
+        position = (each[name] for name in ("account", "long", "short", "series"))
+        yield (*position, f"{each['class']} (cum)", each["lot"], each.get("strike"), None)
+
+
+def _show_problems(events: list[Event], style: str) -> None:
+    for each in events[:MOST_ROWS]:
+        origin = each.get("origin") or {}
+        where = ":".join(str(part) for part in origin.values()) or each["underlying"]
+        label = Text(f"{each['type']} ({each['reason']}) ", style=style)
+        out.print(label + Text(printable(f"{where}: {each['message']}")))
+    _say_how_many_more(len(events))
+
+
+def _say_how_many_more(count: int) -> None:
+    if count > MOST_ROWS:
+        out.print(
+            Text(f"… and {count - MOST_ROWS:,} more. See all with --format json.", style="dim")
+        )
+
+
+def _one_line(event: Event) -> Text:
+    head = f"{event.pop('underlying') or '-'} {event.pop('type')}"
+    shown = ("key", "seq", "working", "counts")
+    rest = " ".join(f"{k}={v}" for k, v in event.items() if k not in shown and (v or k != "void"))
+    return Text(printable(head), style="bold") + Text(f" {printable(rest)}")
