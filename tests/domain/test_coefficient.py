@@ -1,0 +1,140 @@
+"""Expected factors are worked out on paper from the formulas in docs/rules.md."""
+
+import pytest
+
+from tests.support.consumer import pick
+from tests.support.events import announce, cancel, close, dividend, price, series, split, trade
+from tests.support.market import Market
+
+
+def rights(**more):
+    return {"kind": "rights", "held": "4", "new": "1", "price": "5", **more}
+
+
+def merger(old="2", new="1", **more):
+    return {"kind": "merger", "old_shares": old, "new_shares": new, "into": "BIG", **more}
+
+
+@pytest.mark.parametrize(
+    ("terms", "k"),
+    [
+        (split("1", "3"), "0.333333"),
+        ({"kind": "reverse_split", "old_shares": "10", "new_shares": "1"}, "10.000000"),
+        ({"kind": "bonus", "held": "10", "new": "1"}, "0.909091"),
+        (rights(), "0.900000"),
+        (rights(dividend_disadvantage="0.5"), "0.910000"),
+        (dividend("1"), "0.900000"),
+        (dividend("1", ordinary="2"), "0.875000"),
+        ({"kind": "demerger", "value": "2.5"}, "0.750000"),
+        (merger(), "2.000000"),
+        (merger(cash="6", acquirer_price="20"), "1.250000"),
+    ],
+)
+def test_k_of_each_kind_of_terms_at_a_price_of_ten(terms, k):
+    market = Market(announce(terms), price("10"), close())
+    assert pick(market.one("adjustment"), "status", "k") == ("applied", k)
+
+
+def test_events_on_one_ex_date_are_multiplied_then_rounded_once():
+    both = announce(split("1", "3")), announce(split("6", "1"), id="A2")
+    market = Market(*both, series(), close())
+    assert pick(market.one("adjustment"), "k", "announcements") == ("2.000000", ["A1", "A2"])
+    assert market.one("series_defined")["version"] == 1
+
+
+def test_an_official_k_wins_and_a_mismatch_is_reported_until_it_is_corrected():
+    market = Market(announce(dividend("1"), k="0.91"), price("10"), close())
+    assert market.one("adjustment")["k"] == "0.910000"
+    assert "0.900000" in market.one("alert", reason="k_mismatch")["message"]
+    market.send(announce(dividend("0.9"), k="0.91", revision=2))
+    assert market.reasons() == []
+
+
+def test_an_official_k_needs_no_price():
+    assert Market(announce(dividend(), k="0.9"), close()).status() == "applied"
+
+
+@pytest.mark.parametrize("terms", [rights(price="10"), rights(price="11"), split("1", "1")])
+def test_a_k_of_one_adjusts_nothing(terms):
+    market = Market(announce(terms), price("10"), series(), trade(), close())
+    assert [each["type"] for each in market.standing.values()] == ["adjustment"]
+    assert market.status() == "not_needed"
+
+
+def test_a_one_for_one_merger_still_changes_the_deliverable():
+    market = Market(announce(merger("1", "1")), series(), close())
+    assert pick(market.one("series_defined"), "deliverable", "lot") == ("BIG", "100")
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        dividend("10"),
+        dividend("11"),
+        dividend("1", ordinary="10"),
+        dividend("1", ordinary="12"),  # two negatives must not make a positive K
+        split("1", "10000000"),
+    ],
+)
+def test_a_k_that_is_not_above_zero_is_refused(terms):
+    market = Market(announce(terms), price("10"), series(), trade(), close())
+    assert market.status() == "blocked"
+    assert "refused" in market.one("adjustment")["missing"][0]
+    assert market.all("series_defined") == market.all("position_adjusted") == []
+
+
+def test_without_the_shares_price_nothing_moves_until_it_comes():
+    market = Market(announce(dividend()), series(), trade(), price("1.10", "C1"), close())
+    assert pick(market.one("adjustment"), "status", "k", "missing") == (
+        "blocked",
+        None,
+        [
+            "ACME, ex 2022-10-17: waiting for the share's last price of 2022-10-14. "
+            'Send a price fact without "series".'
+        ],
+    )
+    market.send(price("20.33"))
+    assert (market.status(), market.held()) == ("applied", {"HOUSE": (10, 0)})
+
+
+def test_an_announcement_with_no_k_is_scheduled_then_blocked_then_applied():
+    market = Market(announce())
+    market.send(close())
+    market.send(announce(k="0.5", revision=2))
+    statuses = [each["status"] for each in market.history if each["type"] == "adjustment"]
+    assert statuses == ["scheduled", "blocked", "applied"]
+
+
+def test_a_later_adjustment_waits_for_a_blocked_one():
+    later = announce(split(), id="A2", ex_date="2022-10-20")
+    market = Market(announce(dividend()), later, series(), close("2022-10-19"))
+    assert market.status(ex_date="2022-10-20") == "blocked"
+    market.send(price("20.33"))
+    assert market.one("series_defined", ex_date="2022-10-20")["lot"] == "208"
+
+
+@pytest.mark.parametrize(
+    "remedy",
+    [
+        announce(split(), id="A2", ex_date="2022-10-24", distinct=True, revision=2),
+        cancel("announcement", "A1"),
+    ],
+)
+def test_the_same_terms_within_five_trading_days_are_a_suspected_duplicate(remedy):
+    twin = announce(split(), id="A2", ex_date="2022-10-24")
+    market = Market(twin, announce(split()), series(), close("2022-10-21"))
+    assert market.status(ex_date="2022-10-24") == "blocked"
+    assert (market.reasons(), len(market.all("series_defined"))) == (["suspected_duplicate"], 1)
+    market.send(remedy)
+    assert (market.status(ex_date="2022-10-24"), market.reasons()) == ("applied", [])
+
+
+def test_six_trading_days_apart_is_no_duplicate():
+    assert (
+        Market(announce(split()), announce(split(), id="A2", ex_date="2022-10-25")).reasons() == []
+    )
+
+
+def test_a_duplicate_on_the_same_ex_date_does_not_square_k():
+    market = Market(announce(split(), id="B"), announce(split()), close())
+    assert pick(market.one("adjustment"), "k", "announcements") == ("0.500000", ["A1"])

@@ -1,0 +1,38 @@
+"""Fails when a private name that streams/faust_hooks.py relies on has moved."""
+
+import inspect
+
+import faust
+import pytest
+from aiokafka import AIOKafkaConsumer, TopicPartition
+from faust.transport.drivers import aiokafka as driver
+
+
+@pytest.mark.parametrize(
+    ("owner", "method", "parameters"),
+    [
+        (faust.App, "_new_transport", []),
+        (driver.Consumer, "_new_consumer_thread", []),
+        (driver.Consumer, "verify_event_path", ["now", "tp"]),
+        (driver.AIOKafkaConsumerThread, "_create_worker_consumer", ["transport"]),
+        (
+            driver.AIOKafkaConsumerThread,
+            "_fetch_records",
+            ["consumer", "active_partitions", "timeout", "max_records"],
+        ),
+    ],
+)
+def test_what_we_override_is_still_there(owner, method, parameters):
+    assert list(inspect.signature(getattr(owner, method)).parameters) == ["self", *parameters]
+
+
+async def test_a_consumers_positions_can_be_read_without_waiting():
+    consumer, place = AIOKafkaConsumer(), TopicPartition("topic", 0)
+    consumer.assign([place])
+    subscriptions = consumer._subscription
+    state = subscriptions.subscription.assignment.state_value(place)
+    assert not subscriptions.reassignment_in_progress
+    assert (state.has_valid_position, state.highwater) == (False, None)
+    state.seek(7)
+    assert (subscriptions.subscription.assignment.tps, state.position) == ({place}, 7)
+    await consumer.stop()

@@ -1,0 +1,39 @@
+from exdate.schemas.journal import Batch
+from exdate.streams.intake import Fetch, Intake
+
+
+class Inputs:
+    def __init__(self, **ends):
+        self.ends = ends
+
+    async def input_ends(self):
+        return dict(self.ends)
+
+
+def fetch(topic, start, end, *offsets):
+    return {topic: Fetch(start, end, Batch(topic, list(offsets), [b"%d" % n for n in offsets]))}
+
+
+def taken(due):
+    return [(batch.source, batch.places) for batch in due.batches]
+
+
+async def test_a_marker_waits_for_what_was_sent_before_it_and_no_more():
+    inputs = Inputs(positions=3)
+    intake = Intake({}, inputs)
+    due = await intake.take(fetch("sessions", 0, 1, 0) | fetch("positions", 0, 2, 0, 1))
+    assert (taken(due), due.positions) == ([("positions", [0, 1])], {"positions": 2})
+    inputs.ends["positions"] = 99
+    due = await intake.take(fetch("positions", 2, 3, 2))
+    assert taken(due) == [("positions", [2]), ("sessions", [0])]
+    assert due.positions == {"positions": 3, "sessions": 1}
+
+
+async def test_records_already_in_the_journal_are_skipped():
+    due = await Intake({"market": 5}, Inputs()).take(fetch("market", 3, 9, 3, 4, 6, 7))
+    assert (taken(due), due.positions) == ([("market", [6, 7])], {"market": 9})
+
+
+async def test_a_fetch_that_starts_past_the_journal_is_not_taken():
+    due = await Intake({"market": 5}, Inputs()).take(fetch("market", 6, 8, 6, 7))
+    assert (due.batches, due.positions, due.gaps) == ([], {}, {"market": 5})
