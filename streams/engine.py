@@ -36,8 +36,16 @@ class Engine:
         self.time = datetime.min.replace(tzinfo=UTC)
         self.seen: Counter[tuple[str, str]] = Counter()
         """For metrics: facts and outputs by type, and rejections by reason."""
+        self.work = 0
+        """Records, outputs and entries since the last snapshot: what a recovery would redo."""
         self._touched: set[str] = set()
         self._digest, self._output_count = sha256(), 0
+
+    def size(self) -> int:
+        """The facts and opening positions in memory."""
+        memories = [book.memory for book in self.books.values()]
+        openings = sum(len(past.holdings) for each in memories for past in each.pasts.values())
+        return openings + sum(len(each.register) for each in memories)
 
     def policy_change(self, wanted: Policy) -> Policy | None:
         """What the next entry must record for `wanted` to be in force."""
@@ -101,6 +109,9 @@ class Engine:
     def _move_past(self, entry: Entry) -> None:
         self.entries, self.head, self.time = entry.number, entry.hash, entry.inputs.time
         self.positions.update(entry.inputs.positions)
+        self.work += (
+            1 + entry.output_count + sum(len(each.records) for each in entry.inputs.batches)
+        )
 
     def _apply(self, inputs: Inputs) -> Iterator[Emitted]:
         if inputs.policy is not None:

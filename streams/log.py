@@ -1,18 +1,24 @@
 """One partition's side of Kafka: its fenced producer, its journal and its inputs' bounds."""
 
 import asyncio
-from collections.abc import AsyncIterator, Mapping
+import logging
+from collections.abc import AsyncGenerator, Mapping
+from contextlib import aclosing
 from typing import Protocol
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
+from aiokafka.admin import RecordsToDelete
 
 from ..schemas.cloudevents import shared_headers
 from ..schemas.encoding import Records
-from ..schemas.topics import INPUTS, JOURNAL
-from .cluster import PATIENCE_SECONDS, Cluster, disconnect
+from ..schemas.snapshot import starts_a_snapshot
+from ..schemas.topics import INPUTS, JOURNAL, SNAPSHOTS
+from .cluster import PATIENCE_SECONDS, Cluster, ClusterError, disconnect
 from .reading import end_offsets, read
 from .routing import Forward
 from .writing import BatchWriter
+
+logger = logging.getLogger(__name__)
 
 
 class Log(Protocol):
@@ -21,8 +27,11 @@ class Log(Protocol):
     async def fence(self) -> None:
         """Shuts out the last owner, and ends the transaction that it left open."""
 
-    def journal(self, start: int) -> AsyncIterator[tuple[int, bytes]]:
+    def journal(self, start: int) -> AsyncGenerator[tuple[int, bytes], None]:
         """Each committed entry from an offset on, with its offset."""
+
+    async def snapshots(self) -> list[bytes]:
+        """The chunks of the snapshots that are still kept, oldest first."""
 
     async def input_ends(self) -> dict[str, int]: ...
 
@@ -36,10 +45,15 @@ class Log(Protocol):
 
     async def append(self, entry: bytes) -> None: ...
 
+    async def add_snapshot(self, chunk: bytes) -> None: ...
+
     async def add_offsets(self, positions: Mapping[str, int]) -> None: ...
 
     async def commit(self) -> int | None:
         """Returns the offset of the last journal entry written, if any was."""
+
+    async def prune_snapshots(self) -> None:
+        """Deletes all but the snapshot just committed, and the one before it."""
 
     async def close(self) -> None: ...
 
@@ -52,6 +66,8 @@ class KafkaLog:
         self._producer: AIOKafkaProducer = cluster.producer(f"{cluster.prefix}-{partition}")
         self._probe: AIOKafkaConsumer = cluster.consumer(isolation_level="read_uncommitted")
         self._writer = BatchWriter(self._producer)
+        self._snapshots = cluster.place(SNAPSHOTS, partition)
+        self._snapshot_starts = [0]
         self._abortable = False
 
     async def fence(self) -> None:
@@ -59,12 +75,23 @@ class KafkaLog:
             await self._producer.start()
             await self._probe.start()
 
-    async def journal(self, start: int) -> AsyncIterator[tuple[int, bytes]]:
+    async def journal(self, start: int) -> AsyncGenerator[tuple[int, bytes], None]:
         # Up to the high watermark: the last owner's commit may still be on its way to the log.
         ends = await end_offsets(self._cluster, [self._journal])
-        async for _, records in read(self._cluster, {self._journal: start}, ends):
+        async with aclosing(read(self._cluster, {self._journal: start}, ends)) as fetches:
+            async for _, records in fetches:
+                for record in records:
+                    yield record.offset, record.value or b""
+
+    async def snapshots(self) -> list[bytes]:
+        chunks = []
+        ends = await end_offsets(self._cluster, [self._snapshots])
+        async for _, records in read(self._cluster, {self._snapshots: 0}, ends):
             for record in records:
-                yield record.offset, record.value or b""
+                chunks.append(record.value or b"")
+                if starts_a_snapshot(chunks[-1]):
+                    self._snapshot_starts = [record.offset]
+        return chunks
 
     async def input_ends(self) -> dict[str, int]:
         ends = await self._probe.end_offsets(list(self._inputs))
@@ -95,6 +122,12 @@ class KafkaLog:
     async def append(self, entry: bytes) -> None:
         await self._writer.write(self._journal, [(None, entry, [])])
 
+    async def add_snapshot(self, chunk: bytes) -> None:
+        await self._writer.write(self._snapshots, [(None, chunk, [])])
+        if starts_a_snapshot(chunk):
+            start = (await self._writer.flush())[self._snapshots]
+            self._snapshot_starts = [self._snapshot_starts[-1], start]
+
     async def add_offsets(self, positions: Mapping[str, int]) -> None:
         offsets = {
             place: positions[name] for place, name in self._inputs.items() if name in positions
@@ -109,6 +142,14 @@ class KafkaLog:
         async with asyncio.timeout(PATIENCE_SECONDS):
             await self._producer.commit_transaction()
         return last_offsets.get(self._journal)
+
+    async def prune_snapshots(self) -> None:
+        older = {self._snapshots: RecordsToDelete(before_offset=self._snapshot_starts[0])}
+        try:
+            async with self._cluster.connected(self._cluster.admin()) as admin:
+                await asyncio.wait_for(admin.delete_records(older), PATIENCE_SECONDS)
+        except ClusterError as error:
+            logger.warning("Old snapshots are left for retention to delete. %s", error)
 
     async def close(self) -> None:
         if self._abortable:

@@ -6,17 +6,28 @@ After any exception, a `Partition` must be thrown away: its books may be ahead o
 import asyncio
 import logging
 from collections.abc import Callable, Mapping
+from contextlib import aclosing
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 from ..domain.rulebook import Policy
 from ..schemas.encoding import Records
-from ..schemas.journal import Batch, DamagedJournal, Inputs, cut_into_entries, read_entry
+from ..schemas.journal import (
+    Batch,
+    DamagedJournal,
+    Inputs,
+    cut_into_entries,
+    read_entry,
+    stated_hash,
+)
+from ..schemas.snapshot import Label, whole_snapshots
 from .engine import Engine
 from .intake import Fetch, Intake
 from .log import Log
+from .snapshots import UnusableSnapshot, restore, take_snapshot
 
 logger = logging.getLogger(__name__)
+IDLE_TURNS = 4
 
 
 class MustStop(Exception):
@@ -31,6 +42,8 @@ def utc_now() -> datetime:
 class PartitionSettings:
     policy: Policy = field(default_factory=Policy)
     accept_lost_inputs: bool = False
+    snapshot_records: int = 10_000
+    """The fewest records and outputs between two snapshots."""
     clock: Callable[[], datetime] = utc_now
 
 
@@ -39,15 +52,22 @@ class Partition:
         self.log, self.settings = log, settings
         self.engine = Engine(number, partitions)
         self.intake = Intake({}, log)
+        self._last_offset = -1
+        """Of the journal's last entry."""
+        self._idle_turns = 0
 
     async def recover(self) -> None:
         await self.log.fence()
-        async for _, line in self.log.journal(0):
-            try:
-                for _ in self.engine.replay(read_entry(line)):
-                    await asyncio.sleep(0)
-            except DamagedJournal as damage:
-                raise MustStop(f"Journal entry {self.engine.entries + 1} {damage}.") from None
+        self.engine, self._last_offset = await self._newest_snapshot()
+        async with aclosing(self.log.journal(self._last_offset + 1)) as tail:
+            async for offset, line in tail:
+                try:
+                    entry = read_entry(line)
+                    for _ in self.engine.replay(entry):
+                        await asyncio.sleep(0)
+                except DamagedJournal as damage:
+                    raise MustStop(f"Journal entry {self.engine.entries + 1} {damage}.") from None
+                self._last_offset = offset
         self.engine.seen.clear()
         self.intake = Intake(self.engine.positions, self.log)
         for topic, end in (await self.log.input_ends()).items():
@@ -63,9 +83,21 @@ class Partition:
         if due.gaps:
             await self._face_retention(due.gaps)
         restates = self.engine.entries and self.engine.policy_change(self.settings.policy)
+        self._idle_turns += 1
         if due.positions or restates:
+            self._idle_turns = 0
             await self._commit(due.batches, due.positions)
+        if self._snapshot_is_due():
+            await self.save_snapshot()
         return due.gaps
+
+    async def save_snapshot(self) -> None:
+        await self.log.begin()
+        for chunk in take_snapshot(self.engine, self._last_offset):
+            await self.log.add_snapshot(chunk)
+        await self.log.commit()
+        await self.log.prune_snapshots()
+        self.engine.work = 0
 
     async def _commit(self, batches: list[Batch], positions: dict[str, int]) -> None:
         engine, log = self.engine, self.log
@@ -90,7 +122,41 @@ class Partition:
         # 4. Add the input offsets. They are for monitoring: recovery trusts the journal's.
         await log.add_offsets(positions)
         # 5. Commit.
-        await log.commit()
+        offset = await log.commit()
+        assert offset is not None
+        self._last_offset = offset
+
+    def _snapshot_is_due(self) -> bool:
+        """Its cost follows the live state, so one is taken only after work in proportion to that."""
+        if self.engine.work < self.settings.snapshot_records:
+            return False
+        size = self.engine.size()
+        is_idle = self._idle_turns >= IDLE_TURNS
+        return self.engine.work >= (size // 10 if is_idle else size * 2)
+
+    async def _newest_snapshot(self) -> tuple[Engine, int]:
+        """An engine, and the offset of the journal entry that it has reached."""
+        place = self.engine.partition, self.engine.partitions
+        for snapshot in whole_snapshots(await self.log.snapshots()):
+            label, engine = snapshot.label, Engine(*place)
+            try:
+                await self._check_against_journal(label)
+                for _ in restore(engine, snapshot):
+                    await asyncio.sleep(0)
+            except (UnusableSnapshot, DamagedJournal) as why:
+                logger.warning("The snapshot at entry %d is passed over: %s", label.entry, why)
+            else:
+                logger.info(
+                    "Partition %d starts from its snapshot at entry %d", place[0], label.entry
+                )
+                return engine, label.offset
+        return Engine(*place), -1
+
+    async def _check_against_journal(self, label: Label) -> None:
+        async with aclosing(self.log.journal(max(label.offset, 0))) as entries:
+            found = await anext(entries, None)
+        if found is None or (found[0], stated_hash(found[1])) != (label.offset, label.hash):
+            raise UnusableSnapshot("the journal has no such entry")
 
     async def _face_retention(self, gaps: dict[str, int]) -> None:
         starts = await self.log.input_starts()

@@ -58,7 +58,7 @@ async def ensure_topics(cluster: Cluster, partitions: int | None = None) -> list
 
 
 def _settings(name: str) -> dict[str, str]:
-    return {} if name in topics.INPUTS else {"retention.ms": "-1"}
+    return {} if name in (*topics.INPUTS, topics.SNAPSHOTS) else {"retention.ms": "-1"}
 
 
 async def _existing(admin: AIOKafkaAdminClient, cluster: Cluster) -> dict[str, int]:

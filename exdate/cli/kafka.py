@@ -78,6 +78,9 @@ def worker(
     accept_lost_inputs: Annotated[
         bool, option("accept-lost-inputs", "Go on past inputs that retention has deleted.")
     ] = False,
+    snapshot_records: Annotated[
+        int, option("snapshot-records", "The fewest records between two snapshots.", min=1)
+    ] = 10_000,
 ) -> None:
     """The Faust worker. Run as many as there are partitions, or fewer.
 
@@ -91,7 +94,7 @@ def worker(
 
     logging.basicConfig(level=logging.ERROR, force=True)
     logging.getLogger("exdate").setLevel(logging.INFO)
-    settings = PartitionSettings(rules.policy(), accept_lost_inputs)
+    settings = PartitionSettings(rules.policy(), accept_lost_inputs, snapshot_records)
     asyncio.run(Worker(connection.cluster(), settings, session_timeout).run())
 
 

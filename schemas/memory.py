@@ -1,0 +1,143 @@
+"""A book's memory as the lines of a snapshot: each a tag and its data."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from functools import lru_cache
+from itertools import islice
+from sys import intern
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from ..domain.facts import Exercise, Fact, Position, Price, SessionClose, Trade
+from ..domain.ledger import Tally
+from ..domain.lineage import Leg, Past
+from ..domain.memory import History, Memory, Window
+from ..domain.publications import Owner, Publications, Section
+from .inputs import to_event, validate
+
+ROWS_IN_A_LINE = 10_000
+_WINDOW, _HISTORY, _LEGS = TypeAdapter(Window), TypeAdapter(History), TypeAdapter(tuple[Leg, ...])
+_day = lru_cache(maxsize=4096)(date.fromisoformat)
+
+Line = tuple[str, Any]
+Revisions = tuple[Owner, Section, dict[str, int]]
+
+
+def write_memory(underlying: str, memory: Memory, published: Publications) -> Iterator[Line]:
+    yield "window", _WINDOW.dump_python(memory.window, mode="json")
+    yield "history", _HISTORY.dump_python(memory.history, mode="json")
+    register = memory.register
+    for type_, facts in register.latest.items():
+        # Positions are on their sheets, and trades are too many to spell out as events.
+        for some in _in_lines(facts.values() if type_ != "position" else ()):
+            if trades := [fact for fact in some if type(fact) is Trade]:
+                yield "trades", list(zip(*trades, strict=True))
+            if others := [to_event(underlying, fact) for fact in some if type(fact) is not Trade]:
+                yield "facts", others
+    for some in _in_lines(
+        fact for lower in register.superseded.values() for fact in lower.values()
+    ):
+        yield "superseded", [to_event(underlying, fact) for fact in some]
+    for name, sheets in memory.ledger.sheets.items():
+        for day, sheet in sheets.items():
+            facts_ = [fact for by_id in sheet.exercises.values() for fact in by_id.values()]
+            events = [to_event(underlying, fact) for fact in [sheet.price, *facts_] if fact]
+            positions = [
+                (p.account, p.long, p.short, p.revision, p.cancelled)
+                for p in sheet.positions.values()
+            ]
+            tallies = [
+                (a, t.long, t.short, t.trades, t.without_effect) for a, t in sheet.tallies.items()
+            ]
+            yield "sheet", [name, day, events, positions, tallies]
+    for id_, past in memory.pasts.items():
+        legs = _LEGS.dump_python(past.legs, mode="json")
+        yield "past", [id_, past.before, past.held, legs, past.holdings]
+    yield "deposits", dict(memory.cover.deposits)
+    for account, dated in memory.cover.shares.items():
+        yield "cover", [account, [(*key, str(shares)) for key, shares in dated.items()]]
+    for owner, section, revisions in published.revisions():
+        parts = [[part] if isinstance(part, date) else part for part in owner]
+        yield "revisions", [parts, *section, revisions]
+
+
+class MemoryReader:
+    """Takes the lines in the order written."""
+
+    def __init__(self) -> None:
+        self.memory = Memory()
+        self.revisions: list[Revisions] = []
+
+    def read(self, tag: str, data: Any) -> None:
+        memory, register = self.memory, self.memory.register
+        match tag:
+            case "window":
+                memory.window = _WINDOW.validate_python(data)
+            case "history":
+                memory.history = _HISTORY.validate_python(data)
+            case "trades":
+                self._read_trades(*data)
+            case "facts":
+                for fact in map(_fact, data):
+                    register.latest[fact.type][fact.identity] = fact
+            case "superseded":
+                for fact in map(_fact, data):
+                    register.superseded.setdefault((fact.type, fact.identity), {})[
+                        fact.revision
+                    ] = fact
+            case "sheet":
+                self._read_sheet(*data)
+            case "past":
+                id_, before, held, legs, rows = data
+                holdings = {intern(account): tuple(row) for account, row in rows.items()}
+                memory.pasts[id_] = Past(_day(before), holdings, _LEGS.validate_python(legs), held)
+            case "deposits":
+                memory.cover.deposits.update(data)
+            case "cover":
+                for day, symbol, shares in data[1]:
+                    memory.cover.shares[data[0]][_day(day), symbol] = int(shares)
+            case "revisions":
+                parts, type_, ex_date, about, revisions = data
+                owner = tuple(_day(part[0]) if isinstance(part, list) else part for part in parts)
+                section = Section(type_, ex_date and _day(ex_date), tuple(about))
+                self.revisions.append((owner, section, revisions))
+            case _:
+                raise ValueError(f"a line has the unknown tag {tag!r}")
+
+    def _read_trades(self, *columns: list[Any]) -> None:
+        ids, days, accounts, series, sides, quantities, effects, *rest = columns
+        shared = (map(intern, column) for column in (accounts, series, sides))
+        effects = [effect and intern(effect) for effect in effects]
+        rows = zip(ids, map(_day, days), *shared, quantities, effects, *rest, strict=True)
+        self.memory.register.latest["trade"].update(zip(ids, map(Trade._make, rows), strict=True))
+
+    def _read_sheet(
+        self, name: str, iso_day: str, events: list[Any], positions: list[Any], tallies: list[Any]
+    ) -> None:
+        day, name = _day(iso_day), intern(name)
+        sheet = self.memory.ledger.open(name, day)
+        for fact in map(_fact, events):
+            assert isinstance(fact, Price | Exercise)
+            sheet.add(fact)
+        for account, long, short, revision, cancelled in positions:
+            position = Position(
+                date=day, account=intern(account), series=name, long=long, short=short,
+                revision=revision, cancelled=cancelled,
+            )  # fmt: skip
+            sheet.add(position)
+            if day >= self.memory.window.horizon:
+                self.memory.register.latest["position"][position.identity] = position
+        sheet.tallies = {intern(account): Tally(*counts) for account, *counts in tallies}
+
+
+def _in_lines(facts: Iterable[Fact]) -> Iterator[list[Fact]]:
+    rest = iter(facts)
+    while some := list(islice(rest, ROWS_IN_A_LINE)):
+        yield some
+
+
+def _fact(event: dict[str, Any]) -> Fact:
+    fact = validate(event).to_domain()
+    assert not isinstance(fact, SessionClose)
+    return fact
