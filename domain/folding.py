@@ -39,7 +39,7 @@ def fold(projection: Projection) -> None:
             case ("sheet", str(name), date() as day):
                 return memory.ledger.get(name, day) is None
             case ("holdings", str(id_)) if section.ex_date is None:
-                gone = id_ not in projection.catalogue.lineages
+                gone = memory.register.get("series", id_) is None
                 return gone and date.fromisoformat(section.about[-1]) < undelivered
         return section.ex_date is not None and section.ex_date <= before
 
@@ -127,7 +127,11 @@ def _dismiss_expired(projection: Projection, undelivered: date) -> None:
     memory.register.forget(
         "series", lambda fact: isinstance(fact, Series) and fact.expiry < undelivered
     )
-    for id_ in known - memory.register.latest["series"].keys():
+    expired = known - memory.register.latest["series"].keys()
+    projection.overdrawn = {
+        account: left for account, ids in projection.overdrawn.items() if (left := ids - expired)
+    }
+    for id_ in expired:
         memory.pasts.pop(id_, None)
         projection.stale.series.add(id_)
         if lineage := projection.catalogue.lineages.get(id_):

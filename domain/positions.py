@@ -23,12 +23,14 @@ def overdrawn_section(lineage: Lineage) -> Section:
 
 def position_outputs(lineage: Lineage, holdings: Holdings) -> Wanted:
     wanted: Wanted = {}
-    overdrawn: dict[str, Output] = {}
     for step in lineage.steps:
         if step.definition is None and step.cum is None:
             continue
         holdings.advance_through(step.cum_date)
-        _note_overdrawn(holdings, f"{step.before.id} at the close of {step.cum_date}", overdrawn)
+        # It belongs to the adjustment, so that it stands for as long as the position does.
+        wanted[Section("alert", step.ex_date, ("overdrawn", lineage.id))] = _overdrawn(
+            holdings, f"{step.before.id} at the close of {step.cum_date}"
+        )
         positions = holdings.open_positions()
         if step.definition is not None:
             terms = step.definition.terms
@@ -47,8 +49,7 @@ def position_outputs(lineage: Lineage, holdings: Holdings) -> Wanted:
                 for account, (long, short) in positions.items()
             }
     holdings.advance_through(date.max)
-    _note_overdrawn(holdings, lineage.legs[-1].contract.id, overdrawn)
-    wanted[overdrawn_section(lineage)] = overdrawn
+    wanted[overdrawn_section(lineage)] = _overdrawn(holdings, lineage.legs[-1].contract.id)
     return wanted
 
 
@@ -79,11 +80,13 @@ def _undelivered_days(lineage: Lineage, step: Step, holdings: Holdings) -> list[
     return [day for day in holdings.days if day >= since and step.is_undelivered(day)]
 
 
-def _note_overdrawn(holdings: Holdings, where: str, alerts: dict[str, Output]) -> None:
+def _overdrawn(holdings: Holdings, where: str) -> dict[str, Output]:
+    alerts: dict[str, Output] = {}
     for account in holdings.overdrawn():
         long, short, _ = holdings.gross[account]
         message = (
             f"{account} is overdrawn in {where}: long {long}, short {short}. More was closed, "
             "exercised or assigned than it held. Send the missing position or trade."
         )
-        alerts.setdefault(account, Alert("overdrawn", message))
+        alerts[account] = Alert("overdrawn", message)
+    return alerts
