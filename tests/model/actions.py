@@ -31,8 +31,9 @@ class Action:
         return next(filter(None, named), None)
 
 
-def figures(terms):
-    """Without the zeros, which are the defaults."""
+def figures(announcement):
+    """Its terms without the zeros, which are the defaults; or else its official K."""
+    terms = announcement.get("terms") or {"k": announcement.get("k")}
     read = {name: v if name in ("kind", "into") else number(v) for name, v in terms.items()}
     return {name: value for name, value in read.items() if value}
 
@@ -66,10 +67,10 @@ def factor(terms, price):
 
 
 def is_duplicate(announcement, earlier):
-    if announcement.get("distinct") or "terms" not in announcement:
+    if announcement.get("distinct") or not figures(announcement):
         return False
     return any(
-        figures(other.get("terms", {})) == figures(announcement["terms"])
+        figures(other) == figures(announcement)
         and on_or_after(announcement["ex_date"]) <= shift(on_or_after(other["ex_date"]), 5)
         for other in earlier
     )
@@ -95,10 +96,10 @@ def actions(announcements, called_off, share_prices, closed, alerts):
         action.k = _k(action.announcements, share_prices.get(action.cum), alerts)
         if action.cum > closed:
             action.status = "scheduled"
-        elif waiting or action.k is None:
-            action.status, waiting = "blocked", True
         elif action.k == 1 and not action.into:
             action.status = "not_needed"
+        elif waiting or action.k is None:
+            action.status, waiting = "blocked", True
         else:
             action.status, action.runs = "applied", True
     return found

@@ -31,6 +31,11 @@ class Series:
 
 def holding(moves, until):
     """Long and short at the end of a day."""
+    long, short, netted = added_up(moves, until)
+    return (max(long - short, 0), max(short - long, 0)) if netted else (long, short)
+
+
+def added_up(moves, until):
     moves = [move for move in moves if move["date"] <= until]
     stated = [move for move in moves if move["type"] == "position"]
     start = max(stated, key=lambda move: move["date"], default={"date": "", "long": 0, "short": 0})
@@ -48,7 +53,15 @@ def holding(moves, until):
                 long -= move["quantity"]
             case _:
                 short -= move["quantity"]
-    return (max(long - short, 0), max(short - long, 0)) if netted else (long, short)
+    return long, short, netted
+
+
+def outlives(listing, day):
+    return listing.get("listed", "") <= day < listing["expiry"]
+
+
+def cum_class(series):
+    return base_of(series) + chr(ord("A") + series.version)
 
 
 def base_of(series):
@@ -71,7 +84,7 @@ class Underlying:
         prices = {p["date"]: number(p["price"]) for p in self.facts["price"] if "series" not in p}
         self.actions = actions(self.facts["announcement"], called_off, prices, closed, self.alerts)
         self.steps = {action.ex: [] for action in self.actions if action.runs}
-        self.named, self.versions = {}, {}
+        self.named, self.versions, self.classes = {}, {}, set()
         self._define_series()
         self._file_prices()
         self.moves = self._effective_moves()
@@ -80,9 +93,8 @@ class Underlying:
                 self._adjust(action)
                 self._carry_deliveries(action)
         self._follow_deposits()
-        for accounts in self.moves.values():
-            for moves in accounts.values():
-                self._check_overdrawn(holding(moves, FOR_EVER))
+        for first_id in self.versions:
+            self._check_overdrawn(first_id, FOR_EVER)
         for action in self.actions:
             self._put("adjustment", action, {"status": action.status, "k": action.k})
 
@@ -106,11 +118,12 @@ class Underlying:
             )
             versions = self.versions[series.id] = [series]
             for action in self.actions:
-                if action.runs and listing.get("listed", "") <= action.cum < listing["expiry"]:
+                if action.runs and outlives(listing, action.cum):
                     self._succeed(versions, action)
 
     def _succeed(self, versions, action):
         old = versions[-1]
+        self.classes.add(base_of(old))
         new = replace(
             old,
             id=f"{old.listing['id']}@{action.ex}",
@@ -134,24 +147,33 @@ class Underlying:
         self.steps[action.ex].append((old, new, isin))
 
     def _file_prices(self):
+        """Only those that an adjustment would use."""
+        cum_dates = {action.cum for action in self.actions if action.runs}
         for price in self.facts["price"]:
-            if price.get("series") in self.named:
-                self.named[price["series"]].prices[price["date"]] = number(price["price"])
+            if "series" in price and price["date"] in cum_dates and (series := self._find(price)):
+                series.prices[price["date"]] = number(price["price"])
+
+    def _find(self, fact):
+        series, day = self.named.get(fact["series"]), fact["date"]
+        if series is None or not series.first <= day <= series.listing["expiry"]:
+            self.alerts.add("unknown_series")
+        elif day > series.last:
+            self.alerts.add("series_retired")
+        else:
+            return series
+        return None
 
     def _effective_moves(self):
         """By first id and account."""
         moves = defaultdict(lambda: defaultdict(list))
         suspended = {action.cum for action in self.actions if self._suspends(action)}
         for move in (move for type_ in MOVES for move in self.facts[type_]):
-            series, day = self.named.get(move["series"]), move["date"]
-            delivers = move["type"] in ("exercise", "assignment")
-            if series is None or day < series.first:
-                self.alerts.add("unknown_series")
-            elif day > series.last:
-                self.alerts.add("series_retired")
-            elif delivers and series.listing["kind"] == "future":
+            if (series := self._find(move)) is None:
+                continue
+            day, delivers = move["date"], move["type"] in ("exercise", "assignment")
+            if delivers and series.listing["kind"] == "future":
                 self.alerts.add("not_an_option")
-            elif delivers and day in suspended and day != series.listing["expiry"]:
+            elif delivers and day in suspended and outlives(series.listing, day):
                 self.alerts.add("exercise_suspended")
             else:
                 moves[series.listing["id"]][move["account"]].append(move)
@@ -161,8 +183,9 @@ class Underlying:
     def _suspends(action):
         return action.announcements and (action.k != 1 or action.into)
 
-    def _check_overdrawn(self, held):
-        if min(held) < 0:
+    def _check_overdrawn(self, first_id, day):
+        """Before netting, which would hide it."""
+        if any(min(added_up(moves, day)[:2]) < 0 for moves in self.moves[first_id].values()):
             self.alerts.add("overdrawn")
 
     def _holders(self, series, day):
@@ -176,6 +199,7 @@ class Underlying:
             terms = {"class": new.symbol, "lot": new.lot, "strike": new.strike, "price": None}
             terms |= {"old_series": old.id, "old_class": old.symbol, "old_lot": old.lot}
             holders = self._holders(old, action.cum)
+            self._check_overdrawn(listing["id"], action.cum)
             if listing["kind"] == "future" and price is not None:
                 terms["price"] = rounded(price * action.k, listing.get("decimals", 4))
             elif listing["kind"] == "future":
@@ -184,7 +208,6 @@ class Underlying:
             described |= {"deliverable": new.deliverable, "expiry": listing["expiry"]}
             self._put("series_defined", action, terms | described, new.id)
             for account, (long, short) in holders.items():
-                self._check_overdrawn((long, short))
                 fields = terms | {"long": long, "short": short}
                 self._put("position_adjusted", action, fields, new.id, account)
             if listing["kind"] != "future" and holders and new.lot * action.k != old.lot:
@@ -207,8 +230,12 @@ class Underlying:
 
         for first_id, versions in self.versions.items():
             listing, due = versions[0].listing, defaultdict(lambda: [0, 0])
-            if listing.get("settlement") == "cash":
+            if listing.get("settlement") == "cash" or listing.get("listed", "") > action.cum:
                 continue
+            if is_unsettled(listing["expiry"]) or (
+                listing["kind"] != "future" and outlives(listing, action.cum)
+            ):
+                self.classes.add(cum_class([v for v in versions if v.first <= action.cum][-1]))
             if listing["kind"] == "future" and is_unsettled(listing["expiry"]):
                 for account, held in self._holders(versions[-1], listing["expiry"]).items():
                     due[versions[-1].id, account] = held
@@ -220,11 +247,11 @@ class Underlying:
             for (name, account), (long, short) in due.items():
                 series = self.named[name]
                 fields = {"long": long, "short": short, "lot": series.lot, "strike": series.strike}
-                fields["class"] = base_of(series) + chr(ord("A") + series.version)
+                fields["class"] = cum_class(series)
                 self._put("delivery_carried", action, fields, name, account)
 
     def _follow_deposits(self):
-        known, deposits = {series.symbol for series in self.named.values()}, []
+        known, deposits = self.classes | {each.symbol for each in self.named.values()}, []
         for deposit in self.facts["deposit"]:
             if deposit["class"] in known:
                 deposits.append(dict(deposit))

@@ -1,0 +1,78 @@
+"""The checks can fail: each test breaks the product, and the simulator must notice."""
+
+import re
+
+import pytest
+
+from exdate.domain.book import Book
+from exdate.domain.rounding import Rounding
+from exdate.schemas.topics import INPUTS
+from exdate.streams.intake import Intake
+from exdate.streams.partition import Partition
+
+from .simulator import SeedFailed, simulate
+
+WRONG_FIGURES = r"The model and the product differ:\n(.*\n)*.*(position_adjusted|series_defined)"
+
+
+def assert_caught(symptom):
+    """Some seed must fail in the way that this breakage would make it."""
+    for seed in range(150):
+        try:
+            simulate(seed)
+        except SeedFailed as failure:
+            if re.search(rf"--first {seed} --seeds 1\n.*{symptom}", str(failure)):
+                return
+    pytest.fail(f"no seed failed with: {symptom}")
+
+
+def test_an_owner_that_does_not_fence_the_last_one_is_caught(monkeypatch):
+    recover = Partition.recover
+
+    async def recover_without_fencing(self):
+        async def end_only_what_was_left_open():
+            # As the transaction's timeout would. Without it, the only symptom is a stall.
+            if left := self.log.broker.transactions.get(self.log.partition):
+                self.log.broker.end(left, "aborted")
+
+        self.log.fence = end_only_what_was_left_open
+        await recover(self)
+
+    monkeypatch.setattr(Partition, "recover", recover_without_fencing)
+    assert_caught("(seq must rise by one|a copy of entry)")
+
+
+def test_offsets_committed_outside_the_transaction_are_caught(monkeypatch):
+    recover, commit = Partition.recover, Partition._commit
+
+    async def commit_offsets_first(self, batches, positions):
+        await self.log.begin()
+        await self.log.add_offsets(positions)
+        await self.log.commit()
+        await commit(self, batches, positions)
+
+    async def recover_from_the_offsets(self):
+        await recover(self)
+        offsets = self.log.broker.group_offsets
+        self.intake = Intake({t: offsets[t, self.log.partition] for t in INPUTS}, self.log)
+
+    monkeypatch.setattr(Partition, "_commit", commit_offsets_first)
+    monkeypatch.setattr(Partition, "recover", recover_from_the_offsets)
+    assert_caught(WRONG_FIGURES)
+
+
+@pytest.mark.parametrize("type_", ["announcement", "price", "position", "trade"])
+def test_an_ignored_correction_is_caught(monkeypatch, type_):
+    take = Book.take
+
+    def take_first_revisions_only(self, fact):
+        if fact.type != type_ or fact.revision == 1:
+            take(self, fact)
+
+    monkeypatch.setattr(Book, "take", take_first_revisions_only)
+    assert_caught(WRONG_FIGURES)
+
+
+def test_half_even_rounding_is_caught(monkeypatch):
+    monkeypatch.setattr(Rounding, "_lifts_a_tie", lambda self, units: units % 2 == 1)
+    assert_caught(WRONG_FIGURES)

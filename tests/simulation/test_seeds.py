@@ -1,0 +1,34 @@
+"""Any order, any crash: the same outputs as the naive model. benchmarks/simulate.py runs more."""
+
+from collections import Counter
+
+import pytest
+
+from .simulator import simulate
+
+SEEDS = 300
+STEPS = ("fence", "begin", "publish", "forward", "append", "add_offsets", "commit", "add_snapshot")
+MUST_BE_MET = (
+    *(f"crash after {step}" for step in STEPS),
+    *("zombie fenced", "commit of unknown outcome", "snapshot lost", "snapshot damaged"),
+    *("dropped fetch", "repeated fetch", "aborted input", "any partition", "revised", "void"),
+    *("scheduled", "blocked", "partial", "applied", "not_needed", "cancelled"),
+    *("position_adjusted", "delivery_carried", "cover_status", "cash_differential"),
+    *("unknown_series", "series_retired", "unknown_class", "exercise_suspended", "not_an_option"),
+    *("overdrawn", "k_mismatch", "suspected_duplicate", "unmatched_cancellation"),
+)
+
+
+def test_every_order_and_crash_ends_in_the_outputs_of_the_model():
+    met = Counter()
+    for seed in range(SEEDS):
+        simulate(seed, met)
+    assert [each for each in MUST_BE_MET if not met[each]] == []
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_seed_gives_the_same_run_every_time(seed):
+    first, second = Counter(), Counter()
+    simulate(seed, first)
+    simulate(seed, second)
+    assert first == second
