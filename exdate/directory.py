@@ -6,8 +6,10 @@ run wrote lies beyond the recorded ends: readers ignore it, and the next run rem
 
 import fcntl
 import os
+from collections import deque
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import islice
 from pathlib import Path
 from typing import IO, Literal
 
@@ -17,9 +19,12 @@ from .adjuster import run_batches
 from .domain.rulebook import Policy
 from .errors import UsageError
 from .schemas.encoding import Records
-from .schemas.journal import GENESIS, Batch, DamagedJournal, read_entry
+from .schemas.journal import GENESIS, Batch, DamagedJournal, read_entry, stated_hash
+from .schemas.snapshot import whole_snapshots
 from .streams.engine import Engine
+from .streams.snapshots import UnusableSnapshot, restore, take_snapshot
 
+SNAPSHOT_RECORDS = 10_000
 _LONGEST_LINE = 8 << 20
 _READ_AT_ONCE = 1 << 20
 
@@ -38,7 +43,7 @@ class Directory:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.journal, self.outputs = path / "journal.jsonl", path / "outputs.jsonl"
-        self._head = path / "head.json"
+        self._head, self._snapshot = path / "head.json", path / "snapshot.bin"
 
     def head(self) -> Head | None:
         try:
@@ -73,13 +78,16 @@ class Directory:
                 outputs.write(b"\n".join(records.values) + b"\n")
                 yield records
             self._mark(engine, journal, outputs, writing=False)
+            if engine.work >= max(SNAPSHOT_RECORDS, engine.size() // 10):
+                chunks = take_snapshot(engine, journal_offset=engine.entries - 1)
+                replace_file(self._snapshot, (len(each).to_bytes(4) + each for each in chunks))
 
     def _recover(self, journal: IO[bytes], outputs: IO[bytes]) -> Engine:
-        engine = Engine()
         try:
-            for line in self.journal_lines():
-                for _ in engine.replay(read_entry(line)):
-                    pass
+            engine = self._newest_snapshot()
+            for number, line in enumerate(self.journal_lines(), 1):
+                if number > engine.entries:
+                    deque(engine.replay(read_entry(line)), maxlen=0)
             head = self.head()
         except DamagedJournal:
             raise self._damaged() from None
@@ -93,6 +101,18 @@ class Directory:
             if file.seek(0, os.SEEK_END) != size or head.hash != engine.head:
                 raise self._damaged()
         return engine
+
+    def _newest_snapshot(self) -> Engine:
+        """A new engine, unless the snapshot is sound and is of this journal."""
+        with suppress(OSError, ValueError, UnusableSnapshot), self._snapshot.open("rb") as file:
+            chunks = iter(lambda: file.read(int.from_bytes(file.read(4))), b"")
+            [snapshot], engine = whole_snapshots(chunks), Engine()
+            covered = islice(self.journal_lines(), snapshot.label.entry)
+            hashes = [stated_hash(line) for line in covered]
+            if (len(hashes), hashes[-1:]) == (snapshot.label.entry, [snapshot.label.hash]):
+                deque(restore(engine, snapshot), maxlen=0)
+                return engine
+        return Engine()
 
     def _damaged(self) -> UsageError:
         return UsageError(

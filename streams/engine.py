@@ -5,7 +5,7 @@ clock, so the same entries always give the same bytes.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from hashlib import sha256
@@ -36,6 +36,8 @@ class Engine:
         self.time = datetime.min.replace(tzinfo=UTC)
         self.seen: Counter[tuple[str, str]] = Counter()
         """For metrics: facts and outputs by type, and rejections by reason."""
+        self.witness: Callable[[str | None, Fact | SessionClose], None] | None = None
+        """Is shown each fact that is taken, before any outputs that it causes."""
         self.work = 0
         """Records, outputs and entries since the last snapshot: what a recovery would redo."""
         self._touched: set[str] = set()
@@ -182,6 +184,8 @@ class Engine:
             return refusal
         self.seen["fact", fact.type] += 1
         self._touched.add(underlying)
+        if self.witness:
+            self.witness(underlying, fact)
         return None
 
     def _book(self, underlying: str) -> Book:
@@ -194,6 +198,8 @@ class Engine:
 
     def _close(self, underlying: str | None, day: date) -> Iterator[Records]:
         self.seen["fact", "session_close"] += 1
+        if self.witness:
+            self.witness(underlying, SessionClose(day))
         if underlying is None:
             self.closed = max(self.closed, day)
         for name in sorted(self.books) if underlying is None else [underlying]:

@@ -127,7 +127,7 @@ class Partition:
         self._last_offset = offset
 
     def _snapshot_is_due(self) -> bool:
-        """Its cost follows the live state, so one is taken only after work in proportion to that."""
+        """Its cost follows the live state, so one is taken only after as much work."""
         if self.engine.work < self.settings.snapshot_records:
             return False
         size = self.engine.size()

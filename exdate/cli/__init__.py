@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from . import kafka, local
+from . import audit, kafka, local
 
 app = typer.Typer(
     name="exdate",
@@ -21,6 +21,7 @@ app = typer.Typer(
 _PANELS = {
     "With no broker": (local.demo, local.run),
     "On Kafka": (kafka.broker, kafka.topics, kafka.worker, kafka.send, kafka.close, kafka.tail),
+    "Audit": (audit.replay, audit.verify, audit.explain),
 }
 for _panel, _commands in _PANELS.items():
     for _command in _commands:

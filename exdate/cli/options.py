@@ -31,6 +31,13 @@ Files = Annotated[
     typer.Argument(help="Files of facts; - is standard input.", metavar="FILE", allow_dash=True),
 ]
 
+Kept = Annotated[
+    Path | None,
+    typer.Argument(
+        metavar="[DIR]", help="What `exdate run --out` left. Without it, Kafka is read."
+    ),
+]
+
 
 class Format(StrEnum):
     AUTO = "auto"

@@ -1,0 +1,1 @@
+"""For auditors: replay the journal, verify it, and explain a figure."""

@@ -1,0 +1,178 @@
+"""A holding's trail, told as a worked example."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..archive import Archive
+from ..domain import facts
+from ..domain.rounding import EXACT, figure, spelled
+from ..domain.step import Step, value_gained
+from ..domain.timeline import Adjustment
+from ..errors import UsageError
+from ..standing import Event
+from .trail import Revision, Trail, follow
+
+MOST_CAUSES = 5
+
+
+class Passage(NamedTuple):
+    heading: str
+    lines: list[str]
+
+
+def explain(
+    archive: Archive,
+    account: str,
+    series: str,
+    underlying: str | None = None,
+    as_of: datetime | None = None,
+) -> list[Passage]:
+    trails = follow(archive, account, series, underlying, as_of)
+    if not trails:
+        raise UsageError(f"The journal has no series with the id, ISIN or name {series!r}.")
+    named = (getattr(each.fact, "account", None) for trail in trails for each in trail.facts)
+    if account not in named:
+        raise UsageError(f"The journal has no facts for account {account!r} in {series}.")
+    return [passage for trail in trails for passage in _passages(trail, account)]
+
+
+def _passages(trail: Trail, account: str) -> Iterator[Passage]:
+    yield Passage(f"{account} in {trail.first_id} ({trail.underlying}): the facts", _facts(trail))
+    standing = {each.output["key"]: each.output for each in trail.revisions}.values()
+    for ex_date, adjustment in sorted(trail.adjustments.items()):
+        title = f"Ex {ex_date}, {adjustment.status}"
+        yield Passage(
+            f"{title}: K", [*adjustment.coefficient.working, *adjustment.missing] or ["No effect."]
+        )
+        if adjustment.runs and (step := trail.steps.get(ex_date)):
+            outputs = {o["type"]: o for o in standing if o["ex_date"] == ex_date and not o["void"]}
+            yield Passage(f"Ex {ex_date}: the series", list(_terms(step, adjustment)))
+            yield Passage(f"Ex {ex_date}: the account", list(_holding(step, adjustment, outputs)))
+    told = [_revision(each, trail) for each in trail.revisions]
+    yield Passage("What was published, and why", told or ["Nothing: no adjustment has moved it."])
+
+
+def _facts(trail: Trail) -> list[str]:
+    first_seen: dict[tuple[str, object, int], tuple[facts.Fact, int]] = {}
+    latest: dict[tuple[str, object], int] = {}
+    for seen in trail.facts:
+        if not isinstance(fact := seen.fact, facts.SessionClose):
+            first_seen.setdefault((fact.type, fact.identity, fact.revision), (fact, seen.entry))
+            latest[fact.type, fact.identity] = max(
+                fact.revision, latest.get((fact.type, fact.identity), 0)
+            )
+    return [
+        f"{_fact(fact)}  [entry {entry}{'' if revision == latest[type_, identity] else ', superseded'}]"
+        for (type_, identity, revision), (fact, entry) in first_seen.items()
+    ]
+
+
+def _fact(fact: facts.Fact | facts.SessionClose) -> str:
+    if isinstance(fact, facts.SessionClose):
+        return f"the close of {fact.date}"
+    name = facts.describe(fact) + (f", revision {fact.revision}" if fact.revision > 1 else "")
+    return f"{name}: {'cancelled' if fact.cancelled else _content(fact)}"
+
+
+def _content(fact: facts.Fact) -> str:
+    match fact:
+        case facts.Announcement():
+            kind = fact.terms.kind if fact.terms else "no terms"
+            return f"{kind}, ex {fact.ex_date}" + (f", official K {fact.k:f}" if fact.k else "")
+        case facts.Series():
+            strike = f", strike {fact.strike:f}" if fact.strike else ""
+            return f"{fact.kind} in {fact.symbol}, lot {fact.lot:f}{strike}, expiry {fact.expiry}"
+        case facts.Price():
+            return _price(fact.price)
+        case facts.Position():
+            return f"long {fact.long}, short {fact.short} at the start of the day"
+        case facts.Trade():
+            effect = f" to {fact.effect}" if fact.effect else ""
+            return (
+                f"{fact.account} {fact.side}s {fact.quantity} {fact.series}{effect} on {fact.date}"
+            )
+        case facts.Exercise():
+            return f"{fact.quantity} {fact.series} for {fact.account} on {fact.date}"
+    return fact.type
+
+
+def _terms(step: Step, adjustment: Adjustment) -> Iterator[str]:
+    old, k = step.before, adjustment.coefficient.k
+    assert k is not None
+    if step.definition is None:
+        yield step.missing or f"{old.id} expired on {old.expiry}, so it is not adjusted."
+        return
+    new = step.definition.terms
+    yield f"series: {old.id} in {old.symbol} → {new.series} in {new.symbol}"
+    yield f"lot: {old.lot:f} / {k:f} = {spelled(Fraction(old.lot) / Fraction(k))}, rounded to {new.lot:f}"
+    for name, before, after in (
+        ("strike", new.old_strike, new.strike),
+        ("price", new.old_price, new.price),
+    ):
+        if before is not None:
+            yield f"{name}: {before:f} × {k:f} = {spelled(EXACT.multiply(before, k))}, rounded to {after:f}"
+    if step.missing:
+        yield step.missing
+
+
+def _holding(step: Step, adjustment: Adjustment, outputs: dict[str, Event]) -> Iterator[str]:
+    if carried := outputs.get("delivery_carried"):
+        yield "delivered cum, in {class} at the old lot of {lot}: long {long}, short {short}".format_map(
+            carried
+        )
+    if (held := outputs.get("position_adjusted")) is None:
+        yield f"no open position moves at the close of {step.cum_date}"
+        return
+    yield f"at the close of {step.cum_date}: long {held['long']}, short {held['short']}"
+    old, new, k, price = step.before, step.after, adjustment.coefficient.k, step.settlement_price
+    assert new is not None and k is not None  # noqa: PT018
+    if not old.is_option or step.rulebook.cash_differential == "none":
+        yield "cash: none is paid on this kind of series"
+    elif price is None:
+        yield f"cash: {step.missing_if_open or 'none, since the lot needed no rounding'}"
+    else:
+        sign = "−" if step.rulebook.cash_differential == "value_gained" else ""
+        exact = value_gained(old, new, k, price)
+        yield (
+            f"cash per contract: {sign}price × (new lot × K − old lot) = {sign}{_price(price)} × "
+            f"({new.lot:f} × {k:f} − {old.lot:f}) = {spelled(exact.copy_negate() if sign else exact)}, "
+            f"taken as {step.cash.per_contract if step.cash else Decimal(0):f}"
+        )
+        if cash := outputs.get("cash_differential"):
+            verb = "pays" if cash["amount"].startswith("-") else "receives"
+            yield (
+                f"cash: per contract × (short − long) = {cash['per_contract']} × ({held['short']} − "
+                f"{held['long']}) = {cash['amount']} {cash['currency']}. "
+                f"{cash['account']} {verb} it on {cash['pay_date']}."
+            )
+
+
+def _revision(revision: Revision, trail: Trail) -> str:
+    output = revision.output
+    if output["type"] == "cash_differential":
+        what = "amount {amount}, delta {delta}".format_map(output)
+    else:
+        what = "long {long}, short {short}, lot {lot}".format_map(output)
+        what += "".join(
+            f", {name} {output[name]}" for name in ("strike", "price") if output.get(name)
+        )
+    bearing = {id(each) for each in trail.facts}
+    causes = [each.fact for each in revision.taken_with if id(each) in bearing]
+    closes = [each for each in causes if isinstance(each, facts.SessionClose)]
+    told = [_fact(each) for each in closes[-1:] or causes[-MOST_CAUSES:]]
+    if output["revision"] > 1:
+        told = [_fact(each) for each in causes[-MOST_CAUSES:]]
+    if revision.new_settings:
+        told.append("a change of settings")
+    return (
+        f"{revision.time:%Y-%m-%d %H:%M:%S} UTC, entry {revision.entry}: {output['type']} ex "
+        f"{output['ex_date']}, revision {output['revision']}{', void' if output['void'] else ''}: "
+        f"{what}. Cause: {'; '.join(told) or 'a correction that brought a fact here'}."
+    )
+
+
+def _price(price: Decimal) -> str:
+    return f"{figure(price, 2):f}"
