@@ -108,6 +108,10 @@ class _Consumer(driver.Consumer):
     def verify_event_path(self, now: float, tp: Any) -> None:
         """Faust's watchdog looks for its own commits, and it makes none."""
 
+    def highwater(self, tp: Any) -> int:
+        """Only for Faust's own monitor, which crashes the app by asking during a rebalance."""
+        return 0
+
 
 class _Transport(driver.Transport):
     Consumer = _Consumer

@@ -13,6 +13,7 @@ from .cluster import Cluster, ClusterError, Unreachable
 from .faust_hooks import FetchingApp, Poll
 from .owner import Owner
 from .partition import PartitionSettings
+from .quieting import quieten_libraries
 from .reading import first_record
 from .topics import TopicsMissing, partition_count
 
@@ -54,6 +55,7 @@ class Worker:
 
     async def run(self) -> None:
         """Returns on SIGTERM or SIGINT. Raises `ClusterError` if waiting would not help."""
+        quieten_libraries()
         stop = asyncio.Event()
         for each in (signal.SIGTERM, signal.SIGINT):
             asyncio.get_running_loop().add_signal_handler(each, stop.set)
