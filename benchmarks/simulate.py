@@ -4,6 +4,7 @@ Example: python -m benchmarks.simulate --seeds 10000
 """
 
 import argparse
+import gc
 import json
 import logging
 import sys
@@ -21,6 +22,8 @@ def main() -> int:
     if options.seeds < 1:
         parser.error("--seeds must be at least 1")
     logging.disable(logging.WARNING)  # each snapshot that is damaged on purpose would warn
+    gc.freeze()
+    gc.set_threshold(50_000)
 
     tally: Counter[str] = Counter()
     failed, started = [], monotonic()

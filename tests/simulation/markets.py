@@ -242,7 +242,8 @@ def shuffled(market, random):
     waves = [[] for _ in closes]
     for fact, deadline in market.facts:
         in_time = [wave for wave, close in zip(waves, closes, strict=True) if close <= deadline]
-        for _ in range(random.choice((1, 1, 1, 1, 1, 2))):
+        # An awaited price lets the window move on, after which a repeat of it would be too late.
+        for _ in range(2 if deadline < NO_DEADLINE and random.random() < 0.15 else 1):
             random.choice((in_time[-1], random.choice(in_time))).append(fact)
     for day, marker in market.markers:
         allowed = [wave for wave, close in zip(waves, closes, strict=True) if close >= day]

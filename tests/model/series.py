@@ -1,0 +1,70 @@
+"""One version of a series, its names, and what an account holds in it."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+FOR_EVER = "9999-12-31"
+
+
+@dataclass
+class Series:
+    """One version of a series, which can be traded from `first` to `last`."""
+
+    id: str
+    listing: dict
+    symbol: str
+    version: int
+    lot: Fraction
+    strike: Fraction | None
+    name: str | None
+    deliverable: str
+    first: str = ""
+    last: str = FOR_EVER
+    held_back: bool = False
+    prices: dict = field(default_factory=dict)
+
+
+def holding(moves, until):
+    """Long and short at the end of a day."""
+    long, short, netted = added_up(moves, until)
+    return (max(long - short, 0), max(short - long, 0)) if netted else (long, short)
+
+
+def added_up(moves, until):
+    moves = [move for move in moves if move["date"] <= until]
+    stated = [move for move in moves if move["type"] == "position"]
+    start = max(stated, key=lambda move: move["date"], default={"date": "", "long": 0, "short": 0})
+    long, short, netted = start["long"], start["short"], False
+    for move in moves:
+        if move["type"] == "position" or move["date"] < start["date"]:
+            continue
+        netted |= move["type"] == "trade" and "effect" not in move
+        match move.get("side", move["type"]), move.get("effect", "open"):
+            case "buy", "open":
+                long += move["quantity"]
+            case "sell", "open":
+                short += move["quantity"]
+            case ("sell", "close") | ("exercise", _):
+                long -= move["quantity"]
+            case _:
+                short -= move["quantity"]
+    return long, short, netted
+
+
+def outlives(listing, day):
+    return listing.get("listed", "") <= day < listing["expiry"]
+
+
+def cum_class(series):
+    return base_of(series) + chr(ord("A") + series.version)
+
+
+def base_of(series):
+    return series.symbol.removesuffix(str(series.version)) if series.version else series.symbol
+
+
+def next_name(series):
+    if series.name is None:
+        return None
+    marks = ["", *"XYZQRS", *(f"V{version}" for version in range(7, series.version + 2))]
+    return series.name.removesuffix(marks[series.version]) + marks[series.version + 1]
