@@ -20,12 +20,16 @@ except ProcessLookupError:
 
 class Child:
     def __init__(
-        self, command: Sequence[str], log: Path, env: Mapping[str, str] | None = None
+        self,
+        command: Sequence[str],
+        log: Path,
+        env: Mapping[str, str] | None = None,
+        cwd: Path | None = None,
     ) -> None:
         self.log = log
         with log.open("ab") as output:
             self.process = subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, env=env
+                command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, env=env, cwd=cwd
             )
         self._watcher = subprocess.Popen(
             [sys.executable, "-I", "-S", "-c", _WATCHER, str(self.process.pid)],

@@ -51,9 +51,10 @@ class Deployment(Consumer):
     def exdate(self, *arguments, env=None, **more):
         return exdate(*arguments, env=self.env | (env or {}), **more)
 
-    def start_worker(self, *options, command=EXDATE, **env):
+    def start_worker(self, *options, command=EXDATE, cwd=None, **env):
         log = self.directory / f"{self.prefix}-worker-{len(self.workers)}.log"
-        worker = Child([*command, "worker", *map(str, options)], log, environment(**self.env | env))
+        arguments = [*command, "worker", *map(str, options)]
+        worker = Child(arguments, log, environment(**self.env | env), cwd)
         self.workers.append(worker)
         return worker
 

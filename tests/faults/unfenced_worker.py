@@ -1,0 +1,12 @@
+"""A worker broken on purpose: each owner has a transactional id of its own, so fences nobody."""
+
+from uuid import uuid4
+
+from exdate.streams.cluster import Cluster
+
+from .trapped_worker import launch
+
+if __name__ == "__main__":
+    fenced_producer = Cluster.producer
+    Cluster.producer = lambda cluster, name: fenced_producer(cluster, f"{name}-{uuid4()}")
+    launch()
