@@ -171,6 +171,7 @@ class Underlying:
                 listing["kind"] != "future" and outlives(listing, action.cum)
             ):
                 self.classes.add(cum_class([v for v in versions if v.first <= action.cum][-1]))
+                self._check_overdrawn(first_id, action.cum)
             if listing["kind"] == "future" and is_unsettled(listing["expiry"]):
                 for account, held in self._holders(versions[-1], listing["expiry"]).items():
                     due[versions[-1].id, account] = held
