@@ -1,7 +1,7 @@
 """Settings and rulebooks as data: in a user's file, in the journal and in snapshots."""
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import asdict, fields, replace
 from datetime import date
 from typing import Annotated, Any, Literal
 
@@ -25,7 +25,19 @@ def policy_to_data(policy: Policy) -> Any:
 
 
 def policy_from_data(data: Any) -> Policy:
-    return _POLICY.validate_python(data)
+    """Raises `ValueError` unless these are settings that a user could have given."""
+    policy = _POLICY.validate_python(data)
+    for rulebook in policy.rulebooks.values():
+        for edition in (rulebook, *dict(rulebook.amendments).values()):
+            values = asdict(edition)
+            del values["amendments"]
+            _Overrides.model_validate(values)
+    if policy.default_rulebook not in policy.rulebooks:
+        raise BadRules(f"there is no rulebook {quoted(policy.default_rulebook)}")
+    for name, most in ("window_days", 2500), ("marker_lead_days", 36500):
+        if not 0 <= getattr(policy, name) <= most:
+            raise BadRules(f"{name} must be from 0 to {most}")
+    return policy
 
 
 def _day_name(name: str) -> str:

@@ -64,10 +64,11 @@ def _facts(trail: Trail) -> list[str]:
             latest[fact.type, fact.identity] = max(
                 fact.revision, latest.get((fact.type, fact.identity), 0)
             )
-    return [
-        f"{_fact(fact)}  [entry {entry}{'' if revision == latest[type_, identity] else ', superseded'}]"
-        for (type_, identity, revision), (fact, entry) in first_seen.items()
-    ]
+    lines = []
+    for (type_, identity, revision), (fact, entry) in first_seen.items():
+        superseded = ", superseded" if revision < latest[type_, identity] else ""
+        lines.append(f"{_fact(fact)}  [entry {entry}{superseded}]")
+    return lines
 
 
 def _fact(fact: facts.Fact | facts.SessionClose) -> str:
@@ -107,45 +108,47 @@ def _terms(step: Step, adjustment: Adjustment) -> Iterator[str]:
         return
     new = step.definition.terms
     yield f"series: {old.id} in {old.symbol} → {new.series} in {new.symbol}"
-    yield f"lot: {old.lot:f} / {k:f} = {spelled(Fraction(old.lot) / Fraction(k))}, rounded to {new.lot:f}"
+    exact = spelled(Fraction(old.lot) / Fraction(k))
+    yield f"lot: {old.lot:f} / {k:f} = {exact}, rounded to {new.lot:f}"
     for name, before, after in (
         ("strike", new.old_strike, new.strike),
         ("price", new.old_price, new.price),
     ):
         if before is not None:
-            yield f"{name}: {before:f} × {k:f} = {spelled(EXACT.multiply(before, k))}, rounded to {after:f}"
+            exact = spelled(EXACT.multiply(before, k))
+            yield f"{name}: {before:f} × {k:f} = {exact}, rounded to {after:f}"
     if step.missing:
         yield step.missing
 
 
 def _holding(step: Step, adjustment: Adjustment, outputs: dict[str, Event]) -> Iterator[str]:
     if carried := outputs.get("delivery_carried"):
-        yield "delivered cum, in {class} at the old lot of {lot}: long {long}, short {short}".format_map(
-            carried
-        )
+        yield "delivered cum in {class}, lot {lot}: long {long}, short {short}".format_map(carried)
     if (held := outputs.get("position_adjusted")) is None:
         yield f"no open position moves at the close of {step.cum_date}"
         return
     yield f"at the close of {step.cum_date}: long {held['long']}, short {held['short']}"
     old, new, k, price = step.before, step.after, adjustment.coefficient.k, step.settlement_price
-    assert new is not None and k is not None  # noqa: PT018
+    assert new is not None
+    assert k is not None
     if not old.is_option or step.rulebook.cash_differential == "none":
         yield "cash: none is paid on this kind of series"
     elif price is None:
         yield f"cash: {step.missing_if_open or 'none, since the lot needed no rounding'}"
     else:
         sign = "−" if step.rulebook.cash_differential == "value_gained" else ""
-        exact = value_gained(old, new, k, price)
+        gained = value_gained(old, new, k, price)
+        exact = spelled(gained.copy_negate() if sign else gained)
         yield (
             f"cash per contract: {sign}price × (new lot × K − old lot) = {sign}{_price(price)} × "
-            f"({new.lot:f} × {k:f} − {old.lot:f}) = {spelled(exact.copy_negate() if sign else exact)}, "
+            f"({new.lot:f} × {k:f} − {old.lot:f}) = {exact}, "
             f"taken as {step.cash.per_contract if step.cash else Decimal(0):f}"
         )
         if cash := outputs.get("cash_differential"):
             verb = "pays" if cash["amount"].startswith("-") else "receives"
             yield (
-                f"cash: per contract × (short − long) = {cash['per_contract']} × ({held['short']} − "
-                f"{held['long']}) = {cash['amount']} {cash['currency']}. "
+                f"cash: per contract × (short − long) = {cash['per_contract']} × "
+                f"({held['short']} − {held['long']}) = {cash['amount']} {cash['currency']}. "
                 f"{cash['account']} {verb} it on {cash['pay_date']}."
             )
 

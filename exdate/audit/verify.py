@@ -87,8 +87,9 @@ def _verify_partition(
     for stream in streams.values():
         if (extra := next(stream.settled, None)) is not None:
             raise DamagedJournal(
-                f"Output {compared[stream.name] + 1} of {stream.name}{_named(extra)} is in no journal "
-                f"entry: it was added, or the journal was cut off after entry {engine.entries}."
+                f"Output {compared[stream.name] + 1} of {stream.name}{_named(extra)} has no "
+                "journal entry: it was added, or the journal was cut off after entry "
+                f"{engine.entries}."
             )
     if unseen - {engine.head}:
         raise DamagedJournal(

@@ -100,7 +100,6 @@ def explain(
 
     Example: exdate explain books --account HOUSE --series IT0000000015
     """
-    from rich.padding import Padding
     from rich.text import Text
 
     from ..archive import open_archive
@@ -114,4 +113,4 @@ def explain(
         return
     for heading, lines in passages:
         out.print(Text(printable(heading), style="bold"))
-        out.print(Padding(Text("\n".join(map(printable, lines))), (0, 0, 1, 2), expand=False))
+        out.print(Text("".join(f"  {printable(line)}\n" for line in lines)), soft_wrap=True)

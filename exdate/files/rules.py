@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..domain.rulebook import RULEBOOKS, Policy
 from ..errors import UsageError
-from ..schemas.policy import read_rulebooks
+from ..schemas.policy import policy_from_data, policy_to_data, read_rulebooks
 
 _LARGEST_FILE = 64 * 1024
 _DEFAULTS = Policy()
@@ -32,7 +32,8 @@ def load_policy(
             raise UsageError(f"{rules}: {error}.") from None
     if rulebook not in rulebooks:
         raise UsageError(f"There is no rulebook {rulebook!r}. Choose from {', '.join(rulebooks)}.")
-    return Policy(rulebooks, rulebook, window_days, marker_lead_days)
+    policy = Policy(rulebooks, rulebook, window_days, marker_lead_days)
+    return policy_from_data(policy_to_data(policy))  # as a replay will read it
 
 
 def _parse(path: Path) -> object:

@@ -1,0 +1,83 @@
+"""Coverage-guided fuzzing of exdate's readers, with atheris.
+
+    pip install atheris
+    python -m benchmarks.fuzz records -max_total_time=180
+
+A crash leaves its input in a file. Make it a test.
+"""
+
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["exdate"]):
+    from exdate.adjuster import run_batches
+    from exdate.demo import EXAMPLES
+    from exdate.domain.rulebook import Policy
+    from exdate.schemas.journal import Batch, DamagedJournal, read_entry
+    from exdate.schemas.outputs import read_output
+    from exdate.schemas.snapshot import whole_snapshots
+    from exdate.streams.engine import Engine
+    from exdate.streams.snapshots import restore, take_snapshot
+
+
+def journal_of(data: bytes) -> tuple[Engine, list[bytes]]:
+    records: list[bytes | None] = [*data.split(b"\n")]
+    batch = Batch("fuzz", list(range(len(records))), records, is_file=True)
+    engine, journal = Engine(), list[bytes]()
+    for published in run_batches(engine, Policy(), [batch], journal.append):
+        for value in published.values:
+            read_output(value)
+    return engine, journal
+
+
+def records(data: bytes) -> None:
+    """Whatever the lines, the outputs are well formed, the journal replays and a snapshot opens."""
+    engine, journal = journal_of(data)
+    again = Engine()
+    for line in journal:
+        list(again.replay(read_entry(line)))
+    list(restore(Engine(), whole_snapshots(take_snapshot(engine, 0))[0]))
+
+
+def journal(data: bytes) -> None:
+    """The hash is made right, or hardly any input would get past it."""
+    line = b'{"hash":"' + sha256(data[73:]).hexdigest().encode() + data[73:]
+    with suppress(DamagedJournal):
+        list(Engine().replay(read_entry(line)))
+
+
+def _example_files() -> Iterator[bytes]:
+    for path in EXAMPLES:
+        yield path.read_bytes()
+        yield from path.read_bytes().splitlines()[:4]
+
+
+def _example_entries() -> Iterator[bytes]:
+    return (journal_of(example)[1][0] for example in _example_files())
+
+
+TARGETS: dict[str, tuple[Callable[[bytes], None], Callable[[], Iterator[bytes]]]] = {
+    "records": (records, _example_files),
+    "journal": (journal, _example_entries),
+}
+
+
+def main() -> None:
+    if len(sys.argv) < 2 or sys.argv[1] not in TARGETS:
+        sys.exit(f"usage: python -m benchmarks.fuzz {'|'.join(TARGETS)} [libFuzzer options]")
+    target, seeds = TARGETS[sys.argv[1]]
+    corpus = Path(tempfile.mkdtemp(prefix="exdate-corpus-"))
+    for number, seed in enumerate(seeds()):
+        (corpus / str(number)).write_bytes(seed)
+    atheris.Setup([sys.argv[0], str(corpus), "-timeout=20", *sys.argv[2:]], target)
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
