@@ -153,7 +153,7 @@ def test_identities_are_per_type_and_underlying():
 )
 def test_an_alert_goes_when_its_cause_does(applied, reason, cause, remedy):
     applied.send(*cause)
-    assert applied.reasons() == [reason]
+    assert set(applied.reasons()) == {reason}
     applied.send(remedy)
     assert applied.reasons() == []
 

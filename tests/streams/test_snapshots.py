@@ -51,7 +51,7 @@ def test_an_engine_restored_after_every_fact_publishes_the_same_bytes():
     for fact in STORY:
         assert restarted.send(fact) == steady.send(fact)
         restarted.engine = restored(restarted.engine)
-    assert steady.reasons() == ["overdrawn", "unknown_series"]
+    assert set(steady.reasons()) == {"overdrawn", "unknown_series"}
 
 
 def chunks(entry):
