@@ -48,27 +48,25 @@ class Book:
         elif isinstance(replaced, Cancellation):
             self._enter(replaced, 1)  # it now has something to cancel
 
-    def take_trade(self, trade: Trade) -> None:
-        """`take`, by a short cut for nearly all of a day's facts: a new trade on an open sheet."""
+    def take_new_trade(self, trade: Trade) -> bool:
+        """A short cut for nearly all of a day's facts. If it returns False, use `take`."""
         id_, day, account, series, _, _, effect, _, cancelled = trade
         memory, projection = self.memory, self.projection
         trades = memory.register.latest["trade"]
         try:
             sheet = memory.ledger.sheets[series][day]
         except KeyError:
-            return self.take(trade)
-        if id_ in trades or cancelled or day < memory.window.horizon or not sheet.tallies:
-            return self.take(trade)
-        trades[id_] = trade
-        sheet.post(trade)
+            return False
+        if cancelled or day < memory.window.horizon or not (sheet.unposted or sheet.has_trades):
+            return False
+        if trades.setdefault(id_, trade) is not trade:
+            return False
+        sheet.unposted.append(trade)
         # Otherwise no output depends on the holding, and an opening trade cannot overdraw it.
-        if (
-            day <= projection.adjusted_through
-            or effect == "close"
-            or account in projection.overdrawn
-        ):
+        adjusted = day <= projection.adjusted_through
+        if adjusted or effect == "close" or account in projection.overdrawn:
             projection.stale.holdings[series].add(account)
-        return None
+        return True
 
     def settle(self) -> Iterator[Changes]:
         return self.projection.refresh() if self.projection.stale else iter(())

@@ -7,6 +7,7 @@ from .calendar import ONE_DAY
 from .catalogue import classes_of
 from .facts import Series
 from .holdings import FLAT
+from .ledger import Sheet
 from .lineage import Lineage, Past
 from .projection import Projection
 from .publications import Owner, Section
@@ -107,7 +108,7 @@ def _fold_series(projection: Projection, lineage: Lineage, before: date, undeliv
         leg = lineage.leg_named(name)
         counted = leg.first_day <= day <= leg.last_day and lineage.may_be_exercised(day)
         if sheet.exercises and counted and day >= undelivered:
-            sheet.price, sheet.positions, sheet.tallies = None, {}, {}  # deliveries are yet to come
+            memory.ledger.sheets[name][day] = Sheet(exercises=sheet.exercises)  # still to deliver
         else:
             memory.ledger.drop(name, day)
 

@@ -28,34 +28,27 @@ class Sheet:
 
     price: Price | None = None
     positions: dict[str, Position] = field(default_factory=dict)
-    tallies: dict[str, Tally] = field(default_factory=dict)
+    unposted: list[Trade] = field(default_factory=list)
+    """Trades that nothing has needed yet. They join the tallies when those are next read."""
+    _tallies: dict[str, Tally] = field(default_factory=dict)
     exercises: dict[str, dict[tuple[str, str], Exercise]] = field(default_factory=dict)
 
     @property
+    def tallies(self) -> dict[str, Tally]:
+        if self.unposted:
+            self._post(self.unposted, 1)
+            self.unposted = []
+        return self._tallies
+
+    @property
+    def has_trades(self) -> bool:
+        return bool(self.unposted or self._tallies)
+
+    @property
     def has_movements(self) -> bool:
-        if self.tallies or self.exercises:
+        if self.has_trades or self.exercises:
             return True
         return any(not position.cancelled for position in self.positions.values())
-
-    def post(self, trade: Trade, sign: int = 1) -> None:
-        _, _, account, _, side, quantity, effect, _, _ = trade
-        tally = self.tallies.get(account)
-        if tally is None:
-            tally = self.tallies[account] = Tally()
-        if effect == "close":
-            if side == "buy":
-                tally.short -= sign * quantity
-            else:
-                tally.long -= sign * quantity
-        elif side == "buy":
-            tally.long += sign * quantity
-        else:
-            tally.short += sign * quantity
-        if effect is None:
-            tally.without_effect += sign
-        tally.trades += sign
-        if not tally.trades:
-            del self.tallies[account]
 
     def add(self, fact: Trade | Exercise | Position | Price) -> None:
         if isinstance(fact, Price):
@@ -65,7 +58,7 @@ class Sheet:
         elif fact.cancelled:
             return
         elif isinstance(fact, Trade):
-            self.post(fact)
+            self.unposted.append(fact)
         else:
             self.exercises.setdefault(fact.account, {})[fact.type, fact.id] = fact
 
@@ -74,11 +67,33 @@ class Sheet:
         if fact.cancelled:
             return
         if isinstance(fact, Trade):
-            self.post(fact, -1)
+            tally = self.tallies[fact.account]
+            self._post([fact], -1)
+            if not tally.trades:
+                del self._tallies[fact.account]
         elif isinstance(fact, Exercise):
             del self.exercises[fact.account][fact.type, fact.id]
             if not self.exercises[fact.account]:
                 del self.exercises[fact.account]
+
+    def _post(self, trades: list[Trade], sign: int) -> None:
+        tallies = self._tallies
+        for _, _, account, _, side, quantity, effect, _, _ in trades:
+            tally = tallies.get(account)
+            if tally is None:
+                tally = tallies[account] = Tally()
+            if effect == "close":
+                if side == "buy":
+                    tally.short -= sign * quantity
+                else:
+                    tally.long -= sign * quantity
+            elif side == "buy":
+                tally.long += sign * quantity
+            else:
+                tally.short += sign * quantity
+            if effect is None:
+                tally.without_effect += sign
+            tally.trades += sign
 
 
 class Ledger:

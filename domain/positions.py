@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from datetime import date
-from decimal import Decimal
 
 from .holdings import Holdings
 from .lineage import Lineage
@@ -53,26 +52,18 @@ def position_outputs(lineage: Lineage, holdings: Holdings) -> Wanted:
     return wanted
 
 
-def amount_due(step: Step, per_contract: Decimal, net_short: int) -> Decimal:
-    amount = EXACT.multiply(per_contract, net_short)
-    if step.rulebook.cash_rounded_per == "position":
-        return step.rulebook.rounding(step.rulebook.cash_decimals)(amount)
-    return amount
-
-
 def _cash(step: Step, positions: Mapping[str, tuple[int, int]]) -> dict[str, Output]:
-    assert step.cash is not None
-    # Many accounts hold the same number of contracts, and can share one output.
-    by_net_short = {
-        net_short: CashDifferential(step.cash, amount)
-        for net_short in {short - long for long, short in positions.values()}
-        if (amount := amount_due(step, step.cash.per_contract, net_short))
-    }
-    return {
-        account: by_net_short[short - long]
+    terms, rulebook = step.cash, step.rulebook
+    assert terms is not None
+    times = EXACT.multiply
+    amounts = {
+        account: times(terms.per_contract, short - long)
         for account, (long, short) in positions.items()
-        if short - long in by_net_short
     }
+    if rulebook.cash_rounded_per == "position":
+        rounded = rulebook.rounding(rulebook.cash_decimals)
+        amounts = {account: rounded(amount) for account, amount in amounts.items()}
+    return {account: CashDifferential(terms, due) for account, due in amounts.items() if due}
 
 
 def _undelivered_days(lineage: Lineage, step: Step, holdings: Holdings) -> list[date]:

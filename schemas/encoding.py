@@ -76,17 +76,25 @@ def _encode_holdings(changes: list[Change], head: bytes, key: bytes, seq: int, t
 
 
 def _encode_cash(changes: list[Change], head: bytes, key: bytes, seq: int, to: Records) -> None:
-    tails: dict[tuple[int, int], bytes] = {}  # by identity: like holdings share their outputs
-    template = head + b'"account":%b,%b'
+    terms, template = None, b""
     for account, revision, now, before in changes:
-        tail = tails.get((id(now), id(before)))
-        if tail is None:
-            tail = tails[id(now), id(before)] = _cash_members(now, before)
+        output = now or before
+        assert isinstance(output, CashDifferential)
+        if output.terms is not terms:
+            terms = output.terms
+            template = (
+                head + b'"account":%b,"amount":"%b","delta":"%b",' + _literal(_members(terms))
+            )
+        amount = output.amount if now else Decimal(0).quantize(output.amount)
+        due = delta = f"{amount:f}".encode()
+        if before is not None:
+            assert isinstance(before, CashDifferential)
+            delta = f"{EXACT.subtract(amount, before.amount):f}".encode()
         in_key, in_json = _account(account)
         whole_key, void = key + in_key, b"false" if now else b"true"
         seq += 1
         to.ids.append(b"%b#%d" % (whole_key, revision))
-        to.values.append(template % (whole_key, seq, revision, void, in_json, tail))
+        to.values.append(template % (whole_key, seq, revision, void, in_json, due, delta))
 
 
 def _encode_plain(changes: list[Change], head: bytes, key: bytes, seq: int, to: Records) -> None:
@@ -103,17 +111,6 @@ _ENCODERS = {
     "delivery_carried": _encode_holdings,
     "cash_differential": _encode_cash,
 }
-
-
-def _cash_members(now: object, before: object) -> bytes:
-    output = now or before
-    assert isinstance(output, CashDifferential)
-    amount = output.amount if now else Decimal(0).quantize(output.amount)
-    delta = (
-        EXACT.subtract(amount, before.amount) if isinstance(before, CashDifferential) else amount
-    )
-    amounts = f'"amount":"{amount:f}","delta":"{delta:f}",'
-    return amounts.encode() + _members(output.terms)
 
 
 def _members(output: Any) -> bytes:

@@ -1,10 +1,12 @@
 """The journal's format: one line of JSON for each entry, the same in Kafka and in a file."""
 
 from base64 import b64decode, b64encode
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from hashlib import sha256
+from itertools import accumulate
 from typing import Annotated, Any, NotRequired
 
 import orjson
@@ -25,7 +27,7 @@ GENESIS = "0" * 64
 ENTRY_BYTES = limits.RECORD_BYTES
 _LONGEST_LINE = 900_000
 _RECORD_OVERHEAD = 24
-_NOTE_OVERHEAD = 1024
+_BATCH_OVERHEAD = 1024
 KEPT_OF_TOO_LARGE = 16 * 1024
 _HASH_START, _HASH_END = b'{"hash":"', 9 + 64
 
@@ -94,15 +96,17 @@ def cut_into_entries(batches: Iterable[Batch]) -> Iterator[list[Batch]]:
     entry: list[Batch] = []
     room = ENTRY_BYTES
     for batch in batches:
-        start = 0
-        for index, size in enumerate(_sizes(batch)):
-            if size > room and (entry or index > start):
-                yield [*entry, batch.part(start, index)] if index > start else entry
-                entry, room, start = [], ENTRY_BYTES, index
-            room -= size
-        if start < len(batch.records):
-            entry.append(batch.part(start))
-            room -= _NOTE_OVERHEAD
+        start, sums = 0, list(accumulate(_sizes(batch), initial=0))
+        while start < len(batch.records):
+            # An empty entry takes one record, whatever its size.
+            stop = max(bisect_right(sums, sums[start] + room) - 1, start + (not entry))
+            if stop > start:
+                entry.append(batch.part(start, stop))
+                room -= sums[stop] - sums[start] + _BATCH_OVERHEAD
+                start = stop
+            if start < len(batch.records):
+                yield entry
+                entry, room = [], ENTRY_BYTES
     if entry:
         yield entry
 

@@ -128,7 +128,7 @@ class MemoryReader:
             sheet.add(position)
             if day >= self.memory.window.horizon:
                 self.memory.register.latest["position"][position.identity] = position
-        sheet.tallies = {intern(account): Tally(*counts) for account, *counts in tallies}
+        sheet.tallies.update((intern(account), Tally(*counts)) for account, *counts in tallies)
 
 
 def _in_lines(facts: Iterable[Fact]) -> Iterator[list[Fact]]:

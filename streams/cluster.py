@@ -69,7 +69,8 @@ class Cluster:
             **self.client_options(),
             transactional_id=transactional_id,
             transaction_timeout_ms=TRANSACTION_SECONDS * 1000,
-            compression_type="lz4",
+            # aiokafka runs lz4 at level 9, which is far slower than this and no smaller.
+            compression_type="zstd",
             max_batch_size=BATCH_BYTES,
             retry_backoff_ms=20,
         )

@@ -16,7 +16,8 @@ from ..domain.publications import Changes
 from ..domain.rulebook import Policy
 from ..schemas.encoding import Records, encode, encode_rejection
 from ..schemas.journal import GENESIS, Batch, DamagedJournal, Entry, Inputs, Note, write_entry
-from ..schemas.reading import BadRecord, read_record
+from ..schemas.plain_trades import read_plain_trade
+from ..schemas.reading import BadRecord, last_day, read_record
 from ..schemas.topics import FACT_TOPICS, OUTPUT_TOPIC, SESSIONS
 from .routing import Forward, partition_of
 
@@ -124,11 +125,33 @@ class Engine:
             yield from self._settle()
         today = inputs.time.date()
         for batch in inputs.batches:
-            for place, record in zip(batch.places, batch.records, strict=True):
-                yield from self._take(batch, place, record, today)
+            for place, record in self._all_but_plain_trades(batch, today, inputs.stepwise):
+                if place is not None:
+                    yield from self._take(batch, place, record, today)
                 if inputs.stepwise:
                     yield from self._settle()
         yield from self._settle()
+
+    def _all_but_plain_trades(
+        self, batch: Batch, today: date, stepwise: bool
+    ) -> Iterator[tuple[int | None, bytes | None]]:
+        """The tuned loop. It stores plain trades itself, and yields every other record.
+
+        When outputs are to follow each record, it also yields (None, None) after each such trade.
+        """
+        books, touch, notes = self.books, self._touched.add, batch.notes
+        latest, stored = last_day(self.policy, today), 0
+        for place, record in zip(batch.places, batch.records, strict=True):
+            plain = None if self.witness or place in notes else read_plain_trade(record, latest)
+            # A book exists only in its own partition, so the trade needs no routing.
+            if plain and (book := books.get(plain[0])) and book.take_new_trade(plain[1]):
+                stored += 1
+                touch(plain[0])
+                if stepwise:
+                    yield None, None
+            else:
+                yield place, record
+        self.seen["fact", "trade"] += stored
 
     def _take(
         self, batch: Batch, place: int, record: bytes | None, today: date
@@ -206,7 +229,8 @@ class Engine:
             yield from self._encode(name, self._book(name).close(day))
 
     def _settle(self) -> Iterator[Records]:
-        touched, self._touched = sorted(self._touched), set()
+        touched = sorted(self._touched)
+        self._touched.clear()
         for underlying in touched:
             yield from self._encode(underlying, self.books[underlying].settle())
 

@@ -83,6 +83,9 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
                 consumer.seek(place, offset)
         states = {place: assignment.state_value(place) for place in assignment.tps}
         starts = {place: each.position for place, each in states.items() if each.has_valid_position}
+        for result in consumer._fetcher._records.values():
+            if (records := getattr(result, "_partition_records", None)) is not None:
+                records._consumer_record = _as_parsed
         fetched = await super()._fetch_records(consumer, active_partitions, 0, None)
         for place, start in starts.items():
             name = self.app.cluster.short_name(place.topic)
@@ -90,6 +93,11 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
             poll.fetches.setdefault(place.partition, {})[name] = fetch
             poll.ends[place] = states[place].highwater or 0
         return poll
+
+
+def _as_parsed(place: TopicPartition, record: Any) -> Any:
+    """Wrapping each record in a `ConsumerRecord` would cost more than checking it does."""
+    return record
 
 
 def _batch(topic: str, records: list[Any]) -> Batch:

@@ -3,6 +3,7 @@
 import asyncio
 from dataclasses import dataclass
 
+from aiokafka import TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.errors import TopicAlreadyExistsError, for_code
 
@@ -54,6 +55,11 @@ async def ensure_topics(cluster: Cluster, partitions: int | None = None) -> list
         async with asyncio.timeout(PATIENCE_SECONDS):
             while len(await _existing(admin, cluster)) < len(topics.ALL):
                 await asyncio.sleep(0.1)
+    if new:
+        async with cluster.connected(cluster.consumer()) as consumer:
+            # A partition is listed a moment before its leader can serve it.
+            places = [TopicPartition(each.name, n) for each in new for n in range(count)]
+            await consumer.end_offsets(places)
     return [TopicReport(cluster.topic(name), count, name not in before) for name in topics.ALL]
 
 

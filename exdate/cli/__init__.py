@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from ..streams.collector import spare_the_survivors
 from . import audit, kafka, local
 
 app = typer.Typer(
@@ -49,6 +50,7 @@ def _root(
 
     Exit status: 0 done, 1 rejections or differences found, 2 wrong call or unreadable file.
     """
+    spare_the_survivors()
 
 
 def main() -> None:

@@ -5,6 +5,7 @@ import inspect
 import faust
 import pytest
 from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka.consumer.fetcher import PartitionRecords
 from faust.transport.drivers import aiokafka as driver
 
 
@@ -13,6 +14,8 @@ from faust.transport.drivers import aiokafka as driver
     [
         (faust.App, "_new_transport", []),
         (driver.Consumer, "_new_consumer_thread", []),
+        (driver.Consumer, "highwater", ["tp"]),
+        (PartitionRecords, "_consumer_record", ["tp", "record"]),
         (driver.Consumer, "verify_event_path", ["now", "tp"]),
         (driver.AIOKafkaConsumerThread, "_create_worker_consumer", ["transport"]),
         (
