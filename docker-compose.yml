@@ -14,7 +14,7 @@ x-exdate: &exdate
 
 services:
   kafka:
-    image: apache/kafka:4.3.2
+    image: apache/kafka:4.2.2
     ports: ["127.0.0.1:9092:9092"]
     volumes: ["kafka-data:/var/lib/kafka/data"]
     environment:

@@ -11,7 +11,8 @@ from typing import Self
 from .child import Child, free_port
 from .java import Unavailable, classpath, find_java
 
-KAFKA_VERSION = "4.3.2"
+# Not 4.3 or 4.4.0: after a crash they can drop a commit's markers (KAFKA-20734).
+KAFKA_VERSION = "4.2.2"
 LOGGING = ("org.slf4j:slf4j-api:2.0.20", "org.slf4j:slf4j-simple:2.0.20")
 ARTIFACTS = (f"org.apache.kafka:kafka_2.13:{KAFKA_VERSION}", *LOGGING)
 _CLUSTER_ID = "ZXhkYXRlLWxvY2FsLTAwMQ"

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from exdate.streams.local.broker import KAFKA_VERSION, LOGGING
+from exdate.streams.local.broker import LOGGING
 from exdate.streams.local.java import classpath, find_java
 
 from ..rig import Rig
@@ -20,7 +20,7 @@ def intake_rate(peer: str, rig: Rig) -> float:
 
 def _command(peer: str) -> list[str]:
     if peer == "Kafka Streams":
-        jars = classpath((f"org.apache.kafka:kafka-streams:{KAFKA_VERSION}", *LOGGING))
+        jars = classpath(("org.apache.kafka:kafka-streams:4.3.2", *LOGGING))
         return [
             find_java(),
             "-Xms2g",
