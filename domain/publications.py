@@ -45,16 +45,17 @@ class Shelf:
     def update(self, wanted: Mapping[str, Output], only: Collection[str] | None) -> list[Change]:
         # Sorted, so that the order never depends on how a book came by its state.
         if not self.items:
-            changes: list[Change] = [(item, 1, wanted[item], None) for item in sorted(wanted)]
-            self.standing = len(changes)
-        else:
-            changes = []
-            for item in sorted(self.items.keys() | wanted.keys() if only is None else only):
-                _, revision, before, _ = self.items.get(item) or (item, 0, None, None)
-                if (now := wanted.get(item)) != before:
-                    changes.append((item, revision + 1, now, before))
-                    self.standing += (now is not None) - (before is not None)
-        self.items.update({change[0]: change for change in changes})
+            items = sorted(wanted)
+            changes: list[Change] = [(item, 1, wanted[item], None) for item in items]
+            self.items, self.standing = dict(zip(items, changes, strict=True)), len(changes)
+            return changes
+        changes = []
+        for item in sorted(self.items.keys() | wanted.keys() if only is None else only):
+            _, revision, before, _ = self.items.get(item) or (item, 0, None, None)
+            if (now := wanted.get(item)) != before:
+                self.items[item] = (item, revision + 1, now, before)
+                changes.append(self.items[item])
+                self.standing += (now is not None) - (before is not None)
         return changes
 
 

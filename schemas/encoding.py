@@ -9,20 +9,28 @@ from base64 import b64encode
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from functools import lru_cache
+from itertools import count
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
 import orjson
 
 from ..domain.facts import Refused
-from ..domain.outputs import CashDifferential, DeliveryCarried, PositionAdjusted, SeriesDefined
-from ..domain.publications import Change, Changes
+from ..domain.outputs import (
+    CashDifferential,
+    CashTerms,
+    DeliveryCarried,
+    PositionAdjusted,
+    SeriesDefined,
+)
+from ..domain.publications import Changes
 from ..domain.rounding import EXACT
 from .fields import plain
 from .topics import OUTPUT_TOPIC
 
 RECORDS_AT_ONCE = 2000
 _RENAMED = {"symbol": "class", "old_symbol": "old_class"}
+_PER_ACCOUNT = (PositionAdjusted, DeliveryCarried, CashDifferential)
 _LONGEST_RECORD_TEXT = 400_000
 _RECORD_START = 4096
 
@@ -52,65 +60,68 @@ def encode(underlying: str, changed: Changes, last_seq: int) -> Iterator[Records
     common: dict[str, Any] = {"type": section.type, "underlying": underlying}
     if section.ex_date and section.type != "alert":
         common["ex_date"] = section.ex_date
-    head = _literal(dumps(common)[:-1]) + b',"key":"%b","seq":%d,"revision":%d,"void":%b,'
-    encode_some = _ENCODERS.get(section.type, _encode_plain)
+    head = _literal(dumps(common)[:-1] + b',"key":"' + key) + b'%b","seq":%d,"revision":%d,'
     for start in range(0, len(changes), RECORDS_AT_ONCE):
         records = Records(section.type, underlying, [], [])
-        encode_some(changes[start : start + RECORDS_AT_ONCE], head, key, last_seq + start, records)
+        for is_void, terms, alike in _runs(changes[start : start + RECORDS_AT_ONCE]):
+            items = [_item(change[0]) for change in alike]
+            seqs = count(last_seq + start + len(records.values) + 1)
+            template = head + (b'"void":true,' if is_void else b'"void":false,')
+            records.values.extend(_values(template, terms, alike, items, seqs))
+            records.ids.extend(
+                [
+                    b"%b%b#%d" % (key, item[0], change[1])
+                    for item, change in zip(items, alike, strict=True)
+                ]
+            )
         yield records
 
 
-def _encode_holdings(changes: list[Change], head: bytes, key: bytes, seq: int, to: Records) -> None:
-    terms, template = None, b""
-    for account, revision, now, before in changes:
-        output = now or before
-        assert isinstance(output, _HOLDINGS)
-        if output.terms is not terms:
-            terms = output.terms
-            template = head + b'"account":%b,"long":%d,"short":%d,' + _literal(_members(terms))
-        in_key, in_json = _account(account)
-        whole_key, void = key + in_key, b"false" if now else b"true"
-        seq += 1
-        to.ids.append(b"%b#%d" % (whole_key, revision))
-        to.values.append(template % (whole_key, seq, revision, void, in_json, output[1], output[2]))
+def _runs(changes: list[Any]) -> Iterator[tuple[bool, Any, list[Any]]]:
+    """Neighbours that can share a template: all void or none, and on the very same terms."""
+    start, first = 0, changes[0][2] or changes[0][3]
+    if not isinstance(first, _PER_ACCOUNT):
+        yield from ((change[2] is None, None, [change]) for change in changes)
+        return
+    is_void, terms = changes[0][2] is None, first.terms
+    for index, (_, _, now, before) in enumerate(changes):
+        if (now is None) is not is_void or (now or before)[0] is not terms:
+            yield is_void, terms, changes[start:index]
+            start, is_void, terms = index, now is None, (now or before).terms
+    yield is_void, terms, changes[start:]
 
 
-def _encode_cash(changes: list[Change], head: bytes, key: bytes, seq: int, to: Records) -> None:
-    terms, template = None, b""
-    for account, revision, now, before in changes:
-        output = now or before
-        assert isinstance(output, CashDifferential)
-        if output.terms is not terms:
-            terms = output.terms
-            template = (
-                head + b'"account":%b,"amount":"%b","delta":"%b",' + _literal(_members(terms))
-            )
-        amount = output.amount if now else Decimal(0).quantize(output.amount)
-        due = delta = f"{amount:f}".encode()
-        if before is not None:
-            assert isinstance(before, CashDifferential)
-            delta = f"{EXACT.subtract(amount, before.amount):f}".encode()
-        in_key, in_json = _account(account)
-        whole_key, void = key + in_key, b"false" if now else b"true"
-        seq += 1
-        to.ids.append(b"%b#%d" % (whole_key, revision))
-        to.values.append(template % (whole_key, seq, revision, void, in_json, due, delta))
+def _values(
+    head: bytes,
+    terms: Any,
+    changes: list[Any],
+    items: list[tuple[bytes, bytes]],
+    seqs: Iterator[int],
+) -> list[bytes]:
+    rows = zip(changes, items, seqs, strict=False)
+    if terms is None:
+        return [
+            head % (in_key, seq, revision) + _members(now or before)
+            for (_, revision, now, before), (in_key, _), seq in rows
+        ]
+    if isinstance(terms, CashTerms):
+        template = head + b'"account":%b,"amount":"%b","delta":"%b",' + _literal(_members(terms))
+        return [
+            template % (in_key, seq, revision, account, due := f"{now[1]:f}".encode(), due)
+            if before is None
+            else template % (in_key, seq, revision, account, *_amount_and_delta(now, before))
+            for (_, revision, now, before), (in_key, account), seq in rows
+        ]
+    template = head + b'"account":%b,"long":%d,"short":%d,' + _literal(_members(terms))
+    return [
+        template % (in_key, seq, revision, account, (held := now or before)[1], held[2])
+        for (_, revision, now, before), (in_key, account), seq in rows
+    ]
 
 
-def _encode_plain(changes: list[Change], head: bytes, key: bytes, seq: int, to: Records) -> None:
-    for item, revision, now, before in changes:
-        whole_key, void = key + _account(item)[0] if item else key, b"false" if now else b"true"
-        seq += 1
-        to.ids.append(b"%b#%d" % (whole_key, revision))
-        to.values.append(head % (whole_key, seq, revision, void) + _members(now or before))
-
-
-_HOLDINGS = (PositionAdjusted, DeliveryCarried)
-_ENCODERS = {
-    "position_adjusted": _encode_holdings,
-    "delivery_carried": _encode_holdings,
-    "cash_differential": _encode_cash,
-}
+def _amount_and_delta(now: CashDifferential | None, before: CashDifferential) -> list[bytes]:
+    amount = now.amount if now else Decimal(0).quantize(before.amount)
+    return [f"{each:f}".encode() for each in (amount, EXACT.subtract(amount, before.amount))]
 
 
 def _members(output: Any) -> bytes:
@@ -134,8 +145,9 @@ def _in_key(text: str) -> str:
 
 
 @lru_cache(maxsize=1 << 17)
-def _account(account: str) -> tuple[bytes, bytes]:
-    return b"/" + _in_key(account).encode(), orjson.dumps(account)
+def _item(item: str) -> tuple[bytes, bytes]:
+    """As the end of a key, and as JSON."""
+    return b"/" + _in_key(item).encode() if item else b"", orjson.dumps(item)
 
 
 def encode_rejection(

@@ -1,6 +1,6 @@
 """Makes Faust hand its agent whole fetches, committed records only, with their bounds.
 
-Every private name of Faust and aiokafka that exdate relies on is in this module, and
+Every private name of Faust and aiokafka that exdate relies on is here or in batches.py, and
 tests/streams/test_faust_hooks.py fails if one of them moves.
 """
 

@@ -4,6 +4,7 @@ import asyncio
 import logging
 from collections.abc import AsyncGenerator, Mapping
 from contextlib import aclosing
+from itertools import repeat
 from typing import Protocol
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
@@ -107,12 +108,9 @@ class KafkaLog:
         self._abortable = True
 
     async def publish(self, records: Records) -> None:
-        key = _key(records.underlying)
         shared = shared_headers(self._cluster.prefix, records.type)
-        messages = [
-            (key, value, [("ce_id", id_), *shared])
-            for id_, value in zip(records.ids, records.values, strict=True)
-        ]
+        headers = [[("ce_id", id_), *shared] for id_ in records.ids]
+        messages = zip(repeat(_key(records.underlying)), records.values, headers)
         await self._writer.write(self._cluster.place(records.topic, self._partition), messages)
 
     async def forward(self, forward: Forward) -> None:

@@ -8,14 +8,11 @@ from uuid import uuid4
 
 from aiokafka import AIOKafkaProducer, TopicPartition
 
-from ..schemas.cloudevents import Header
 from ..schemas.topics import INPUT_TOPIC
+from .batches import Message, fill_batch
 from .cluster import PATIENCE_SECONDS, Cluster
 from .routing import partition_of
 from .topics import partition_count
-
-Message = tuple[bytes | None, bytes | None, list[Header]]
-"""Key, value and headers."""
 
 
 class BatchWriter:
@@ -29,11 +26,11 @@ class BatchWriter:
     async def write(self, place: TopicPartition, messages: Iterable[Message]) -> None:
         now = int(time() * 1000)
         batch = self._filling.get(place) or self._start_batch(place)
-        for key, value, headers in messages:
-            if batch.append(timestamp=now, key=key, value=value, headers=headers) is None:
-                await self._send(place)
-                batch = self._start_batch(place)
-                batch.append(timestamp=now, key=key, value=value, headers=headers)
+        rest = iter(messages)
+        while (left_over := fill_batch(batch, rest, now)) is not None:
+            await self._send(place)
+            batch = self._start_batch(place)
+            fill_batch(batch, [left_over], now)
 
     async def flush(self) -> dict[TopicPartition, int]:
         """Waits for every batch, as one that fails does not fail the commit by itself.

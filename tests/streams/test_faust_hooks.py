@@ -6,7 +6,10 @@ import faust
 import pytest
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.consumer.fetcher import PartitionRecords
+from aiokafka.producer.message_accumulator import BatchBuilder
 from faust.transport.drivers import aiokafka as driver
+
+from exdate.streams.batches import fill_batch
 
 
 @pytest.mark.parametrize(
@@ -39,3 +42,13 @@ async def test_a_consumers_positions_can_be_read_without_waiting():
     state.seek(7)
     assert (subscriptions.subscription.assignment.tps, state.position) == ({place}, 7)
     await consumer.stop()
+
+
+def test_a_batch_is_filled_just_as_aiokafkas_own_append_would():
+    ours, theirs = BatchBuilder(300, 0), BatchBuilder(300, 0)
+    messages = [(b"key", b"%d" % n * 50, [("name", b"value")]) for n in range(9)]
+    refused = [
+        m for m in messages if not theirs.append(timestamp=7, key=m[0], value=m[1], headers=m[2])
+    ]
+    assert fill_batch(ours, messages, 7) == refused[0]
+    assert (ours.record_count(), ours._build()) == (theirs.record_count(), theirs._build())
