@@ -1,7 +1,7 @@
 """Everything that differs by venue, or that we had to assume, as values."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from string import ascii_uppercase
 from typing import Literal
@@ -81,7 +81,20 @@ def cum_class(base: str, version: int) -> str:
 
 
 IDEM = Rulebook()
-RULEBOOKS: Mapping[str, Rulebook] = {"idem": IDEM}
+_EUREX_AT_FIRST = Rulebook(
+    k_decimals=8,
+    strike_decimals=2,
+    option_lot_decimals=4,
+    future_lot_decimals=4,
+    cash_differential="none",
+    renames=False,
+    cum_classes=False,
+    suspends_exercise=False,
+    trading_calendar=Calendar(closed=("12-24", "12-31")),
+)
+_EUREX_WHOLE_LOTS = replace(_EUREX_AT_FIRST, option_lot_decimals=0, cash_differential="value_lost")
+EUREX = replace(_EUREX_AT_FIRST, amendments=((date(2025, 11, 14), _EUREX_WHOLE_LOTS),))
+RULEBOOKS: Mapping[str, Rulebook] = {"idem": IDEM, "eurex": EUREX}
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,11 @@
+import re
+from datetime import date
+
 import pytest
 
+from exdate import load_policy
 from exdate.schemas.policy import BadRules, read_rulebooks
+from tests.support.commands import ROOT
 from tests.support.consumer import pick
 from tests.support.events import EX, announce, buzzi, close, position, price, series, split
 from tests.support.market import Market
@@ -76,3 +81,13 @@ def test_a_change_of_settings_revises_what_is_still_in_the_window():
 def test_a_wrong_override_is_named(rules, said):
     with pytest.raises(BadRules, match=said):
         read_rulebooks(rules)
+
+
+def test_the_manuals_rulebook_files_are_good(tmp_path):
+    tables = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / "rules.md").read_text(), re.S)
+    (tmp_path / "rules.toml").write_text("\n".join(tables), encoding="utf-16")
+    policy = load_policy(tmp_path / "rules.toml", rulebook="example")
+    editions = [policy.rulebook(None, date(year, 6, 2)) for year in (2025, 2026, 2027)]
+    assert [(e.k_decimals, e.option_lot_decimals, e.future_lot_decimals) for e in editions] == [
+        (7, 4, 4), (7, 0, 4), (7, 0, 0),
+    ]  # fmt: skip
