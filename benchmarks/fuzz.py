@@ -6,10 +6,14 @@
 A crash leaves its input in a file. Make it a test.
 """
 
+import io
 import sys
 import tempfile
+import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from datetime import date
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
@@ -19,11 +23,16 @@ with atheris.instrument_imports(include=["exdate"]):
     from exdate.adjuster import run_batches
     from exdate.demo import EXAMPLES
     from exdate.domain.rulebook import Policy
+    from exdate.errors import UsageError
+    from exdate.files.facts import read_facts
+    from exdate.files.tables import workbook  # noqa: F401 - imported late otherwise, and not traced
     from exdate.schemas.journal import Batch, DamagedJournal, read_entry
     from exdate.schemas.outputs import read_output
     from exdate.schemas.snapshot import whole_snapshots
     from exdate.streams.engine import Engine
     from exdate.streams.snapshots import restore, take_snapshot
+
+_SHEET = "xl/worksheets/sheet1.xml"
 
 
 def journal_of(data: bytes) -> tuple[Engine, list[bytes]]:
@@ -52,6 +61,44 @@ def journal(data: bytes) -> None:
         list(Engine().replay(read_entry(line)))
 
 
+def tables(data: bytes) -> None:
+    with tempfile.NamedTemporaryFile() as file, suppress(UsageError):
+        file.write(data)
+        file.flush()
+        list(read_facts([Path(file.name)]))
+
+
+def sheets(data: bytes) -> None:
+    """The input is a sheet's XML, since a mutated archive would fail its checksum."""
+    with (
+        zipfile.ZipFile(io.BytesIO(_workbook())) as good,
+        zipfile.ZipFile(book := io.BytesIO(), "w") as new,
+    ):
+        for name in good.namelist():
+            new.writestr(name, data if name == _SHEET else good.read(name))
+    tables(book.getvalue())
+
+
+def _example_tables() -> Iterator[bytes]:
+    from tests.files.test_tables import HEAD, SAVED, row
+
+    yield from (
+        (each if isinstance(each, bytes) else each.encode())[:3000] for each in SAVED.values()
+    )
+    yield from ((HEAD + row(date="14-Oct-22", quantity="1.000,0")).encode(), _workbook())
+
+
+@cache
+def _workbook() -> bytes:
+    from tests.files.test_tables import as_xlsx
+
+    return bytes(
+        as_xlsx(
+            [["underlying", "date", "price", "cancelled"], ["A", date(2022, 10, 14), 2.15, True]]
+        )
+    )
+
+
 def _example_files() -> Iterator[bytes]:
     for path in EXAMPLES:
         yield path.read_bytes()
@@ -65,6 +112,8 @@ def _example_entries() -> Iterator[bytes]:
 TARGETS: dict[str, tuple[Callable[[bytes], None], Callable[[], Iterator[bytes]]]] = {
     "records": (records, _example_files),
     "journal": (journal, _example_entries),
+    "tables": (tables, _example_tables),
+    "sheets": (sheets, lambda: iter([zipfile.ZipFile(io.BytesIO(_workbook())).read(_SHEET)])),
 }
 
 

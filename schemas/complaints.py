@@ -1,5 +1,6 @@
 """Turns pydantic's errors into a sentence that names the field and the cause."""
 
+from collections.abc import Callable
 from typing import Any
 
 from pydantic import ValidationError
@@ -25,9 +26,10 @@ _WORDING = {
 }
 
 
-def explain(error: ValidationError) -> str:
+def explain(error: ValidationError, where: Callable[[str], str] = str) -> str:
+    """`where` says how the user knows a field, given its dotted path."""
     problems = error.errors(include_url=False)
-    named = "; ".join(map(_one, problems[:MOST_COMPLAINTS]))
+    named = "; ".join(_one(problem, where) for problem in problems[:MOST_COMPLAINTS])
     more = len(problems) - MOST_COMPLAINTS
     return f"{named}; and {more} more" if more > 0 else named
 
@@ -40,7 +42,7 @@ def quoted(value: Any, most: int = 60) -> str:
     return text if len(text) <= most else text[:most] + "…"
 
 
-def _one(problem: ErrorDetails) -> str:
+def _one(problem: ErrorDetails, where: Callable[[str], str]) -> str:
     path = [part for part in problem["loc"] if part not in KINDS and part != "[key]"]
     field = ".".join(quoted(part).strip("'") for part in path)
     cause = _WORDING.get(problem["type"]) or (
@@ -52,4 +54,4 @@ def _one(problem: ErrorDetails) -> str:
     value = problem["input"]
     if not isinstance(value, dict | list) and cause != _WORDING["extra_forbidden"]:
         cause += f" (got {quoted(value)})"
-    return f"{field}: {cause}" if field else cause
+    return f"{where(field)}: {cause}" if field else cause

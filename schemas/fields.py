@@ -1,12 +1,20 @@
 """The values that events are made of, each read strictly and exactly."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    WithJsonSchema,
+)
 
 from ..domain.rounding import figure
 from . import limits
@@ -80,10 +88,20 @@ def _fraction(number: Decimal) -> Decimal:
     return number
 
 
-def _not_blank(text: str) -> str:
+def _one_spelling(text: str) -> str:
+    """Padding, or an accent stored apart from its letter, must not make a second account."""
     if text.isspace():
         raise ValueError("must not be blank")
+    text = unicodedata.normalize("NFC", text).strip(" \N{NO-BREAK SPACE}")
+    if len(text) > limits.TEXT_LENGTH:
+        raise ValueError(f"must have at most {limits.TEXT_LENGTH} characters")
     return text
+
+
+def _without_point_zero(value: object) -> object:
+    """Data frames write 50 as 50.0."""
+    whole = isinstance(value, BareNumber) and re.fullmatch(r"(-?[0-9]{1,20})\.0+", value.text)
+    return int(whole[1]) if whole else value
 
 
 def plain(number: Any) -> str:
@@ -106,9 +124,12 @@ Day = Annotated[
     date, PlainValidator(read_date), WithJsonSchema({"type": "string", "format": "date"})
 ]
 Text = Annotated[
-    str, Field(strict=True, min_length=1, max_length=limits.TEXT_LENGTH), AfterValidator(_not_blank)
+    str,
+    Field(strict=True, min_length=1, max_length=limits.TEXT_LENGTH),
+    AfterValidator(_one_spelling),
 ]
-Contracts = Annotated[int, Field(strict=True, ge=0, le=limits.CONTRACTS)]
-Quantity = Annotated[int, Field(strict=True, gt=0, le=limits.CONTRACTS)]
-Revision = Annotated[int, Field(strict=True, ge=1, le=limits.REVISION)]
+WHOLE = BeforeValidator(_without_point_zero)
+Contracts = Annotated[int, Field(strict=True, ge=0, le=limits.CONTRACTS), WHOLE]
+Quantity = Annotated[int, Field(strict=True, gt=0, le=limits.CONTRACTS), WHOLE]
+Revision = Annotated[int, Field(strict=True, ge=1, le=limits.REVISION), WHOLE]
 Flag = Annotated[bool, Field(strict=True)]

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, PlainValidator, WithJsonSchem
 from ..domain import facts
 from . import limits
 from .fields import (
+    WHOLE,
     Contracts,
     Day,
     Flag,
@@ -111,13 +112,13 @@ class Series(_Fact):
     lot: Positive
     strike: Positive | None = None
     name: Text | None = None
-    version: Annotated[int, Field(strict=True, ge=0, le=999)] = 0
+    version: Annotated[int, Field(strict=True, ge=0, le=999), WHOLE] = 0
     settlement: Literal["physical", "cash"] = "physical"
     currency: Annotated[str, Field(strict=True, pattern="^[A-Z]{2}[A-Za-z]$")] = "EUR"
     listed: Day | None = Field(None, description="Without it, every adjustment applies.")
     class_group: Text | None = None
     product_group: Text | None = None
-    decimals: Annotated[int, Field(strict=True, ge=0, le=12)] | None = None
+    decimals: Annotated[int, Field(strict=True, ge=0, le=12), WHOLE] | None = None
 
     @model_validator(mode="after")
     def _is_an_option_or_a_future(self) -> Self:
@@ -213,7 +214,7 @@ class Deposit(_Fact):
     date: Day
     account: Text
     symbol: Text = Field(alias="class")
-    shares: Annotated[int, Field(strict=True, ge=-limits.SHARES, le=limits.SHARES)]
+    shares: Annotated[int, Field(strict=True, ge=-limits.SHARES, le=limits.SHARES), WHOLE]
 
     def to_domain(self) -> facts.Deposit:
         return facts.Deposit(**self._values())

@@ -24,11 +24,11 @@ _QUOTES = 7 * 4 + 2
 
 class _Names(dict[str, str]):
     def __missing__(self, text: str) -> str:
-        if readable_text(text) is None:
+        if (name := readable_text(text)) is None:
             raise KeyError(text)
         if len(self) >= _MOST_REMEMBERED:
             self.clear()
-        name = self[text] = intern(text)
+        name = self[text] = intern(name)
         return name
 
 
@@ -65,7 +65,8 @@ def read_plain_trade(record: bytes | None, last_day: date) -> tuple[str, Trade] 
             and 0 < quantity <= limits.CONTRACTS
             and type(id_) is str
             and 0 < len(id_) <= limits.TEXT_LENGTH
-            and not id_.isspace()
+            and id_.isascii()
+            and id_ == id_.strip()
             and day <= last_day
         ):
             account, series, side = (

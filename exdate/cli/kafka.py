@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import Connection, Files, Format, FormatOption, Rules, grouped, option
+from .options import Connection, Files, Format, FormatOption, Rules, Tables, grouped, option
 
 if TYPE_CHECKING:
     from ..schemas.journal import Batch
@@ -100,15 +100,19 @@ def worker(
 
 @grouped
 def send(
-    files: Files, connection: Connection, rules: Rules, format: FormatOption = Format.AUTO
+    files: Files,
+    connection: Connection,
+    rules: Rules,
+    tables: Tables,
+    format: FormatOption = Format.AUTO,
 ) -> None:
     """Checks files of facts, then publishes all of them or none.
 
-    Example: exdate send series.jsonl positions.jsonl
+    Example: exdate send series.jsonl positions.xlsx
     """
     from ..files.facts import read_facts
 
-    _send(read_facts(files), connection, rules, format)
+    _send(read_facts(files, tables.dialect()), connection, rules, format)
 
 
 @grouped

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .options import Files, Format, FormatOption, Rules, grouped
+from .options import Files, Format, FormatOption, Rules, Tables, grouped
 
 
 def demo(
@@ -62,6 +62,7 @@ def demo(
 def run(
     files: Files,
     rules: Rules,
+    tables: Tables,
     out: Annotated[
         Path | None,
         typer.Option(help="Keep the journal here, or continue the one that is.", metavar="DIR"),
@@ -81,7 +82,7 @@ def run(
 
     policy, printer, rejected = rules.policy(), Printer(format.is_table), 0
     with progress("Facts") as advance:
-        batches = counted(read_facts(files), advance)
+        batches = counted(read_facts(files, tables.dialect()), advance)
         published = (
             Directory(out).run(policy, batches) if out else run_batches(Engine(), policy, batches)
         )

@@ -5,7 +5,7 @@ import re
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass
-from enum import StrEnum
+from enum import StrEnum, auto
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,6 +14,7 @@ import typer
 
 if TYPE_CHECKING:
     from ..domain.rulebook import Policy
+    from ..files.dialect import Dialect
     from ..streams.cluster import Cluster
 
 
@@ -28,7 +29,11 @@ def option(name: str, help: str, panel: str | None = None, **more: Any) -> Any:
 
 Files = Annotated[
     list[Path],
-    typer.Argument(help="Files of facts; - is standard input.", metavar="FILE", allow_dash=True),
+    typer.Argument(
+        help="JSON Lines, JSON, CSV, TSV or XLSX; - is standard input.",
+        metavar="FILE",
+        allow_dash=True,
+    ),
 ]
 
 Kept = Annotated[
@@ -117,6 +122,59 @@ class Rules:
             rulebook=self.rulebook,
             window_days=self.window_days,
             marker_lead_days=self.marker_lead_days,
+        )
+
+
+class DateOrder(StrEnum):
+    DMY = auto()
+    MDY = auto()
+    YMD = auto()
+
+
+def _table_option(help: str, metavar: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="Tables", **more)
+
+
+@dataclass(frozen=True)
+class Tables:
+    row_type: Annotated[str | None, _table_option("Of rows that do not say.", "TYPE", "--type")] = (
+        None
+    )
+    column: Annotated[
+        list[str] | None, _table_option("A heading of your own.", "HEADING=FIELD")
+    ] = None
+    constant: Annotated[
+        list[str] | None, _table_option("A field that the table lacks.", "FIELD=VALUE", "--set")
+    ] = None
+    date_order: Annotated[
+        DateOrder | None, _table_option("For 03/05/2022.", "dmy|mdy|ymd", case_sensitive=False)
+    ] = None
+    decimal_mark: Annotated[str | None, _table_option("For 1,000.", "point|comma")] = None
+    encoding: Annotated[str | None, _table_option("Such as cp1250.", "NAME")] = None
+    sheet: Annotated[str | None, _table_option("Read only this sheet.", "NAME")] = None
+
+    def dialect(self) -> "Dialect":
+        from ..errors import UsageError
+        from ..files.dialect import Dialect
+        from ..schemas.topics import INPUT_TOPIC
+        from ..terminal.screen import warn
+
+        marks = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
+        if self.decimal_mark not in marks:
+            raise UsageError("--decimal-mark must be point or comma.")
+        if (type_ := self.row_type and self.row_type.lower()) not in (None, *INPUT_TOPIC):
+            raise UsageError(f"--type must be one of {', '.join(INPUT_TOPIC)}.")
+        try:
+            "".encode(self.encoding or "utf-8")
+        except LookupError:
+            raise UsageError(f"There is no text encoding called {self.encoding!r}.") from None
+        columns = {h: field for h, _, field in (each.rpartition("=") for each in self.column or ())}
+        constants = {
+            name: v for name, _, v in (each.partition("=") for each in self.constant or ())
+        }
+        mark = marks[self.decimal_mark]
+        return Dialect(
+            type_, columns, constants, self.date_order, mark, self.encoding, self.sheet, warn
         )
 
 

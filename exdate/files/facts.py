@@ -1,38 +1,51 @@
-"""Files of facts, as batches of records that remember their lines."""
+"""Files of facts, in any form, as batches of records that remember their lines."""
 
-import codecs
-import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from pathlib import Path
-from typing import BinaryIO
 
-from ..errors import UsageError
 from ..schemas.journal import Batch
+from .dialect import Dialect
+from .json_records import Record, first_text, json_records
+from .source import Source
+from .tables.events import FACT_COLUMNS, table_records
+from .tables.grids import is_workbook
+from .tables.table import read_tables
 
-LINES_AT_ONCE = 1000
-
-
-def read_facts(paths: Sequence[Path]) -> Iterator[Batch]:
-    """Raises `UsageError` at once if any file cannot be opened. `-` is standard input."""
-    files = [(str(path), _open(path)) for path in paths]
-    return (batch for name, file in files for batch in _batches(name, file))
-
-
-def _open(path: Path) -> BinaryIO:
-    try:
-        return sys.stdin.buffer if str(path) == "-" else path.open("rb")
-    except OSError as error:
-        raise UsageError(f"Cannot read {path}: {error.strerror}.") from None
+RECORDS_AT_ONCE = 200
 
 
-def _batches(name: str, file: BinaryIO) -> Iterator[Batch]:
-    batch = Batch(name, is_file=True)
-    with file:
-        for number, line in enumerate(file, 1):
-            if record := line.removeprefix(codecs.BOM_UTF8).strip():
-                batch.places.append(number)
-                batch.records.append(record)
-            if len(batch.records) == LINES_AT_ONCE:
-                yield batch
-                batch = Batch(name, is_file=True)
-    yield batch
+def read_facts(paths: Sequence[Path], dialect: Dialect | None = None) -> Iterator[Batch]:
+    """Looks over every file first, so that one which is unreadable or ambiguous stops all."""
+    dialect = dialect or Dialect()
+    parts: list[tuple[str, Iterable[Record]]] = []
+    for source in map(Source, paths):
+        if not source.start:
+            dialect.warn(f"{source.name} is empty.")
+        elif is_json(source, dialect):
+            parts.append((source.name, json_records(source, dialect)))
+        else:
+            tables = read_tables(source, dialect, FACT_COLUMNS)
+            parts += [(table.name, table_records(table, dialect)) for table in tables]
+    return chain.from_iterable(_batches(*part) for part in parts)
+
+
+def is_json(source: Source, dialect: Dialect) -> bool:
+    """By content where that tells, since files are often misnamed and pipes have no name."""
+    if is_workbook(source):
+        return False
+    text = first_text(source, dialect)
+    if not text or any(line.lstrip("[ \t").startswith('{"') for line in text.splitlines()[:20]):
+        return True
+    if source.suffix in (".csv", ".tsv"):
+        return False
+    return text.startswith(("{", "[")) or source.suffix in (".json", ".jsonl", ".ndjson")
+
+
+def _batches(name: str, records: Iterable[Record]) -> Iterator[Batch]:
+    rest = iter(records)
+    while some := list(islice(rest, RECORDS_AT_ONCE)):
+        notes = {line: note for line, _, note in some if note}
+        yield Batch(
+            name, [each[0] for each in some], [each[1] for each in some], notes, is_file=True
+        )

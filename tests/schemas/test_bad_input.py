@@ -119,3 +119,8 @@ def test_users_text_stays_text():
     for type_ in ("position_adjusted", "cash_differential"):
         assert pick(market.one(type_), "account", "series") == (account, "%b@2022-10-17")
         assert market.one(type_)["key"].isascii()
+
+
+def test_padding_a_loose_accent_or_a_point_zero_make_no_difference():
+    market = Market(trade(account="Societ\u00e0"))
+    assert market.send(trade(" T1", quantity=10.0, account="Societa\u0300 ")) == []

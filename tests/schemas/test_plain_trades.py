@@ -16,7 +16,23 @@ LAST_DAY = last_day(Policy(), TODAY)
 FIELDS = [*trade(), "effect", "revision", "cancelled", "colour"]
 VALUES = [
     *(None, True, False, 0, 1, -1, 1.0, 10**9 + 1, 10**15 + 1, 2**70, [], {}, ["buy"]),
-    *("", " ", "x", "x" * 201, 'a"b', "\ud800", "é", "1", "open", "close", "sell", "BUY", "price"),
+    *(
+        "",
+        " ",
+        "x",
+        "x" * 201,
+        " x",
+        "e\u0301",
+        'a"b',
+        "\ud800",
+        "é",
+        "1",
+        "open",
+        "close",
+        "sell",
+        "BUY",
+        "price",
+    ),
     *("2022-10-13", "20221013", "2022-W41-4", "1989-12-31", "2030-01-01"),
 ]
 

@@ -1,0 +1,133 @@
+"""XLSX, through calamine, once the file is known to be safe to load."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime
+from decimal import Decimal
+from functools import partial
+from typing import IO, Any
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from ...errors import UsageError
+from ..dialect import Dialect
+from ..source import Source
+from .cells import Cell, Grid, trimmed
+
+UNPACKED_BYTES = 512 << 20
+CELLS = 20_000_000
+"""Rows × columns of one sheet, empty ones too: calamine holds the whole rectangle."""
+_CHUNK = 4 << 20
+_PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)([0-9]+)""")
+_ERROR_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]{0,200}\bt=["']e["'][^<>]{0,200}>""")
+_ZERO_PADDING = re.compile(rb'formatCode="0{2,}"')
+_STRING_COUNT = re.compile(rb'uniqueCount\s*=\s*["\']([0-9]{9,})')
+
+
+def sheets(source: Source, dialect: Dialect) -> list[Grid]:
+    with _readable(source), source.binary() as file:
+        pads_with_zeros = _inspect(source.name, file)
+        file.seek(0)
+        book = CalamineWorkbook.from_filelike(file)
+        names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+        hidden = {
+            each.name for each in book.sheets_metadata if each.visible != SheetVisibleEnum.Visible
+        }
+        if dialect.sheet is not None:
+            wanted = [name for name in names if name.casefold() == dialect.sheet.casefold()]
+            if not wanted:
+                raise UsageError(
+                    f"{source.name} has no sheet {dialect.sheet!r}, only {', '.join(names)}."
+                )
+        else:
+            wanted = [name for name in names if name not in hidden]
+            for name in sorted(hidden):
+                dialect.warn(f"{source.name}: the hidden sheet {name!r} is not read (see --sheet).")
+        return [
+            Grid(
+                f"{source.name}[{name}]",
+                partial(_rows, book.get_sheet_by_name(name)),
+                pads_with_zeros,
+            )
+            for name in wanted
+        ]
+
+
+@contextmanager
+def _readable(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except (UsageError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in calamine is not an Exception
+        raise UsageError(
+            f"{source.name} is damaged, or is not an XLSX workbook: {error}."
+        ) from None
+
+
+def _inspect(name: str, file: IO[bytes]) -> bool:
+    """Refuses what is too large or has errors in it. Returns whether any format pads with zeros."""
+    pads_with_zeros = False
+    with zipfile.ZipFile(file) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            raise UsageError(f"{name} is not an XLSX workbook. Save it as XLSX or CSV.")
+        if sum(part.file_size for part in archive.infolist()) > UNPACKED_BYTES:
+            raise UsageError(
+                f"{name} unpacks to more than {UNPACKED_BYTES >> 20} MiB. Save it as CSV."
+            )
+        for part in archive.infolist():
+            rows = columns = 1
+            # Read to its end, so that a part which understates its size fails its checksum.
+            for chunk in _overlapping(archive.open(part)):
+                pads_with_zeros |= "styles" in part.filename and bool(_ZERO_PADDING.search(chunk))
+                if places := _PLACE.findall(chunk):
+                    letters, numbers = map(set, zip(*places, strict=True))
+                    rows = max(rows, *(int(number[:12]) for number in numbers))
+                    columns = max(columns, *map(_column_number, letters))
+                if rows * columns > CELLS or _STRING_COUNT.search(chunk):
+                    raise UsageError(f"{name} has a sheet that spans more than {CELLS:,} cells.")
+                # calamine reads an error as an empty cell, which could pass for a field left out.
+                if (b't="e"' in chunk or b"t='e'" in chunk) and (cell := _ERROR_CELL.search(chunk)):
+                    place = b"".join(*_PLACE.findall(cell[0])[:1] or [[b"?"]]).decode()
+                    raise UsageError(
+                        f"{name}: cell {place} holds an error, such as #N/A. Correct it."
+                    )
+    return pads_with_zeros
+
+
+def _overlapping(part: IO[bytes]) -> Iterator[bytes]:
+    with part:
+        tail = b""
+        while chunk := part.read(_CHUNK):
+            yield tail + chunk
+            tail = chunk[-512:]
+
+
+def _column_number(letters: bytes) -> int:
+    return sum(
+        (letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper()[:8]))
+    )
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, list[Cell]]]:
+    if sheet.start is None:
+        return
+    margin: list[Cell] = [""] * sheet.start[1]
+    for line, row in enumerate(sheet.iter_rows(), 1):
+        cells = [*map(_cell, row)]
+        if any(cell != "" for cell in cells):
+            yield line, margin + cells
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, datetime):
+        return value.date()
+    if isinstance(value, bool | date):
+        return value
+    if isinstance(value, int | float):
+        # A spreadsheet keeps 15 digits, so these are the ones that the user typed or saw.
+        number = Decimal(f"{value:.15g}")
+        return number if number.is_finite() else str(value)
+    return trimmed(str(value))
