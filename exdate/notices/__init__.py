@@ -1,0 +1,1 @@
+"""Official notices, read by rule into draft announcements."""
