@@ -104,6 +104,7 @@ class AdjustmentStatus(NamedTuple):
     status: Status
     k: Figure | None
     announcements: tuple[str, ...]
+    actions: tuple[str, ...]
     rulebook: str
     cum_date: date
     pay_date: date

@@ -24,6 +24,7 @@ def status_outputs(
         status=Status.PARTIAL if adjustment.runs and lacking else adjustment.status,
         k=adjustment.coefficient.k,
         announcements=adjustment.announcements,
+        actions=adjustment.actions,
         rulebook=adjustment.rulebook_name,
         cum_date=adjustment.cum_date,
         pay_date=adjustment.rulebook.pay_date(ex_date),

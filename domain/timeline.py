@@ -21,6 +21,8 @@ class Adjustment:
     rulebook_name: str
     rulebook: Rulebook
     announcements: tuple[str, ...]
+    actions: tuple[str, ...]
+    """The kinds of their terms."""
     status: Status
     """Never `partial`: only the series can tell that something is missing."""
     in_effect: bool = False
@@ -105,6 +107,7 @@ class Planner:
             rulebook_name=self._rulebook_name(named[0]),
             rulebook=rulebook,
             announcements=tuple(each.id for each in named),
+            actions=tuple(dict.fromkeys(each.terms.kind for each in named if each.terms)),
             status=Status.BLOCKED if standing else Status.CANCELLED,
             missing=tuple(duplicates.values()),
             alerts={id_: Alert("suspected_duplicate", why) for id_, why in duplicates.items()},

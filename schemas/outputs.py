@@ -136,6 +136,7 @@ class Adjustment(AdjustmentOutput):
     status: Literal["scheduled", "blocked", "partial", "applied", "not_needed", "cancelled"]
     k: Exact | None
     announcements: list[str]
+    actions: list[str] = Field(description="The kinds of their terms, where they have any.")
     rulebook: str
     cum_date: date
     pay_date: date
