@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .adjuster import Adjuster as Adjuster
+    from .errors import UsageError as UsageError
     from .files.rules import load_policy as load_policy
     from .schemas.outputs import Adjustment as Adjustment
     from .schemas.outputs import Alert as Alert
@@ -23,9 +24,15 @@ if TYPE_CHECKING:
     from .schemas.outputs import Rejected as Rejected
     from .schemas.outputs import SeriesDefined as SeriesDefined
     from .schemas.outputs import read_output as read_output
+    from .streams.cluster import ClusterError as ClusterError
+    from .subscriber import Complete as Complete
+    from .subscriber import Subscriber as Subscriber
 
 _EXPORTS = {
     ".adjuster": ["Adjuster"],
+    ".errors": ["UsageError"],
+    ".streams.cluster": ["ClusterError"],
+    ".subscriber": ["Complete", "Subscriber"],
     ".files.rules": ["load_policy"],
     ".schemas.outputs": [
         "Adjustment",

@@ -1,0 +1,30 @@
+"""Keeps each account's share-equivalent exposure by class group, after each adjustment.
+
+Shares are contracts × lot, positive for long calls and futures and for short puts. A real margin
+engine would weight the options by their delta. Run it with EXDATE_BROKER set.
+"""
+
+import json
+from collections import defaultdict
+from decimal import Decimal
+
+import exdate
+
+
+def exposures(complete: exdate.Complete) -> dict[tuple[str, str], Decimal]:
+    classes = (each for each in complete.outputs if isinstance(each, exdate.ClassDefined))
+    group = {each.class_: each.class_group for each in classes}
+    shares = defaultdict[tuple[str, str], Decimal](Decimal)
+    for each in complete.outputs:
+        if isinstance(each, exdate.PositionAdjusted | exdate.DeliveryCarried):
+            direction = -1 if each.kind == "put" else 1
+            shares[each.account, group[each.class_]] += (
+                direction * (each.long - each.short) * each.lot
+            )
+    return shares
+
+
+for event in exdate.Subscriber():
+    if isinstance(event, exdate.Complete):  # never margin on half an adjustment
+        rows = [[*key, str(shares)] for key, shares in sorted(exposures(event).items())]
+        print(json.dumps({event.adjustment.underlying: rows}), flush=True)

@@ -1,0 +1,180 @@
+"""Committed outputs for a Python consumer, with revisions applied and completion signalled."""
+
+import os
+from collections import Counter, defaultdict
+from collections.abc import AsyncGenerator, Generator, Iterator
+from contextlib import aclosing, suppress
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from aiokafka import ConsumerRecord, TopicPartition
+from aiokafka.errors import KafkaConnectionError, KafkaError, KafkaTimeoutError
+from pydantic import BaseModel
+
+from .schemas.outputs import MODELS, Adjustment, AdjustmentOutput, Output, read_output
+from .streams.blocking import Bridge
+from .streams.cluster import Cluster
+from .streams.following import Follower
+from .streams.reading import Offsets
+
+_Key = tuple[str, date]
+_PASSING_FAULTS = (KafkaConnectionError, KafkaTimeoutError, TimeoutError)
+
+
+@dataclass(frozen=True, slots=True)
+class Complete:
+    """Every output of an adjustment has arrived, on every topic. A correction signals it again."""
+
+    adjustment: Adjustment
+    outputs: tuple[AdjustmentOutput, ...]
+    """Those that now stand."""
+
+
+class _Position(BaseModel):
+    version: Literal[1] = 1
+    offsets: list[tuple[str, int, int]] = []
+    unsignalled: list[tuple[str, date, int]] = []
+
+
+class Subscriber:
+    """Iterate over it, with `for` or `async for`, to get each `Output` and each `Complete`.
+
+    `broker` and `prefix` default to the `EXDATE_*` variables. `resume` is an earlier `position`.
+    With `follow` off, it ends once it has read what was committed when it began.
+
+    It first reads again what lies before `resume`, in silence, to rebuild `standing`. A consumer
+    with a store of its own can turn `remember` off: then it starts at once and keeps nothing, and
+    there are no signals. With `partial` on, adjustments that still lack a price are signalled too.
+    """
+
+    def __init__(
+        self,
+        broker: str | None = None,
+        prefix: str | None = None,
+        *,
+        resume: str | None = None,
+        follow: bool = True,
+        remember: bool = True,
+        partial: bool = False,
+    ) -> None:
+        usual = Cluster()
+        self._cluster = Cluster(
+            broker or os.environ.get("EXDATE_BROKER") or usual.broker,
+            prefix or os.environ.get("EXDATE_PREFIX") or usual.prefix,
+        )
+        self._follow, self._remember = follow, remember
+        self._signalled = {"applied", "not_needed", "cancelled", *(["partial"] if partial else [])}
+        self.standing: dict[str, Output] = {}
+        """The outputs by key, with revisions and voids applied."""
+        self._outputs: defaultdict[_Key, dict[str, AdjustmentOutput]] = defaultdict(dict)
+        self._counts: Counter[tuple[_Key, str]] = Counter()
+        self._statuses: dict[_Key, Adjustment] = {}
+
+        position = _Position.model_validate_json(resume) if resume else _Position()
+        self._offsets: Offsets = {TopicPartition(t, n): at for t, n, at in position.offsets}
+        self._unsignalled = {(name, day): n for name, day, n in position.unsignalled}
+        """Adjustments that have changed since their last signal, and their partitions."""
+        self._must_reach: dict[_Key, Offsets] = {}
+        self._rebuild = remember and bool(self._offsets)
+
+    @property
+    def position(self) -> str:
+        """Just after the last item given. Store it with that item's effects to have them once."""
+        offsets = [(place.topic, place.partition, at) for place, at in self._offsets.items()]
+        unsignalled = [(*key, partition) for key, partition in self._unsignalled.items()]
+        return _Position(offsets=offsets, unsignalled=unsignalled).model_dump_json()
+
+    def __iter__(self) -> Generator[Output | Complete, None, None]:
+        with Bridge() as bridge:
+            for items in bridge.iterate(self._rounds()):
+                yield from items
+
+    async def __aiter__(self) -> AsyncGenerator[Output | Complete, None]:
+        async with aclosing(self._rounds()) as rounds:
+            async for items in rounds:
+                for item in items:
+                    yield item
+
+    async def _rounds(self) -> AsyncGenerator[Iterator[Output | Complete], None]:
+        """Each iterator is lazy, so the state never runs ahead of what the caller has seen."""
+        follower = Follower(self._cluster)
+        try:
+            await follower.open(self._offsets)
+            if self._rebuild:
+                await follower.each_before(self._offsets, self._apply_in_silence)
+                self._rebuild = False
+            while True:
+                # The clients reconnect by themselves, so a follower outlives a broker's restart.
+                with suppress(*_PASSING_FAULTS if self._follow else ()):
+                    records = await follower.fetch()
+                    yield self._take(records)
+                    await self._set_goals(follower)
+                    reached = await follower.reached()
+                    yield self._signal(reached)
+                    if not self._follow and not self._must_reach:
+                        if _has_reached(reached, follower.committed_at_start):
+                            return
+        except (KafkaError, TimeoutError) as error:
+            raise self._cluster.failure(error) from error
+        finally:
+            await follower.close()
+
+    def _apply_in_silence(self, records: list[ConsumerRecord]) -> None:
+        for record in records:
+            self._apply(read_output(record.value))
+
+    def _take(self, records: list[ConsumerRecord]) -> Iterator[Output]:
+        for record in records:
+            output = read_output(record.value)
+            if self._remember and (key := self._apply(output)):
+                self._unsignalled[key] = record.partition
+                self._must_reach.pop(key, None)
+            self._offsets[TopicPartition(record.topic, record.partition)] = record.offset + 1
+            yield output
+
+    def _apply(self, output: Output) -> _Key | None:
+        stood = self.standing.pop(output.key, None) is not None
+        if not output.void:
+            self.standing[output.key] = output
+        if not isinstance(output, AdjustmentOutput):
+            return None
+        key = output.underlying, output.ex_date
+        self._counts[key, output.type] += (not output.void) - stood
+        if isinstance(output, Adjustment):
+            self._statuses[key] = output
+        elif output.void:
+            self._outputs[key].pop(output.key, None)
+        else:
+            self._outputs[key][output.key] = output
+        return key
+
+    async def _set_goals(self, follower: Follower) -> None:
+        """Counts are not enough: a correction revises outputs on several topics, and adds none."""
+        ready = [
+            key for key in self._unsignalled if key not in self._must_reach and self._adds_up(key)
+        ]
+        if ready:
+            written = await follower.written(follower.places)
+            for key in ready:
+                partition = self._unsignalled[key]
+                self._must_reach[key] = {
+                    p: at for p, at in written.items() if p.partition == partition
+                }
+
+    def _adds_up(self, key: _Key) -> bool:
+        status = self._statuses.get(key)
+        if status is None or status.void or status.status not in self._signalled:
+            return False
+        known = (each for each in status.counts.items() if each[0] in MODELS)
+        return all(self._counts[key, type_] == count for type_, count in known)
+
+    def _signal(self, reached: Offsets) -> Iterator[Complete]:
+        for key, goal in list(self._must_reach.items()):
+            if _has_reached(reached, goal):
+                del self._must_reach[key], self._unsignalled[key]
+                yield Complete(self._statuses[key], tuple(self._outputs[key].values()))
+
+
+def _has_reached(reached: Offsets, goal: Offsets) -> bool:
+    return all(reached[place] >= offset for place, offset in goal.items())
