@@ -68,6 +68,17 @@ class Directory:
         head = self.head()
         return _lines(self.outputs, head.outputs_bytes if head and head.writing else None)
 
+    def engine(self) -> Engine:
+        """As the last run left it."""
+        engine = self._newest_snapshot()
+        for number, line in enumerate(self.journal_lines(), 1):
+            if number > engine.entries:
+                try:
+                    deque(engine.replay(read_entry(line)), maxlen=0)
+                except DamagedJournal as damage:
+                    raise DamagedJournal(f"Journal entry {number} {damage}.") from None
+        return engine
+
     def run(self, policy: Policy, batches: Iterable[Batch]) -> Iterator[Records]:
         """Continues the journal with these records."""
         self.path.mkdir(parents=True, exist_ok=True)
@@ -84,11 +95,7 @@ class Directory:
 
     def _recover(self, journal: IO[bytes], outputs: IO[bytes]) -> Engine:
         try:
-            engine = self._newest_snapshot()
-            for number, line in enumerate(self.journal_lines(), 1):
-                if number > engine.entries:
-                    deque(engine.replay(read_entry(line)), maxlen=0)
-            head = self.head()
+            engine, head = self.engine(), self.head()
         except DamagedJournal:
             raise self._damaged() from None
         if head is None:

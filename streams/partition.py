@@ -3,10 +3,8 @@
 After any exception, a `Partition` must be thrown away: its books may be ahead of the journal.
 """
 
-import asyncio
 import logging
 from collections.abc import Callable, Mapping
-from contextlib import aclosing
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
@@ -17,14 +15,12 @@ from ..schemas.journal import (
     DamagedJournal,
     Inputs,
     cut_into_entries,
-    read_entry,
-    stated_hash,
 )
-from ..schemas.snapshot import Label, whole_snapshots
 from .engine import Engine
 from .intake import Fetch, Intake
 from .log import Log
-from .snapshots import UnusableSnapshot, restore, take_snapshot
+from .recovery import load_engine
+from .snapshots import take_snapshot
 
 logger = logging.getLogger(__name__)
 IDLE_TURNS = 4
@@ -58,17 +54,11 @@ class Partition:
 
     async def recover(self) -> None:
         await self.log.fence()
-        self.engine, self._last_offset = await self._newest_snapshot()
-        async with aclosing(self.log.journal(self._last_offset + 1)) as tail:
-            async for offset, line in tail:
-                try:
-                    entry = read_entry(line)
-                    for _ in self.engine.replay(entry):
-                        await asyncio.sleep(0)
-                except DamagedJournal as damage:
-                    raise MustStop(f"Journal entry {self.engine.entries + 1} {damage}.") from None
-                self._last_offset = offset
-        self.engine.seen.clear()
+        try:
+            place = self.engine.partition, self.engine.partitions
+            self.engine, self._last_offset = await load_engine(self.log, *place)
+        except DamagedJournal as damage:
+            raise MustStop(str(damage)) from None
         self.intake = Intake(self.engine.positions, self.log)
         for topic, end in (await self.log.input_ends()).items():
             if end < self.intake.read[topic]:
@@ -133,30 +123,6 @@ class Partition:
         size = self.engine.size()
         is_idle = self._idle_turns >= IDLE_TURNS
         return self.engine.work >= (size // 10 if is_idle else size * 2)
-
-    async def _newest_snapshot(self) -> tuple[Engine, int]:
-        """An engine, and the offset of the journal entry that it has reached."""
-        place = self.engine.partition, self.engine.partitions
-        for snapshot in whole_snapshots(await self.log.snapshots()):
-            label, engine = snapshot.label, Engine(*place)
-            try:
-                await self._check_against_journal(label)
-                for _ in restore(engine, snapshot):
-                    await asyncio.sleep(0)
-            except (UnusableSnapshot, DamagedJournal) as why:
-                logger.warning("The snapshot at entry %d is passed over: %s", label.entry, why)
-            else:
-                logger.info(
-                    "Partition %d starts from its snapshot at entry %d", place[0], label.entry
-                )
-                return engine, label.offset
-        return Engine(*place), -1
-
-    async def _check_against_journal(self, label: Label) -> None:
-        async with aclosing(self.log.journal(max(label.offset, 0))) as entries:
-            found = await anext(entries, None)
-        if found is None or (found[0], stated_hash(found[1])) != (label.offset, label.hash):
-            raise UnusableSnapshot("the journal has no such entry")
 
     async def _face_retention(self, gaps: dict[str, int]) -> None:
         starts = await self.log.input_starts()

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..streams.collector import spare_the_survivors
-from . import audit, kafka, local
+from . import audit, kafka, local, preview, reports
 
 app = typer.Typer(
     name="exdate",
@@ -22,6 +22,7 @@ app = typer.Typer(
 _PANELS = {
     "With no broker": (local.demo, local.run),
     "On Kafka": (kafka.broker, kafka.topics, kafka.worker, kafka.send, kafka.close, kafka.tail),
+    "Results": (preview.preview, reports.report, reports.reconcile, reports.fix, reports.schema),
     "Audit": (audit.replay, audit.verify, audit.explain),
 }
 for _panel, _commands in _PANELS.items():

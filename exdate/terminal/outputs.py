@@ -8,7 +8,7 @@ import orjson
 from rich.text import Text
 
 from ..standing import Event, Standing
-from .screen import out, printable, table, write_lines
+from .screen import out, print_wide, printable, table, write_lines
 
 MOST_ROWS = 40
 _STATUS_STYLE = {"applied": "green", "partial": "yellow", "blocked": "red"}
@@ -59,7 +59,7 @@ def _show_adjustment(title: str, ex_date: str, events: defaultdict[str, list[Eve
         for missing in each["missing"][:MOST_ROWS]:
             out.print(Text(printable(missing), style="yellow"))
     if rows := sorted(_rows(events), key=lambda row: (str(row[3]), str(row[0]))):
-        out.print(table(_COLUMNS, rows[:MOST_ROWS], right=("long", "short", "cash")))
+        print_wide(table(_COLUMNS, rows[:MOST_ROWS], right=("long", "short", "cash")))
         _say_how_many_more(len(rows))
     for each in events["cover_status"][:MOST_ROWS]:
         cover = "Cover of {account} in {class}: {shares_deposited} shares, {shares_needed} needed"

@@ -52,11 +52,17 @@ def table(
     return drawn
 
 
+def print_wide(drawn: Table) -> None:
+    """A table too wide for the terminal runs past its edge, rather than break a figure in two."""
+    needed = out.measure(drawn, options=out.options.update_width(10_000)).maximum
+    Console(width=max(out.width, needed), highlight=False).print(drawn)
+
+
 def show_rows(rows: Sequence[Mapping[str, Any]], as_table: bool) -> None:
     if not as_table:
         write_lines([dumps(row) for row in rows])
     elif rows:
-        out.print(table(rows[0], (row.values() for row in rows)))
+        print_wide(table(rows[0], (row.values() for row in rows)))
 
 
 @contextmanager

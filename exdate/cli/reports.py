@@ -1,0 +1,201 @@
+"""Commands that give the outputs in other forms."""
+
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum, auto
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .options import Connection, Format, FormatOption, Kept, Tables, grouped
+
+if TYPE_CHECKING:
+    from ..reports.selection import Selection
+
+Account = Annotated[str | None, typer.Option(help="Only this account.")]
+Day = Annotated[
+    date | None,
+    typer.Option(
+        "--date",
+        parser=date.fromisoformat,
+        metavar="DATE",
+        help="Only adjustments with this cum, ex or pay date.",
+    ),
+]
+
+
+class Name(StrEnum):
+    DIFFERENTIALS = auto()
+    CASH = auto()
+    POSITIONS = auto()
+    CLASSES = auto()
+
+
+@grouped
+def report(
+    name: Annotated[
+        Name, typer.Argument(case_sensitive=False, metavar="NAME", help=", ".join(Name))
+    ],
+    connection: Connection,
+    directory: Kept = None,
+    account: Account = None,
+    day: Day = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A .csv, .xlsx or .html file.")
+    ] = None,
+    format: FormatOption = Format.AUTO,
+) -> None:
+    """Differentials, cash, positions or classes: on the terminal, or as CSV, XLSX or HTML.
+
+    Example: exdate report cash books --date 2022-10-18 --out cash.xlsx
+    """
+    from ..directory import replace_file
+    from ..errors import UsageError
+    from ..reports.content import as_text, build_report
+    from ..reports.formats import FORMATS
+    from ..terminal import screen
+
+    write = FORMATS.get(out.suffix.lower().removeprefix(".")) if out else None
+    if out and (write is None or not out.parent.is_dir()):
+        raise UsageError(
+            f"--out must be a .csv, .xlsx or .html file in a folder that exists, not {out}."
+        )
+    made = build_report(name, _select(directory, connection, account, day))
+    for warning in made.warnings:
+        screen.warn(warning)
+    if out and write:
+        replace_file(out, [write(made)])
+        screen.say(f"Wrote {out}. Rows: {len(made.rows):,}.")
+    elif format.is_table:
+        screen.out.print(made.title, style="bold")
+        rows = ([*map(as_text, row)] for row in [*made.rows, *made.totals])
+        screen.print_wide(screen.table(made.columns, rows, right=made.numeric))
+    else:
+        screen.show_rows(
+            [dict(zip(made.columns, row, strict=True)) for row in made.rows], as_table=False
+        )
+
+
+def _tolerance(text: str) -> Decimal:
+    from ..schemas.fields import read_decimal
+
+    if (tolerance := read_decimal(text)) < 0:
+        raise ValueError(text)
+    return tolerance
+
+
+@grouped
+def reconcile(
+    file: Annotated[
+        Path,
+        typer.Argument(allow_dash=True, help="Their table: account, series and amount will do."),
+    ],
+    connection: Connection,
+    tables: Tables,
+    directory: Kept = None,
+    tolerance: Annotated[
+        Decimal | None,
+        typer.Option(
+            parser=_tolerance, metavar="AMOUNT", help="For amounts and prices. 0 by default."
+        ),
+    ] = None,
+    account: Account = None,
+    day: Day = None,
+    format: FormatOption = Format.AUTO,
+) -> None:
+    """Lists the breaks between our outputs and someone else's table. Exits 1 if there are any.
+
+    Example: exdate reconcile mc10.xlsx books --tolerance 0.01
+    """
+    from ..reports.reconcile import reconcile
+    from ..reports.their_table import read_theirs
+    from ..terminal import screen
+
+    fields, rows = read_theirs(file, tables.dialect())
+    selection = _select(directory, connection, account, day)
+    for warning in selection.warnings():
+        screen.warn(warning)
+    breaks = [
+        each._asdict() for each in reconcile(selection, fields, rows, tolerance or Decimal(0))
+    ]
+    screen.show_rows(breaks, format.is_table)
+    screen.say(f"Their rows: {len(rows):,}. Breaks: {len(breaks):,}.", "red" if breaks else "green")
+    if breaks:
+        raise typer.Exit(1)
+
+
+def _select(
+    directory: Path | None, connection: Connection, account: str | None, day: date | None
+) -> "Selection":
+    from ..archive import open_archive
+    from ..reports.selection import Selection
+    from ..standing import Standing
+    from ..terminal.screen import progress
+
+    standing = Standing()
+    with open_archive(directory, connection.cluster()) as archive, progress("Outputs") as advance:
+        for values in archive.outputs():
+            standing.apply(values)
+            advance(len(values))
+    return Selection.of(standing, account, day)
+
+
+@grouped
+def fix(
+    connection: Connection,
+    directory: Kept = None,
+    sender: Annotated[str, typer.Option(help="SenderCompID.")] = "EXDATE",
+    target: Annotated[str, typer.Option(help="TargetCompID.")] = "MEMBER",
+) -> None:
+    """The outputs as FIX 5.0 SP2 messages, one a line: BP, BL and AP.
+
+    Example: exdate fix books > adjustments.fix
+    """
+    import orjson
+
+    from ..archive import open_archive
+    from ..schemas.fix import FixWriter
+    from ..streams.partition import utc_now
+    from ..terminal.screen import write_lines
+
+    with open_archive(directory, connection.cluster()) as archive:
+        # A series' message names the corporate action, which is on another topic.
+        statuses = (
+            orjson.loads(v)
+            for values in archive.outputs()
+            for v in values
+            if b'"adjustment"' in v[:24]
+        )
+        adjustments = {(each["underlying"], each["ex_date"]): each for each in statuses}
+        writer = FixWriter(sender, target, utc_now(), adjustments)
+        for values in archive.outputs():
+            write_lines([message for v in values if (message := writer.message(orjson.loads(v)))])
+
+
+@grouped
+def schema(
+    connection: Connection,
+    type: Annotated[
+        str | None, typer.Argument(metavar="[TYPE]", help="An event's type, such as trade.")
+    ] = None,
+) -> None:
+    """The AsyncAPI 3 document, or one event's JSON Schema.
+
+    Example: exdate schema cash_differential
+    """
+    import json
+    import sys
+    from importlib.metadata import version
+
+    from ..errors import UsageError
+    from ..schemas.asyncapi import TYPES, asyncapi, json_schema
+
+    if type is not None and type not in TYPES:
+        raise UsageError(f"There is no type {type!r}. The types are {', '.join(TYPES)}.")
+    document = (
+        json_schema(type)
+        if type
+        else asyncapi(version("exdate"), connection.prefix, connection.broker.partition(",")[0])
+    )
+    print(json.dumps(document, indent=2 if sys.stdout.isatty() else None))

@@ -1,0 +1,1 @@
+"""The outputs as tables for people, and against other people's tables."""

@@ -1,0 +1,147 @@
+"""Outputs as FIX 5.0 SP2 messages. docs/margin-engine.md has the table of tags."""
+
+import string
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+from decimal import Decimal
+from itertools import count
+from typing import Any
+from urllib.parse import quote
+
+import simplefix
+
+Event = Mapping[str, Any]
+Fields = Iterator[tuple[int, object]]
+
+# All else, the separator and line ends included, is percent-encoded.
+_AS_IT_IS = " " + string.punctuation.replace("%", "")
+_VERSIONS = string.digits + string.ascii_uppercase  # tag 206 holds one character
+_CORPORATE_ACTIONS = {
+    "reverse_split": "I",
+    "bonus": "G",
+    "rights": "N",
+    "special_dividend": "F",
+    "demerger": "P",
+    "merger": "M",
+}
+_SPECIAL_ACTION, _WHOLE_SPLIT, _FRACTIONAL_SPLIT = "S", "J", "H"
+
+
+class FixWriter:
+    def __init__(
+        self, sender: str, target: str, sent: datetime, adjustments: Mapping[tuple[str, str], Event]
+    ) -> None:
+        """`adjustments` holds the latest `adjustment` output by underlying and ex date."""
+        self._parties, self._sent, self._adjustments = (sender, target), sent, adjustments
+        self._numbers = count(1)
+
+    def message(self, output: Event) -> bytes | None:
+        """None for a type that FIX has no message for."""
+        match output["type"]:
+            case "position_adjusted" | "delivery_carried":
+                return self._encode("BL", _adjusted_position(output))
+            case "series_defined":
+                adjustment = self._adjustments.get((output["underlying"], output["ex_date"]), {})
+                return self._encode("BP", _security_definition(output, adjustment))
+            case "cash_differential":
+                return self._encode("AP", _cash(output))
+        return None
+
+    def _encode(self, type_: str, fields: Fields) -> bytes:
+        message = simplefix.FixMessage()
+        sender, target = self._parties
+        sent = f"{self._sent:%Y%m%d-%H:%M:%S}"
+        header = [
+            (8, "FIXT.1.1"),
+            (35, type_),
+            (1128, 9),
+            (49, sender),
+            (56, target),
+            (34, next(self._numbers)),
+            (52, sent),
+        ]
+        for tag, value in [*header, *fields]:
+            if isinstance(value, _Ascii):
+                message.append_pair(tag, str(value))
+            elif value is not None:
+                message.append_pair(tag, quote(str(value), safe=_AS_IT_IS))
+        return bytes(message.encode())
+
+
+class _Ascii(str):
+    """Needs no encoding, and would be spoilt by a second one."""
+
+
+def _report_id(output: Event, back: int = 0) -> str:
+    return _Ascii(f"{output['key']}#{output['revision'] - back}")
+
+
+def _day(iso: str) -> str:
+    return iso.replace("-", "")
+
+
+def _party(output: Event) -> Fields:
+    yield from ((453, 1), (448, output["account"]), (447, "D"), (452, 38))
+
+
+def _instrument(output: Event, other_ids: Sequence[tuple[str, str]] = ()) -> Fields:
+    """In the dictionary's order, which a repeating group must keep."""
+    yield from ((55, output["class"]), (48, output["series"]), (22, "8"))
+    if other_ids:
+        yield 454, len(other_ids)
+        for id_, source in other_ids:
+            yield from ((455, id_), (456, source))
+    yield 167, "FUT" if output["kind"] == "future" else "OPT"
+    yield 541, _day(output["expiry"]) if "expiry" in output else None
+    yield 202, output.get("strike")
+    yield 206, _VERSIONS[output["version"]] if output.get("version", 99) < len(_VERSIONS) else None
+    yield 231, output["lot"]
+    yield 201, {"put": 0, "call": 1}.get(output["kind"])
+    yield 107, output.get("name")
+
+
+def _adjusted_position(output: Event) -> Fields:
+    void = output["void"]
+    yield from ((721, _report_id(output)), (715, _day(output["ex_date"])))
+    yield 714, _report_id(output, back=1) if output["revision"] > 1 else None
+    yield from _party(output)
+    yield from ((702, 1), (703, "CAA"))
+    yield from ((704, 0 if void else output["long"]), (705, 0 if void else output["short"]))
+    yield 706, 2 if void else 1
+    yield 146, 1
+    yield from _instrument(output)
+    yield from ((730, output.get("price")), (734, output.get("old_price")))
+
+
+def _security_definition(output: Event, adjustment: Event) -> Fields:
+    yield from ((322, _report_id(output)), (715, _day(output["ex_date"])))
+    yield 980, "D" if output["void"] else "A" if output["revision"] == 1 else "M"
+    actions = (_action(kind, adjustment.get("k")) for kind in adjustment.get("actions", ()))
+    yield 292, " ".join(dict.fromkeys(actions)) or _SPECIAL_ACTION
+    yield from _instrument(output, [(output["isin"], "4")] if output["isin"] else [])
+    yield from ((711, 1), (311, output["deliverable"]), (15, output["currency"]))
+    yield 58, f"replaces {output['old_series']}"
+
+
+def _action(kind: str, k: str | None) -> str:
+    if kind != "split":
+        return _CORPORATE_ACTIONS.get(kind, _SPECIAL_ACTION)
+    factor = Decimal(k or 1)
+    # K is rounded, so a whole split gives back K only to its last decimal.
+    is_whole = (Decimal(1) / max(round(1 / factor), 1)).quantize(factor) == factor
+    return _WHOLE_SPLIT if is_whole else _FRACTIONAL_SPLIT
+
+
+def _cash(output: Event) -> Fields:
+    yield from ((721, _report_id(output)), (715, _day(output["report_date"])))
+    yield from _party(output)
+    yield 1, output["account"]
+    yield from (
+        (55, output["underlying"]),
+        (48, output["series"]),
+        (22, "8"),
+        (15, output["currency"]),
+    )
+    yield from ((753, 1), (707, "CASH"), (708, output["amount"]))
+    what = "VOID" if output["void"] else "NEW" if output["revision"] == 1 else "REPLACE"
+    yield 58, f"{what} delta {output['delta']} pay {_day(output['pay_date'])}"
