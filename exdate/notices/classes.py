@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from ..domain.rounding import figure
 from ..schemas.inputs import ClassParameters
 from .findings import Findings, Quote
-from .numerals import NUMBER, either, per_share
+from .numerals import NUMBER, decimal_mark, either, per_share
 from .prose import pattern
 from .tables import Row, symbols
 
@@ -18,9 +18,8 @@ _FIGURE = pattern(rf"(?:€|euro?)? ?({NUMBER}) ?(%|€|euro?)?")
 _EMPTY = pattern(r"-{0,3}|n\.?[/.]?[ad]\.?")
 
 
-def read_classes(
-    rows: list[Row], underlying: str, mark: str | None, findings: Findings
-) -> dict[str, dict[str, str]]:
+def read_classes(rows: list[Row], underlying: str, findings: Findings) -> dict[str, dict[str, str]]:
+    mark = decimal_mark(row.quote.words for row in rows)
     readings: defaultdict[tuple[str, str], list[tuple[str, Quote]]] = defaultdict(list)
     family = re.compile(rf"\d?{re.escape(underlying)}(?:\d{{1,3}}|[A-Z])?")
     for row in rows:

@@ -19,7 +19,9 @@ _K = pattern(
     r"(?: ?[:=]| is| be| of| at| to| a| in| è| di) ?| )"
     rf"(?P<k>{NUMBER}){_NO_FORMULA}(?P<next> [a-z])?"
 )
-_NOT_A_FORMULA = pattern(r"where|dove|\bwith\b|\bcon\b|,\D|(?:dividend\w{0,9}|amount|\bP\w{0,5}) $")
+_NOT_A_FORMULA = pattern(
+    r"where|dove|\bwith\b|\bcon\b|,\D|(?:dividend\w{0,9}|amount|(?<!/)(?<!/ )\bP\w{0,5}) $"
+)
 _OLD_LOT = pattern(rf"\bA ?= ?({NUMBER}){_NO_FORMULA}|= ?({NUMBER}) ?[×x] ?1 ?/ ?K")
 _ADJUSTED_LOT = pattern(
     rf"/ ?K ?= ?({NUMBER}){_NO_FORMULA}|(?:adjusted lot(?: size)?|lotto rettificato)"
@@ -31,7 +33,7 @@ _NEW_SERIES = pattern(
 )
 _LOT = pattern(
     rf"\blot(?:to)?\b(?: [^\W\d]{{1,14}}\.?){{0,12}}?[ :=]{{1,3}}({COUNT})"
-    rf"(?: (?:[^\W\d]{{1,15}} ){{0,5}}(?:share|azion)|\.? ?$)"
+    rf"(?: (?:[^\W\d]{{1,15}} ){{0,5}}(?:shares?|azion[ei])|\.? ?$)"
 )
 _PENDING = pattern(
     r"\blot(?:to)?\b.{0,100}?(?:be (?:communicated|announced|published|notified|determined)"

@@ -17,7 +17,7 @@ from .company import check_names, read_underlying
 from .dates import read_dates
 from .findings import Findings, Quote
 from .lines import Line
-from .numerals import decimal_mark, per_share
+from .numerals import per_share
 from .prose import Sentence, pattern, sentences_of
 from .schedule import settle_ex_date
 from .tables import read_rows
@@ -41,12 +41,12 @@ def draft_announcement(
     kinds = named_kinds(sentences)
     if not _mentions(_DERIVATIVES, sentences) or not (kinds or _mentions(_ADJUSTMENT, sentences)):
         raise UsageError("This is not a notice of a corporate action on options or futures.")
-    rows, mark = list(read_rows(lines, findings)), decimal_mark(sentences)
+    rows = list(read_rows(lines, findings))
     ex_date = settle_ex_date(read_dates(sentences, findings), findings)
     underlying = read_underlying(sentences, rows, underlying, findings)
     if not kinds.keys() & {"merger", "demerger"}:  # these rightly name two companies
         check_names(sentences, rows, underlying, findings)
-    terms = read_terms(sentences, underlying, mark, findings)
+    terms = read_terms(sentences, underlying, findings)
     event = {
         "type": "announcement",
         "underlying": underlying,
@@ -54,7 +54,7 @@ def draft_announcement(
         "ex_date": ex_date.isoformat(),
         **_terms_and_k(sentences, terms, _given_k(k), findings),
         "standard_lot": read_standard_lot(sentences, rows, underlying, findings),
-        "classes": read_classes(rows, underlying, mark, findings) or None,
+        "classes": read_classes(rows, underlying, findings) or None,
     }
     event = {name: value for name, value in event.items() if value is not None}
     try:

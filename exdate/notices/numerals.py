@@ -1,9 +1,10 @@
 """Numbers in English and Italian styles."""
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 
-from .prose import Sentence, matches, pattern
+from .prose import pattern
 
 NUMBER = r"(?<![\w.,])\d{1,9}(?:[.,]\d{1,10}){0,3}(?![.,]?\d)"
 _WORDS = {
@@ -19,9 +20,9 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3}){0,2}")
 _TELLING = pattern(r"\d([.,])\d{1,2} ?(?:%|€|eur)|(?<![\d.,])0([.,])\d")
 
 
-def decimal_mark(sentences: list[Sentence]) -> str | None:
-    """The mark in the notice's percentages and amounts, if they all have the same."""
-    marks = {match[1] or match[2] for match, _ in matches(_TELLING, sentences)}
+def decimal_mark(texts: Iterable[str]) -> str | None:
+    """The mark in the percentages and amounts, if they all have the same."""
+    marks = {match[1] or match[2] for text in texts for match in _TELLING.finditer(text)}
     return marks.pop() if len(marks) == 1 else None
 
 

@@ -25,10 +25,11 @@ _HEADING_WORD = pattern(
     r"class[ei]?|group|gruppo|product|prodott[oi]|margin[ei]?|interval(?:lo)?|futures?|straddle"
     r"|min(?:imum|imo)?|short|options?|opzion[ei]|adjustment|aggiustamento|corte|number|numero"
     r"|of|d[ie]l?|underlying|sottostanti|shares?|azion[ei]|multiplier|moltiplicatore|lot(?:to)?"
-    r"|descri[pz]t?ione?|s[iy]mbolo?|eur|size|spread|soa|new|old"
+    r"|descri[pz]t?ione?|s[iy]mbolo?|eur|size|spread|soa|adj|new|old"
 )
 _SYMBOL = r"\d?[A-Z][A-Z0-9]{0,9}"
 _SYMBOLS = re.compile(rf"{_SYMBOL}(?:[ ,/]{{1,3}}{_SYMBOL}){{0,7}}")
+_NAMED = re.compile(r"[A-Z]{3}")
 _LOOKS_LIKE_A_ROW = re.compile(rf"{_SYMBOL} .{{0,40}}\d ?%")
 
 
@@ -48,10 +49,11 @@ def symbols(text: str) -> list[str]:
 def read_rows(lines: list[Line], findings: Findings) -> Iterator[Row]:
     heading, in_heading = Line(0, ()), False
     above: Row | None = None
-    for line in lines:
-        if not line.text or len(line.cells) > MOST_COLUMNS:
-            continue
-        if _is_heading(line, in_heading):
+    begun: list[str] = []  # a wrapped description may begin on the line before its row
+    lines = [line for line in lines if line.text and len(line.cells) <= MOST_COLUMNS]
+    for line, below in pairwise([*lines, Line(0, ())]):
+        # The tallest of several wrapped headings has the first line to itself.
+        if _is_heading(line, in_heading or _is_heading(below, False)):
             joins = in_heading and not line.is_delimited and not heading.is_delimited
             heading, in_heading, above = _stacked(heading, line) if joins else line, True, None
             continue
@@ -61,14 +63,20 @@ def read_rows(lines: list[Line], findings: Findings) -> Iterator[Row]:
             for column, text in zip(heading.cells, _placed(line, heading), strict=False)
         ]
         values = dict(cells)
+        descriptions = [text for name, text in cells if name == "description"]
         if not (classes := symbols(values.get("class", ""))):
             if _LOOKS_LIKE_A_ROW.match(line.text):
                 findings.warn("the columns of this row cannot be told, so it is left out", quote)
+            begun = [] if line.is_delimited else [t for t in descriptions if _NAMED.match(t)]
             continue
-        is_wrapped = not line.is_delimited and not values.get("lot")
+        if any(not name and text[:1].isdigit() for name, text in cells):
+            findings.warn("a figure under an unknown heading is left out", quote)
+        is_wrapped = (
+            not line.is_delimited and values.get("lot") == values.get("product_group") == ""
+        )
         if above and is_wrapped and above.quote.line == line.number - 1:
-            values = {name: text or above.values[name] for name, text in values.items()}
-        above = Row(classes, values, [t for name, t in cells if name == "description"], quote)
+            values["product_group"] = above.values["product_group"]
+        above, begun = Row(classes, values, begun + descriptions, quote), []
         yield above
 
 
@@ -80,6 +88,8 @@ def _is_heading(line: Line, continues: bool) -> bool:
     words = re.findall(r"\w+", line.text)
     known = sum(bool(_HEADING_WORD.fullmatch(word)) for word in words)
     if words and known == len(words) and (continues or len(line.cells) > 1):
+        return True
+    if continues and len(line.cells) > 1 and known > len(words) * 0.7 and "".join(words).isalpha():
         return True
     fields = {_field(cell.text) for cell in line.cells if len(cell.text) < 50} - {""}
     return "class" in fields and len(fields) > 1 and not re.search(r"\d", line.text)

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from .company import NOT_TICKERS, TICKER
 from .findings import Findings, Quote
-from .numerals import COUNT, NUMBER, count, either, per_share
+from .numerals import COUNT, NUMBER, count, decimal_mark, either, per_share
 from .prose import Sentence, matches, pattern
 
 _SPECIAL = r"(?:extra-?ordinary|special) (?:cash )?dividend|dividendo (?:straordinario|speciale)"
@@ -40,7 +40,12 @@ _SHORT_RATIO = pattern(
     rf"|(?:ratio|rapporto|split)[^\d]{{0,25}}(?P<a>{NUMBER}) ?: ?(?P<b>{NUMBER})"
 )
 _MONEY = rf"(?:(?:€|\beuro?) ?(?P<a>{NUMBER})|(?P<b>{NUMBER}) ?(?:€|euro?s?\b)(?! ?cent))"
-_AMOUNT = pattern(rf"{_MONEY}(?! ?(?:mil|bil|ml|bn))|(?P<cents>{NUMBER}) (?:euro ?)?cent")
+_AMOUNT = pattern(
+    rf"{_MONEY}(?! ?(?:mil|bil|ml|bn))|(?P<cents>{NUMBER}) (?:euro ?)?cent"
+    rf"|(?<=[=:] )(?P<bare>{NUMBER})(?=[.;]? ?$| per )"
+)
+_LABEL = pattern(r"^[^/]{0,120}(?:dividend|amount|ordinario|price|sottoscrizione) ?[=:] $")
+_ORDINARY = pattern(r"(?<![\w-])ordinary dividend|dividendo ordinario")
 _AMOUNT_CUES = {
     "amount": pattern(rf"{_SPECIAL}|straordinari|extraordinary|special"),
     "ordinary": pattern(r"(?<![\w-])(?:ordinary|regular)\b(?! share)|\bordinario"),
@@ -78,7 +83,7 @@ def named_kinds(sentences: list[Sentence]) -> dict[str, Quote]:
 
 
 def read_terms(
-    sentences: list[Sentence], underlying: str, mark: str | None, findings: Findings
+    sentences: list[Sentence], underlying: str, findings: Findings
 ) -> dict[str, str] | None:
     """All of the terms, or none."""
     kinds = named_kinds(sentences)
@@ -91,7 +96,7 @@ def read_terms(
     required, optional = _FIELDS[kind]
     readings = [*_amounts(sentences, kind)]
     if len(required) > 1:
-        for old, new, quote in _ratios(sentences, kind, mark, findings):
+        for old, new, quote in _ratios(sentences, kind, findings):
             readings += [(required[0], old, quote), (required[1], new, quote)]
     if kind == "merger":
         readings += _acquirers(sentences, underlying)
@@ -110,6 +115,9 @@ def read_terms(
         if (Decimal(old_shares) > Decimal(new_shares)) != (kind == "reverse_split"):
             findings.warn(f"the ratio is not that of a {kind}, and is left out", named_at, at)
             return None
+    if kind == "special_dividend" and "ordinary" not in agreed:
+        if mention := next(matches(_ORDINARY, sentences), None):
+            findings.warn("an ordinary dividend is named with no amount, so 0 applies", mention[1])
     terms = {"kind": kind}
     findings.found("terms.kind", kind, named_at)
     for name, (value, quote) in agreed.items():
@@ -119,9 +127,10 @@ def read_terms(
 
 
 def _ratios(
-    sentences: list[Sentence], kind: str, mark: str | None, findings: Findings
+    sentences: list[Sentence], kind: str, findings: Findings
 ) -> Iterator[tuple[Decimal, Decimal, Quote]]:
     """Old shares, then new."""
+    mark = decimal_mark(sentence.text for sentence in sentences)
     for sentence in sentences:
         for old_text, new_text, match in _written_ratios(sentence.text, kind):
             quote = sentence.quote(*match.span())
@@ -164,6 +173,8 @@ def _amounts(sentences: list[Sentence], kind: str) -> Iterator[Reading]:
         for match in _AMOUNT.finditer(sentence.text):
             start, end = match.span()
             lead, last_end = sentence.text[max(last_end, start - 120) : start], end
+            if match["bare"] and not _LABEL.match(lead):
+                continue
             near = [(m.end(), len(m[0]), n) for n, cue in cues.items() for m in cue.finditer(lead)]
             name = max(near)[2] if near else ""
             if follows := re.match(
@@ -171,7 +182,7 @@ def _amounts(sentences: list[Sentence], kind: str) -> Iterator[Reading]:
             ):
                 after = end + follows.end()
                 name = next((n for n, cue in cues.items() if cue.match(sentence.text, after)), name)
-            value = per_share(match["a"] or match["b"] or match["cents"])
+            value = per_share(match["a"] or match["b"] or match["cents"] or match["bare"])
             name = "acquirer_price" if (kind, name) == ("merger", "price") else name
             yield name, value.scaleb(-2 if match["cents"] else 0), sentence.quote(start, end, 60)
 

@@ -54,6 +54,7 @@ def test_a_pdf_gives_what_its_text_gives(borders, width, align):
             "Dividendo straordinario di € 0,9 e dividendo ordinario di € 0,2.",
             "special_dividend 0.9 0.2",
         ),
+        ("Dividendo straordinario = 0,30", "special_dividend 0.30"),
         ("A special dividend of 35 euro cents per ordinary share.", "special_dividend 0.35"),
         ("The demerger hands out a value of 2.10 euro a share.", "demerger 2.10"),
         ("Merger into Adda (ADD): 1.15 Adda shares for each share held.", "merger 1 1.15 ADD"),
@@ -87,6 +88,7 @@ def test_what_is_absent_is_named_and_left_out():
 @pytest.mark.parametrize(
     ("right", "wrong", "warning"),
     [
+        (" of EUR 0.40", "", "ordinary dividend is named with no amount"),
         ("Monday 20", "Tuesday 20", "2024-05-20 is a Monday"),
         ("Friday 17", "Thursday 16", "the cum date is 2024-05-17"),
         ("Tuesday 21", "Wednesday 22", "the pay date is 2024-05-21"),
