@@ -7,8 +7,9 @@ from .admission import Admission
 from .facts import Announcement, Cancellation, Deposit, Fact, Price, Series, Trade
 from .folding import fold
 from .memory import Memory
+from .outputs import AdjustmentStatus
 from .projection import Projection
-from .publications import Changes
+from .publications import Changes, Section
 from .rulebook import Policy
 
 
@@ -67,6 +68,14 @@ class Book:
         if adjusted or effect == "close" or account in projection.overdrawn:
             projection.stale.holdings[series].add(account)
         return True
+
+    def statuses(self) -> Iterator[tuple[date, AdjustmentStatus]]:
+        """As last published, for each ex date in the window."""
+        for each in self.projection.timeline:
+            owner, section = ("status", each.ex_date), Section("adjustment", each.ex_date)
+            status = self.projection.published.standing(owner, section, "")
+            if isinstance(status, AdjustmentStatus):
+                yield each.ex_date, status
 
     def settle(self) -> Iterator[Changes]:
         return self.projection.refresh() if self.projection.stale else iter(())

@@ -17,6 +17,7 @@ from .streams.blocking import Bridge
 from .streams.cluster import Cluster
 from .streams.following import Follower
 from .streams.reading import Offsets
+from .streams.security import Security
 
 _Key = tuple[str, date]
 _PASSING_FAULTS = (KafkaConnectionError, KafkaTimeoutError, TimeoutError)
@@ -40,7 +41,8 @@ class _Position(BaseModel):
 class Subscriber:
     """Iterate over it, with `for` or `async for`, to get each `Output` and each `Complete`.
 
-    `broker` and `prefix` default to the `EXDATE_*` variables. `resume` is an earlier `position`.
+    `broker`, `prefix`, TLS and SASL come from the `EXDATE_*` variables unless they are given.
+    `resume` is an earlier `position`.
     With `follow` off, it ends once it has read what was committed when it began.
 
     It first reads again what lies before `resume`, in silence, to rebuild `standing`. A consumer
@@ -62,6 +64,7 @@ class Subscriber:
         self._cluster = Cluster(
             broker or os.environ.get("EXDATE_BROKER") or usual.broker,
             prefix or os.environ.get("EXDATE_PREFIX") or usual.prefix,
+            Security.from_environment(),
         )
         self._follow, self._remember = follow, remember
         self._signalled = {"applied", "not_needed", "cancelled", *(["partial"] if partial else [])}

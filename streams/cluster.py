@@ -3,12 +3,15 @@
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.errors import KafkaConnectionError, KafkaError
+
+from .diagnosis import Cause, diagnose
+from .security import Security
 
 REQUEST_SECONDS = 10
 PATIENCE_SECONDS = 30
@@ -31,6 +34,7 @@ class Cluster:
     broker: str = "localhost:9092"
     """One `host:port`, or several with commas between."""
     prefix: str = "exdate"
+    security: Security = field(default_factory=Security)
 
     @property
     def servers(self) -> list[str]:
@@ -50,6 +54,7 @@ class Cluster:
             "bootstrap_servers": self.servers,
             "client_id": "exdate",
             "request_timeout_ms": REQUEST_SECONDS * 1000,
+            **self.security.client_options,
         }
 
     def admin(self) -> AIOKafkaAdminClient:
@@ -79,13 +84,35 @@ class Cluster:
     async def connected(self, client: Any) -> AsyncIterator[Any]:
         """Starts and stops a client, and turns its failures into a `ClusterError`."""
         try:
-            async with asyncio.timeout(PATIENCE_SECONDS):
-                await client.start()
+            try:
+                async with asyncio.timeout(PATIENCE_SECONDS):
+                    await client.start()
+            except (KafkaConnectionError, TimeoutError) as error:
+                raise await self._why_not(error) from error
             yield client
         except (KafkaError, OSError) as error:
             raise self.failure(error) from error
         finally:
             await disconnect(client)
+
+    async def _why_not(self, error: Exception) -> ClusterError:
+        cause, detail = await diagnose(self.servers, self.security.client_options)
+        kafka = f"Kafka at {self.broker}"
+        match cause:
+            case Cause.WRONG_PASSWORD:
+                return ClusterError(f"{kafka} refused the user name or password.")
+            case Cause.WRONG_MECHANISM:
+                return ClusterError(f"{kafka} does not offer that SASL mechanism.")
+            case Cause.UNTRUSTED:
+                return ClusterError(
+                    f"The certificate of {kafka} is not trusted: {detail}. Check --tls-ca."
+                )
+            case Cause.HANGS_UP:  # as a broker that is starting does, too
+                return Unreachable(
+                    f"{kafka} closed the connection, or does not answer. Check whether it wants "
+                    "TLS (--tls-ca), a client certificate (--tls-cert) or SASL (--sasl-mechanism)."
+                )
+        return self.failure(error)
 
     def failure(self, error: Exception) -> ClusterError:
         if isinstance(error, KafkaConnectionError | ConnectionError | TimeoutError):

@@ -7,6 +7,7 @@ import logging
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from time import monotonic
 
 from ..domain.rulebook import Policy
 from ..schemas.encoding import Records
@@ -51,6 +52,8 @@ class Partition:
         self._last_offset = -1
         """Of the journal's last entry."""
         self._idle_turns = 0
+        self.committed_at = 0.0
+        """For metrics, which leave out any snapshot that follows a commit."""
 
     async def recover(self) -> None:
         await self.log.fence()
@@ -114,7 +117,7 @@ class Partition:
         # 5. Commit.
         offset = await log.commit()
         assert offset is not None
-        self._last_offset = offset
+        self._last_offset, self.committed_at = offset, monotonic()
 
     def _snapshot_is_due(self) -> bool:
         """Its cost follows the live state, so one is taken only after as much work."""

@@ -11,9 +11,9 @@ from ..schemas.journal import DamagedJournal, read_entry
 from ..schemas.topics import INPUTS, JOURNAL
 from .cluster import Cluster, ClusterError, Unreachable
 from .faust_hooks import FetchingApp, Poll
+from .monitoring.monitor import Monitor
 from .owner import Owner
 from .partition import PartitionSettings
-from .quieting import quieten_libraries
 from .reading import first_record
 from .topics import TopicsMissing, partition_count
 
@@ -32,11 +32,13 @@ def build_app(cluster: Cluster, owner: Owner, session_timeout: float, datadir: s
     async def adjust(stream: Any) -> None:
         async for event in stream.events():
             poll: Poll = event.message.value
+            owner.see_ends(poll.ends)
             app.rewinds.update(await owner.serve(poll.fetches))
+            owner.see_ends(poll.ends)
 
     async def follow_assignment(_app: Any, assigned: Any, **_: Any) -> None:
-        owner.assigned = sorted({place.partition for place in assigned})
-        logger.info("Assigned partitions: %s", owner.assigned)
+        owner.assign(sorted({place.partition for place in assigned}))
+        logger.info("Assigned partitions: %s", owner.assigned, extra={"event": "assigned"})
         # Not awaited, so that a long close does not hold up the whole group's rebalance.
         releases.add(task := asyncio.create_task(owner.release()))
         task.add_done_callback(releases.discard)
@@ -51,11 +53,10 @@ class Worker:
         self, cluster: Cluster, settings: PartitionSettings, session_timeout: float
     ) -> None:
         self._cluster, self._settings, self._session_timeout = cluster, settings, session_timeout
-        self.owner: Owner | None = None
+        self.monitor = Monitor()
 
     async def run(self) -> None:
         """Returns on SIGTERM or SIGINT. Raises `ClusterError` if waiting would not help."""
-        quieten_libraries()
         stop = asyncio.Event()
         for each in (signal.SIGTERM, signal.SIGINT):
             asyncio.get_running_loop().add_signal_handler(each, stop.set)
@@ -70,9 +71,12 @@ class Worker:
 
     async def _keep_working(self) -> None:
         while True:
-            self.owner = Owner(self._cluster, await self._wait_for_topics(), self._settings)
+            self.monitor.see_partitions(None, (), {})
+            owner = Owner(
+                self._cluster, await self._wait_for_topics(), self._settings, self.monitor
+            )
             with tempfile.TemporaryDirectory(prefix="exdate-") as unused:  # Faust insists on one
-                app = build_app(self._cluster, self.owner, self._session_timeout, unused)
+                app = build_app(self._cluster, owner, self._session_timeout, unused)
                 try:
                     await app.start()
                     await app.wait_until_stopped()
@@ -80,7 +84,7 @@ class Worker:
                 except Exception as error:
                     logger.error("Faust has failed, and starts again: %r", error)
                 finally:
-                    await _shut_down(app, self.owner)
+                    await _shut_down(app, owner)
             await asyncio.sleep(1)
 
     async def _wait_for_topics(self) -> int:
@@ -107,7 +111,7 @@ async def _check_against_journal(cluster: Cluster, partitions: int) -> None:
 
 
 async def _shut_down(app: FetchingApp, owner: Owner) -> None:
-    owner.assigned = ()
+    owner.assign(None)
     with suppress(TimeoutError):
         await asyncio.wait_for(owner.release(), FINISH_SECONDS)
     # Stopping the app cancels the agent, which aborts any transaction that is still open.

@@ -1,6 +1,8 @@
 """Commands that run or talk to Kafka."""
 
+import sys
 from collections.abc import Iterable
+from enum import StrEnum, auto
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,6 +12,13 @@ from .options import Connection, Files, Format, FormatOption, Rules, Tables, gro
 
 if TYPE_CHECKING:
     from ..schemas.journal import Batch
+
+
+class LogLevel(StrEnum):
+    DEBUG = auto()
+    INFO = auto()
+    WARNING = auto()
+    ERROR = auto()
 
 
 def broker(
@@ -51,20 +60,35 @@ def topics(
         int | None,
         option("partitions", "4 by default. It can never change afterwards.", min=1, max=1000),
     ] = None,
+    replication: Annotated[
+        int | None, option("replication", "3 by default, or as many as there are brokers.", min=1)
+    ] = None,
+    min_insync: Annotated[
+        int | None, option("min-insync", "min.insync.replicas: 2 with three replicas.", min=1)
+    ] = None,
+    input_retention_days: Annotated[
+        int,
+        option("input-retention-days", "The journal and outputs stay for ever.", min=1, max=36500),
+    ] = 30,
     format: FormatOption = Format.AUTO,
 ) -> None:
-    """Creates the topics, or checks them.
+    """Creates the topics, or checks them and warns of any setting that could lose data.
 
     Example: exdate topics --partitions 12
     """
     import asyncio
-    from dataclasses import asdict
 
+    from ..streams.topic_settings import Durability
     from ..streams.topics import ensure_topics
-    from ..terminal.screen import show_rows
+    from ..terminal.screen import show_rows, warn
 
-    reports = asyncio.run(ensure_topics(connection.cluster(), partitions))
-    show_rows([asdict(each) for each in reports], format.is_table)
+    durability = Durability(replication, min_insync, input_retention_days)
+    reports = asyncio.run(ensure_topics(connection.cluster(), partitions, durability))
+    shown = ("topic", "partitions", "replicas", "created")
+    show_rows([{name: getattr(each, name) for name in shown} for each in reports], format.is_table)
+    for each in reports:
+        for warning in each.warnings:
+            warn(f"Warning: {each.topic}: {warning}")
 
 
 @grouped
@@ -81,21 +105,35 @@ def worker(
     snapshot_records: Annotated[
         int, option("snapshot-records", "The fewest records between two snapshots.", min=1)
     ] = 10_000,
+    http_port: Annotated[
+        int, option("http-port", "For /health, /ready and /metrics. 0 is off.", min=0, max=65535)
+    ] = 0,
+    http_host: Annotated[str, option("http-host", "The address to serve them on.")] = "127.0.0.1",
+    log_level: Annotated[
+        LogLevel, option("log-level", "Logs are JSON Lines.", case_sensitive=False)
+    ] = LogLevel.INFO,
 ) -> None:
     """The Faust worker. Run as many as there are partitions, or fewer.
 
     Example: exdate worker --broker localhost:9092
     """
     import asyncio
-    import logging
+    import signal
+    from contextlib import nullcontext
 
+    # Until the worker has a handler of its own, there is nothing to finish.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+
+    from ..streams.monitoring.endpoints import serving
+    from ..streams.monitoring.logs import start_logging
     from ..streams.partition import PartitionSettings
     from ..streams.worker import Worker
 
-    logging.basicConfig(level=logging.ERROR, force=True)
-    logging.getLogger("exdate").setLevel(logging.INFO)
+    start_logging(log_level)
     settings = PartitionSettings(rules.policy(), accept_lost_inputs, snapshot_records)
-    asyncio.run(Worker(connection.cluster(), settings, session_timeout).run())
+    work = Worker(connection.cluster(), settings, session_timeout)
+    with serving(work.monitor, http_host, http_port) if http_port else nullcontext():
+        asyncio.run(work.run())
 
 
 @grouped

@@ -70,12 +70,25 @@ class Connection:
         "localhost:9092"
     )
     prefix: Annotated[str, option("prefix", "Topics are PREFIX.name.", "Kafka")] = "exdate"
+    tls: Annotated[bool | None, option("tls", "TLS, with the system's CAs.", "Kafka")] = None
+    tls_ca: Annotated[Path | None, option("tls-ca", "TLS, with this private CA.", "Kafka")] = None
+    tls_cert: Annotated[Path | None, option("tls-cert", "A client certificate.", "Kafka")] = None
+    tls_key: Annotated[Path | None, option("tls-key", "Its key, if apart.", "Kafka")] = None
+    sasl_mechanism: Annotated[
+        str | None, option("sasl-mechanism", "PLAIN, SCRAM-SHA-256 or SCRAM-SHA-512.", "Kafka")
+    ] = None
+    sasl_username: Annotated[str | None, option("sasl-username", "For SASL.", "Kafka")] = None
+    sasl_password_file: Annotated[
+        Path | None, option("sasl-password-file", "Or set EXDATE_SASL_PASSWORD.", "Kafka")
+    ] = None
 
     def cluster(self) -> "Cluster":
         from ..errors import UsageError
         from ..streams.cluster import Cluster
+        from ..streams.security import Security
 
-        cluster = Cluster(self.broker, self.prefix)
+        secured = {k: v for k, v in vars(self).items() if k.startswith(("tls", "sasl"))}
+        cluster = Cluster(self.broker, self.prefix, Security.from_environment(**secured))
         for server in cluster.servers or [""]:
             address = re.fullmatch(r"([\w.-]+|\[[0-9a-fA-F:]+\])(?::([0-9]{1,5}))?", server, re.A)
             if not address or int(address[2] or 0) > 65535:

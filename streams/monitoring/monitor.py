@@ -1,0 +1,122 @@
+"""Turns what partitions do into metrics, readiness, and a log line for each thing that matters."""
+
+import logging
+from collections import Counter
+from collections.abc import Collection, Mapping
+from datetime import UTC, date, datetime, time
+
+from ...domain.outputs import AdjustmentStatus, Status
+from ..engine import Engine
+from .metrics import Metrics
+
+logger = logging.getLogger(__name__)
+
+Statuses = dict[tuple[str, date], AdjustmentStatus]
+
+
+class Monitor:
+    """Written by the worker's loop. The HTTP thread reads only `not_ready` and the registry."""
+
+    def __init__(self) -> None:
+        self.metrics = Metrics()
+        self.not_ready: str | None = "starting"
+        self._statuses: dict[int, Statuses] = {}
+        self._lags: set[tuple[str, int]] = set()
+        self.see_partitions(None, (), {})
+
+    def see_recovery(self, engine: Engine, seconds: float) -> None:
+        self.metrics.recoveries.observe(seconds)
+        self._statuses[engine.partition] = _statuses(engine)
+        self._count_adjustments()
+        message = "Partition %d has recovered, to journal entry %d, in %.3f s"
+        fields = {"event": "recovered", "partition": engine.partition}
+        logger.info(message, engine.partition, engine.entries, seconds, extra=fields)
+
+    def see_commit(self, engine: Engine, seconds: float) -> None:
+        metrics, seen, where = self.metrics, +engine.seen, {"partition": engine.partition}
+        engine.seen.clear()
+        labelled = {
+            "fact": metrics.facts,
+            "output": metrics.outputs,
+            "rejected": metrics.rejections,
+        }
+        for (what, label), count in seen.items():
+            (labelled[what].labels(label) if label else metrics.forwarded).inc(count)
+            if what == "rejected":
+                fields = where | {"event": "rejected", "reason": label, "count": count}
+                logger.warning(
+                    "Rejected as %s: %d. See the rejected topic", label, count, extra=fields
+                )
+        if seen["fact", "session_close"]:
+            metrics.closes.observe(seconds)
+            fields = where | {"event": "closed", "seconds": round(seconds, 3), "head": engine.head}
+            logger.info("Partition %d has closed a session", engine.partition, extra=fields)
+        else:
+            metrics.commits.observe(seconds)
+        if seen["output", "adjustment"] or seen["fact", "session_close"]:
+            self._see_adjustments(engine)
+
+    def see_lag(self, lags: Mapping[tuple[str, int], int]) -> None:
+        for (topic, partition), lag in lags.items():
+            self.metrics.input_lag.labels(topic, partition).set(lag)
+        self._lags.update(lags)
+
+    def see_partitions(
+        self, assigned: Collection[int] | None, live: Collection[int], stopped: Mapping[int, str]
+    ) -> None:
+        """`assigned` is None while the worker is not in its group."""
+        recovering = sorted(set(assigned or ()) - set(live) - set(stopped))
+        for state, numbers in ("live", live), ("recovering", recovering), ("stopped", stopped):
+            self.metrics.partitions.labels(state).set(len(numbers))
+        if assigned is None:
+            self.not_ready = "waiting for Kafka, the topics or the consumer group"
+        elif stopped:
+            self.not_ready = " ".join(
+                f"Partition {n} has stopped. {why}" for n, why in stopped.items()
+            )
+        else:
+            self.not_ready = f"recovering partitions {recovering}" if recovering else None
+        for gone in [lag for lag in self._lags if lag[1] not in (assigned or ())]:
+            self.metrics.input_lag.remove(*gone)
+            self._lags.remove(gone)
+        if assigned is None or self._statuses.keys() - set(assigned):
+            self._statuses = {
+                n: each for n, each in self._statuses.items() if n in (assigned or ())
+            }
+            self._count_adjustments()
+
+    def _see_adjustments(self, engine: Engine) -> None:
+        before, now = self._statuses.get(engine.partition, {}), _statuses(engine)
+        for (underlying, ex_date), each in now.items():
+            was = before.get((underlying, ex_date))
+            if was is None or (was.status, was.k) != (each.status, each.k):
+                level = (
+                    logging.WARNING
+                    if each.status in (Status.BLOCKED, Status.PARTIAL)
+                    else logging.INFO
+                )
+                fields = {"event": "adjustment", "underlying": underlying, "ex_date": ex_date}
+                more = {"status": each.status, "k": each.k, "missing": each.missing[:3]}
+                logger.log(
+                    level, "%s, ex %s: %s", underlying, ex_date, each.status, extra=fields | more
+                )
+        self._statuses[engine.partition] = now
+        self._count_adjustments()
+
+    def _count_adjustments(self) -> None:
+        statuses = [each for by_key in self._statuses.values() for each in by_key.values()]
+        counts = Counter(each.status for each in statuses)
+        for status in Status:
+            self.metrics.adjustments.labels(status).set(counts[status])
+        due = min(
+            (each.cum_date for each in statuses if each.status is Status.SCHEDULED), default=None
+        )
+        self.metrics.next_cum_date.set(datetime.combine(due, time(), UTC).timestamp() if due else 0)
+
+
+def _statuses(engine: Engine) -> Statuses:
+    return {
+        (underlying, ex_date): status
+        for underlying, book in engine.books.items()
+        for ex_date, status in book.statuses()
+    }
