@@ -26,6 +26,8 @@ with atheris.instrument_imports(include=["exdate"]):
     from exdate.errors import UsageError
     from exdate.files.facts import read_facts
     from exdate.files.tables import workbook  # noqa: F401 - imported late otherwise, and not traced
+    from exdate.notices.document import lines_of
+    from exdate.notices.draft import draft_announcement
     from exdate.schemas.journal import Batch, DamagedJournal, read_entry
     from exdate.schemas.outputs import read_output
     from exdate.schemas.snapshot import whole_snapshots
@@ -79,6 +81,18 @@ def sheets(data: bytes) -> None:
     tables(book.getvalue())
 
 
+def notices(data: bytes) -> None:
+    with suppress(UsageError):
+        draft_announcement(lines_of(data))
+
+
+def _example_notices() -> Iterator[bytes]:
+    from tests.notices.samples import LAYOUTS, as_pdf, as_text
+
+    yield from (as_text(layout).encode() for layout in LAYOUTS)
+    yield bytes(as_pdf())
+
+
 def _example_tables() -> Iterator[bytes]:
     from tests.files.test_tables import HEAD, SAVED, row
 
@@ -112,6 +126,7 @@ def _example_entries() -> Iterator[bytes]:
 TARGETS: dict[str, tuple[Callable[[bytes], None], Callable[[], Iterator[bytes]]]] = {
     "records": (records, _example_files),
     "journal": (journal, _example_entries),
+    "notices": (notices, _example_notices),
     "tables": (tables, _example_tables),
     "sheets": (sheets, lambda: iter([zipfile.ZipFile(io.BytesIO(_workbook())).read(_SHEET)])),
 }

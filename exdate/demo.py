@@ -7,13 +7,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, aclosing, contextmanager
 from pathlib import Path
 
-from .adjuster import run_batches
+from .directory import Directory
 from .domain.rulebook import Policy
 from .files.facts import read_facts
 from .sending import check_and_send
 from .standing import Standing
 from .streams.cluster import Cluster, ClusterError
-from .streams.engine import Engine
 from .streams.local.broker import LocalBroker
 from .streams.local.child import Child
 from .streams.reading import read_outputs
@@ -30,8 +29,8 @@ TITLES = {
 _PATIENCE_SECONDS = 120
 
 
-def in_process() -> list[bytes]:
-    published = run_batches(Engine(), Policy(), read_facts(EXAMPLES))
+def in_process(books: Path) -> list[bytes]:
+    published = Directory(books).run(Policy(), read_facts(EXAMPLES))
     return [value for records in published for value in records.values]
 
 

@@ -60,13 +60,21 @@ class Directory:
             )
         return self
 
-    def journal_lines(self) -> Iterator[bytes]:
-        head = self.head()
-        return _lines(self.journal, head.journal_bytes if head and head.writing else None)
+    def head_by_size(self) -> Head:
+        """Stands in for a `head.json` that was not copied along with the rest."""
+        journal, outputs = (each.stat().st_size for each in (self.journal, self.outputs))
+        return Head(hash=f"{journal}/{outputs}", journal_bytes=journal, outputs_bytes=outputs)
 
-    def output_lines(self) -> Iterator[bytes]:
-        head = self.head()
-        return _lines(self.outputs, head.outputs_bytes if head and head.writing else None)
+    def journal_lines(self, start: int = 0, end: int | None = None) -> Iterator[bytes]:
+        """Between two byte offsets; by default, all but what an unfinished run has written."""
+        if end is None and (head := self.head()) and head.writing:
+            end = head.journal_bytes
+        return read_lines(self.journal, start, end)
+
+    def output_lines(self, start: int = 0, end: int | None = None) -> Iterator[bytes]:
+        if end is None and (head := self.head()) and head.writing:
+            end = head.outputs_bytes
+        return read_lines(self.outputs, start, end)
 
     def engine(self) -> Engine:
         """As the last run left it."""
@@ -157,18 +165,21 @@ class Directory:
 def replace_file(path: Path, content: Iterable[bytes]) -> None:
     """Readers see the old file or the new one, never a part."""
     draft = path.with_name(f".{path.name}.draft")
-    with draft.open("wb") as file:
-        file.writelines(content)
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)
+    try:
+        with draft.open("wb") as file:
+            file.writelines(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
-def _lines(path: Path, end: int | None) -> Iterator[bytes]:
+def read_lines(path: Path, start: int = 0, end: int | None = None) -> Iterator[bytes]:
     if not path.exists():
         return
     with path.open("rb", buffering=_READ_AT_ONCE) as file:
-        at = 0
+        at = file.seek(start)
         while (end is None or at < end) and (line := file.readline(_LONGEST_LINE)):
             at += len(line)
             yield line.removesuffix(b"\n")

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..streams.collector import spare_the_survivors
-from . import audit, kafka, local, preview, reports
+from . import audit, backup, console, kafka, local, notice, preview, reports
 
 app = typer.Typer(
     name="exdate",
@@ -20,10 +20,17 @@ app = typer.Typer(
     epilog="Example: exdate demo",
 )
 _PANELS = {
-    "With no broker": (local.demo, local.run),
+    "With no broker": (local.demo, local.run, notice.notice),
     "On Kafka": (kafka.broker, kafka.topics, kafka.worker, kafka.send, kafka.close, kafka.tail),
-    "Results": (preview.preview, reports.report, reports.reconcile, reports.fix, reports.schema),
-    "Audit": (audit.replay, audit.verify, audit.explain),
+    "Results": (
+        console.console,
+        preview.preview,
+        reports.report,
+        reports.reconcile,
+        reports.fix,
+        reports.schema,
+    ),
+    "The journal": (audit.replay, audit.verify, audit.explain, backup.backup, backup.restore),
 }
 for _panel, _commands in _PANELS.items():
     for _command in _commands:
@@ -69,11 +76,11 @@ def main() -> None:
         from ..schemas.journal import DamagedJournal
         from ..streams.cluster import ClusterError
         from ..streams.local.java import Unavailable
+        from ..streams.security import BadSecurity
         from ..terminal.screen import say
 
-        if not isinstance(
-            error, UsageError | ClusterError | Unavailable | DamagedJournal | OSError
-        ):
+        expected = UsageError | ClusterError | BadSecurity | Unavailable | DamagedJournal | OSError
+        if not isinstance(error, expected):
             raise
         say(f"exdate: {error}", "red")
         sys.exit(1 if isinstance(error, DamagedJournal) else 2)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from .console import Port, open_console
 from .options import Files, Format, FormatOption, Rules, Tables, grouped
 
 
@@ -13,6 +14,10 @@ def demo(
     copy_to: Annotated[
         Path | None, typer.Option(help="Only copy the demo's input files into this folder.")
     ] = None,
+    console: Annotated[
+        bool, typer.Option("--console", help="Then leave the console open.")
+    ] = False,
+    port: Port = 8080,
     format: FormatOption = Format.AUTO,
 ) -> None:
     """Five real corporate actions, end to end through real Kafka.
@@ -25,6 +30,8 @@ def demo(
     from contextlib import ExitStack
 
     from .. import demo as reference
+    from ..console.guard import Access
+    from ..streams.cluster import Cluster
     from ..streams.local.broker import KAFKA_VERSION
     from ..streams.local.java import Unavailable
     from ..terminal.outputs import Printer
@@ -39,6 +46,7 @@ def demo(
         return
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="exdate-demo-")))
+        books = None
         try:
             if not kafka:
                 raise Unavailable("Kafka was not asked for.")
@@ -46,7 +54,8 @@ def demo(
                 cluster, worker = stack.enter_context(reference.local_cluster(scratch))
         except Unavailable as why:
             warn(f"{why} Running the same engine in this process instead, with no broker.")
-            outputs = reference.in_process()
+            cluster, books = Cluster(), scratch / "books"
+            outputs = reference.in_process(books)
         else:
             say(f"Apache Kafka {KAFKA_VERSION} is on {cluster.broker}, with one Faust worker.")
             with progress("Sending the five events, and waiting for their outputs"):
@@ -56,6 +65,8 @@ def demo(
         printer.finish()
         say("The events are real. Series, accounts and their prices are illustrative.", "dim")
         say("To get the input files: exdate demo --copy-to examples", "dim")
+        if console:
+            open_console(books, cluster, Access(), port)
 
 
 @grouped

@@ -1,0 +1,174 @@
+"""An index of every output, in a temporary SQLite database, so pages cost what they show."""
+
+import sqlite3
+import threading
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from datetime import datetime
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import orjson
+
+from ..domain.rounding import EXACT
+from ..standing import Event
+
+PAGE = 100
+_SCHEMA = """
+    CREATE TABLE outputs (
+        key_hash, key, type, underlying, ex_date, account, series, standing, time, body
+    );
+    CREATE INDEX by_key ON outputs (key_hash);
+    CREATE INDEX by_adjustment ON outputs (type, underlying, ex_date, series, account)
+        WHERE standing;
+    CREATE INDEX by_account ON outputs (account, underlying, series) WHERE account IS NOT NULL;
+    CREATE TABLE names (name, underlying, series, UNIQUE (name, underlying, series));
+"""
+_FILTERS = ("underlying", "ex_date", "series", "account")
+
+
+class Page(NamedTuple):
+    items: list[Any]
+    number: int
+    total: int
+
+    @property
+    def last(self) -> int:
+        return max(1, -(-self.total // PAGE))
+
+    @classmethod
+    def of(cls, items: list[Any], number: int) -> "Page":
+        return cls(items[(number - 1) * PAGE : number * PAGE], number, len(items))
+
+
+class Store:
+    """One thread adds to it while others read."""
+
+    def __init__(self) -> None:
+        self._database = sqlite3.connect("", check_same_thread=False)
+        self._database.executescript(
+            "PRAGMA journal_mode=OFF; PRAGMA cache_size=-131072;" + _SCHEMA
+        )
+        self._lock = threading.Lock()
+        self._cash: defaultdict[tuple[str, str], defaultdict[tuple[str, str], Decimal]]
+        self._cash = defaultdict(lambda: defaultdict(Decimal))
+        self._accounts: set[str] = set()
+        self.version = 0
+        self.notice: str | None = "Loading: this is not everything yet."
+
+    def tell(self, notice: str | None) -> None:
+        if notice != self.notice:
+            self.notice = notice
+            self.version += 1
+
+    def clear(self) -> None:
+        with self._lock:
+            self._database.executescript("DELETE FROM outputs; DELETE FROM names;")
+            self._cash.clear()
+            self._accounts.clear()
+
+    def add(self, published: Iterable[tuple[bytes, datetime]]) -> None:
+        with self._lock, self._database:
+            for value, time in published:
+                # Anything else is for `verify` to report.
+                with suppress(ValueError, LookupError, TypeError, ArithmeticError):
+                    self._add(orjson.loads(value), value, time)
+            self.version += 1
+
+    def _add(self, event: Event, value: bytes, time: datetime) -> None:
+        run, key, type_ = self._database.execute, event["key"], event["type"]
+        underlying, ex_date, series, account = map(event.get, _FILTERS)
+        if event["revision"] > 1:
+            run(
+                "UPDATE outputs SET standing = 0 WHERE key_hash = ? AND key = ? AND standing",
+                (hash(key), key),
+            )
+        row = (
+            hash(key),
+            key,
+            type_,
+            underlying,
+            ex_date,
+            account,
+            series,
+            not event["void"],
+            time.isoformat(),
+            value,
+        )
+        run("INSERT INTO outputs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
+        if account is not None:
+            self._accounts.add(account)
+        if type_ == "cash_differential":
+            sums, whose = (
+                self._cash[event["underlying"], event["ex_date"]],
+                (event["account"], event["currency"]),
+            )
+            sums[whose] = EXACT.add(sums[whose], Decimal(event["delta"]))
+        elif type_ in ("series_defined", "delivery_carried"):
+            for name in filter(None, map(event.get, ("series", "old_series", "isin", "name"))):
+                run("INSERT OR IGNORE INTO names VALUES (?, ?, ?)", (name, underlying, series))
+
+    def standing(self, type_: str, **filters: str | None) -> list[Event]:
+        where, values = _where(type_, filters)
+        return [orjson.loads(body) for (body,) in self._ask(f"SELECT body {where}", values)]
+
+    def page(
+        self, type_: str, number: int, newest_first: bool = False, **filters: str | None
+    ) -> Page:
+        where, values = _where(type_, filters)
+        order = "rowid DESC" if newest_first else ", ".join(_FILTERS)
+        [(total,)] = self._ask(f"SELECT count(*) {where}", values)
+        # The inner query skips rows in the index alone, without reading their bodies.
+        some = f"SELECT rowid {where} ORDER BY {order} LIMIT {PAGE} OFFSET ?"
+        rows = self._ask(
+            f"SELECT body FROM outputs WHERE rowid IN ({some}) ORDER BY {order}",
+            [*values, (number - 1) * PAGE],
+        )
+        return Page([orjson.loads(body) for (body,) in rows], number, total)
+
+    def revisions(self, key: str) -> list[Event]:
+        query = "SELECT body, time FROM outputs WHERE key_hash = ? AND key = ? ORDER BY rowid"
+        return _timed(self._ask(query, [hash(key), key]))
+
+    def holding_revisions(self, underlying: str, account: str, series: str) -> list[Event]:
+        query = "SELECT body, time FROM outputs WHERE account = ? AND underlying = ? AND series = ?"
+        return _timed(self._ask(f"{query} ORDER BY time, rowid", [account, underlying, series]))
+
+    def cash_by_account(self, underlying: str, ex_date: str) -> list[tuple[str, str, Decimal]]:
+        with self._lock:
+            sums = self._cash.get((underlying, ex_date), {}).items()
+            return sorted((*whose, amount) for whose, amount in sums if amount)
+
+    def find_accounts(self, text: str) -> list[str]:
+        with self._lock:
+            found = [each for each in self._accounts if text.casefold() in each.casefold()]
+        return sorted(found, key=lambda each: (len(each), each))[:PAGE]
+
+    def find_series(self, text: str) -> list[tuple[str, str]]:
+        """Underlying and id, by any part of an id, ISIN or name."""
+        query = "SELECT DISTINCT underlying, series FROM names WHERE instr(lower(name), lower(?))"
+        return self._ask(f"{query} ORDER BY 1, 2 LIMIT {PAGE}", [text])
+
+    def bodies(self, types: Iterable[str], **filters: str | None) -> Iterator[bytes]:
+        for type_ in types:
+            where, values = _where(type_, filters)
+            yield from (body for (body,) in self._ask(f"SELECT body {where}", values))
+
+    def _ask(self, query: str, values: list[Any]) -> list[Any]:
+        with self._lock:
+            return self._database.execute(query, values).fetchall()
+
+
+def _where(type_: str, filters: dict[str, str | None]) -> tuple[str, list[Any]]:
+    given = [name for name in _FILTERS if filters.get(name)]
+    index = "by_account" if "account" in given else "by_adjustment"
+    tests = "".join(f" AND {name} = ?" for name in given)
+    return f"FROM outputs INDEXED BY {index} WHERE standing AND type = ?{tests}", [
+        type_,
+        *(filters[name] for name in given),
+    ]
+
+
+def _timed(rows: list[Any]) -> list[Event]:
+    return [orjson.loads(body) | {"time": datetime.fromisoformat(time)} for body, time in rows]

@@ -1,0 +1,104 @@
+from playwright.sync_api import expect
+
+from tests.support.busy_day import FACTS, keep
+from tests.support.events import announce, buzzi, close, dividend, price, series, split, trade
+
+expect.set_options(timeout=60_000)
+SCRIPT = '"><img src=x onerror=alert(1)>&#x/?'
+EVENING = [
+    announce(dividend(), underlying="WAITING"),
+    announce(split(), underlying="LATER", ex_date="2022-10-20"),
+    *FACTS,
+]
+
+
+def statuses(page):
+    return page.locator("main .status")
+
+
+def test_what_is_blocked_comes_first_and_the_calendar_is_live(serve, page, tmp_path):
+    page.goto(serve("console", keep(tmp_path, EVENING)))
+    expect(statuses(page)).to_have_text(["blocked", "scheduled", "applied"])
+    expect(page.locator("tbody tr").first).to_contain_text(
+        "waiting for the share's last price of 2022-10-14"
+    )
+    page.get_by_role("link", name="LATER").focus()
+    keep(tmp_path, [price("10", underlying="WAITING")])
+    expect(statuses(page)).to_have_text(["scheduled", "applied", "applied"])
+    expect(page.get_by_role("link", name="LATER")).to_be_focused()
+
+
+def test_from_the_search_to_an_explanation_by_keyboard_alone(serve, page, tmp_path):
+    page.goto(serve("console", keep(tmp_path)))
+    expect(statuses(page)).to_have_count(1)
+
+    def tab_to(target):
+        expect(target).to_be_visible()
+        for _ in range(30):
+            page.keyboard.press("Tab")
+            if target.evaluate("element => element === document.activeElement"):
+                return
+        raise AssertionError(f"Tab never reaches {target}")
+
+    tab_to(page.get_by_role("searchbox"))
+    page.keyboard.type("acme3l\n")
+    for name in ("C2@2022-10-17", "<b>x</b>", "Explain these figures"):
+        tab_to(page.get_by_role("link", name=name, exact=True))
+        if name.startswith("Explain"):
+            expect(page.locator("tbody tr")).to_have_count(4)
+        page.keyboard.press("Enter")
+    expect(page.locator("main")).to_contain_text("Cause: trade T2, revision 2: cancelled")
+
+
+def test_every_page_fits_a_narrow_screen_and_keeps_users_text_as_text(serve, page, tmp_path):
+    odd = {"underlying": SCRIPT}
+    facts = [
+        announce(k="0.9", id=SCRIPT, **odd), series(SCRIPT, class_=SCRIPT, name=SCRIPT, **odd),
+        price("2", SCRIPT, **odd), trade(SCRIPT, account=SCRIPT, series=SCRIPT, **odd),
+        trade("T2", series="?" + SCRIPT, **odd), close(),
+    ]  # fmt: skip
+    books = keep(tmp_path, facts)
+    keep(tmp_path, [trade(side=SCRIPT)], status=1)
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.goto(serve("console", books))
+    for name in (SCRIPT, "Positions: 1", SCRIPT, "Explain these figures", "Alerts and rejections"):
+        page.get_by_role("link", name=name, exact=True).first.click()
+        expect(page.locator("main")).to_contain_text(SCRIPT)
+        assert page.locator("img").count() == 0
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_positions_come_in_pages_and_reports_as_downloads(serve, page, tmp_path):
+    facts = [*buzzi(), *(trade(f"T{n}", account=f"A{n:03}") for n in range(250)), close()]
+    page.goto(serve("console", keep(tmp_path, facts)) + "/positions")
+    expect(page.get_by_role("heading", name="Adjusted: 250")).to_be_visible()
+    page.get_by_role("link", name="Last").click()
+    expect(page.locator("tbody td:first-child")).to_have_text([f"A{n}" for n in range(200, 250)])
+    page.get_by_role("link", name="Reports").click()
+    page.get_by_label("Report").select_option("cash")
+    page.get_by_label("Account", exact=True).fill("A007")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="CSV").click()
+    assert download.value.path().read_text().splitlines()[1:] == ["A007,EUR,2022-10-18,-1.80"]
+
+
+def test_on_kafka_it_follows_the_workers(serve, page, kafka):
+    kafka.start_worker()
+    kafka.send([*buzzi(), trade()])
+    page.goto(serve("console", **kafka.env))
+    expect(statuses(page)).to_have_text(["scheduled"])
+    kafka.send([close()])
+    expect(statuses(page)).to_have_text(["applied"])
+    for name in ("ACME", "HOUSE", "HOUSE", "Explain these figures"):
+        page.get_by_role("link", name=name, exact=True).click()
+    expect(page.locator("main")).to_contain_text("HOUSE pays it on 2022-10-18")
+
+
+def test_the_demo_leaves_it_open_on_the_five_events(serve, page):
+    page.goto(serve("demo", "--console", "--no-kafka"))
+    expect(statuses(page)).to_have_text(["applied"] * 5)
+    page.get_by_role("link", name="BMPS").first.click()
+    expect(page.locator(".k")).to_have_text("K = 0.208370")
+    expect(page.locator(".timeline b")).to_have_text(["Announced", "Cum close", "Ex", "Pay"])
+    expect(page.locator("svg g.cum .title")).to_have_text(["BMPSA", "BMPSB"])
+    expect(page.get_by_role("row", name="HOUSE")).to_contain_text("-70.50")
