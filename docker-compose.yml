@@ -1,12 +1,13 @@
 # Kafka, the topics and two workers, for trying exdate out: docker compose up --build
-# From the host, the broker is on localhost:9092.
+# From the host, the broker is on localhost:9092. For the console too, on localhost:8080, export a
+# secret of your own as EXDATE_CONSOLE_TOKEN, then: docker compose --profile console up --build
 name: exdate
 
 x-exdate: &exdate
   build:
     context: .
     dockerfile: deploy/Dockerfile
-  environment:
+  environment: &environment
     EXDATE_BROKER: kafka:19092
   read_only: true
   tmpfs: [/tmp]
@@ -46,10 +47,28 @@ services:
 
   worker:
     <<: *exdate
-    command: [worker]
+    command: [worker, --http-host, 0.0.0.0, --http-port, "8000"]
+    ports: ["127.0.0.1::8000"]  # any free one: docker compose port worker 8000
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/ready')"]
+      interval: 10s
+      timeout: 5s
+      start_period: 60s
     restart: unless-stopped
     stop_grace_period: 25s
     deploy: {replicas: 2}
+    depends_on:
+      topics: {condition: service_completed_successfully}
+
+  console:
+    <<: *exdate
+    profiles: [console]
+    command: [console, --host, 0.0.0.0, --port, "8080"]
+    ports: ["127.0.0.1:8080:8080"]
+    environment:
+      <<: *environment
+      # Not ${…:?}, which would stop the other services too. The console refuses an empty token.
+      EXDATE_CONSOLE_TOKEN: ${EXDATE_CONSOLE_TOKEN:-}
     depends_on:
       topics: {condition: service_completed_successfully}
 
