@@ -1,7 +1,7 @@
 """How far an adjustment has come: its status, what it lacks, and how much it has published."""
 
-from collections.abc import Collection
-from heapq import nsmallest
+from bisect import bisect_left, insort
+from collections.abc import Sequence
 
 from .outputs import COUNTED, AdjustmentStatus, Status
 from .publications import Publications, Section, Wanted
@@ -12,12 +12,26 @@ MOST_NAMED = 100
 """A longer list would not be read, and might not fit in a record."""
 
 
+class Lacking:
+    """What an adjustment's series are missing, kept in order as prices come one by one."""
+
+    def __init__(self) -> None:
+        self.in_order: list[str] = []
+        self._by_series: dict[str, str] = {}
+
+    def note(self, series: str, missing: str | None) -> None:
+        if (before := self._by_series.pop(series, None)) is not None:
+            del self.in_order[bisect_left(self.in_order, before)]
+        if missing is not None:
+            self._by_series[series] = missing
+            insort(self.in_order, missing)
+
+
 def status_outputs(
-    underlying: str, adjustment: Adjustment, lacking: Collection[str], published: Publications
+    underlying: str, adjustment: Adjustment, lacking: Sequence[str], published: Publications
 ) -> Wanted:
-    """`lacking` is what the adjustment's series are missing."""
     ex_date, price = adjustment.ex_date, adjustment.share_price
-    missing = [*adjustment.missing, *nsmallest(MOST_NAMED, lacking)][:MOST_NAMED]
+    missing = [*adjustment.missing, *lacking[:MOST_NAMED]][:MOST_NAMED]
     if unnamed := len(adjustment.missing) + len(lacking) - len(missing):
         missing.append(f"and {unnamed} more.")
     status = AdjustmentStatus(

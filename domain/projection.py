@@ -18,7 +18,7 @@ from .lineage import Lineage, Past, trace
 from .memory import Memory
 from .outputs import PositionAdjusted
 from .positions import overdrawn_section, position_outputs, positions_section
-from .progress import status_outputs
+from .progress import Lacking, status_outputs
 from .publications import Changes, Publications, Section, Wanted
 from .rulebook import Policy
 from .stale import Stale
@@ -39,7 +39,7 @@ class Projection:
         """The series in which each account is overdrawn."""
         self.adjusted_through = date.min
         """The last cum date of the adjustments that have run."""
-        self._lacking: defaultdict[date, dict[str, str]] = defaultdict(dict)
+        self._lacking: defaultdict[date, Lacking] = defaultdict(Lacking)
         self._new_isins: set[str] = set()
 
     def is_echo(self, series_id: str) -> bool:
@@ -168,11 +168,11 @@ class Projection:
 
     def _note_lacking(self, id_: str, lineage: Lineage | None) -> None:
         for lacking in self._lacking.values():
-            lacking.pop(id_, None)
+            lacking.note(id_, None)
         for step in lineage.steps if lineage else ():
             is_open = self.published.shelf(("holdings", id_), positions_section(step, id_)).standing
-            if missing := step.missing or (step.missing_if_open if is_open else None):
-                self._lacking[step.ex_date][id_] = missing
+            missing = step.missing or (step.missing_if_open if is_open else None)
+            self._lacking[step.ex_date].note(id_, missing)
 
     def _refresh_cover(self, stale: Stale) -> Iterator[Changes]:
         cover = self.memory.cover
@@ -214,7 +214,7 @@ class Projection:
         for ex_date in sorted(stale.statuses):
             wanted: Wanted = {}
             if adjustment := by_ex_date.get(ex_date):
-                lacking = self._lacking[ex_date].values()
+                lacking = self._lacking[ex_date].in_order
                 wanted = status_outputs(self.underlying, adjustment, lacking, self.published)
             else:
                 self._lacking.pop(ex_date, None)

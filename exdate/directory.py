@@ -87,12 +87,13 @@ class Directory:
                     raise DamagedJournal(f"Journal entry {number} {damage}.") from None
         return engine
 
-    def run(self, policy: Policy, batches: Iterable[Batch]) -> Iterator[Records]:
-        """Continues the journal with these records."""
+    def run(self, policy: Policy | None, batches: Iterable[Batch]) -> Iterator[Records]:
+        """Continues the journal with these records and, unless others are given, its settings."""
         self.path.mkdir(parents=True, exist_ok=True)
         with self._lock(), self.journal.open("ab") as journal, self.outputs.open("ab") as outputs:
             engine = self._recover(journal, outputs)
             self._mark(engine, journal, outputs, writing=True)
+            policy = policy or engine.policy
             for records in run_batches(engine, policy, batches, lambda e: journal.write(e + b"\n")):
                 outputs.write(b"\n".join(records.values) + b"\n")
                 yield records

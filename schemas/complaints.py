@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 from ..domain.terms import KINDS
 
 MOST_COMPLAINTS = 5
+# Never pydantic's own words: rejections are outputs, and an upgrade must not change a replay.
 _WORDING = {
     "missing": "is missing",
     "extra_forbidden": "is not a known field",
@@ -21,6 +22,17 @@ _WORDING = {
     "model_type": "must be an object",
     "dict_type": "must be an object",
     "model_attributes_type": "must be an object",
+    "literal_error": "must be {expected}",
+    "enum": "must be {expected}",
+    "greater_than": "must be greater than {gt}",
+    "greater_than_equal": "must be greater than or equal to {ge}",
+    "less_than_equal": "must be less than or equal to {le}",
+    "string_too_long": "must have at most {max_length} characters",
+    "string_pattern_mismatch": "must match {pattern}",
+    "too_long": "must have at most {max_length} items",
+    "list_type": "must be a list",
+    "tuple_type": "must be a list",
+    "value_error": "{error}",
     "union_tag_not_found": f"needs a kind: {', '.join(KINDS)}",
     "union_tag_invalid": f"has an unknown kind. The kinds are {', '.join(KINDS)}",
 }
@@ -45,12 +57,7 @@ def quoted(value: Any, most: int = 60) -> str:
 def _one(problem: ErrorDetails, where: Callable[[str], str]) -> str:
     path = [part for part in problem["loc"] if part not in KINDS and part != "[key]"]
     field = ".".join(quoted(part).strip("'") for part in path)
-    cause = _WORDING.get(problem["type"]) or (
-        problem["msg"]
-        .removeprefix("Value error, ")
-        .replace("Input should", "must")
-        .replace("String should", "must")
-    )
+    cause = _WORDING.get(problem["type"], "is not valid").format_map(problem.get("ctx", {}))
     value = problem["input"]
     if not isinstance(value, dict | list) and cause != _WORDING["extra_forbidden"]:
         cause += f" (got {quoted(value)})"

@@ -13,13 +13,15 @@ from aiokafka.admin import RecordsToDelete
 from ..schemas.cloudevents import shared_headers
 from ..schemas.encoding import Records
 from ..schemas.snapshot import starts_a_snapshot
-from ..schemas.topics import INPUTS, JOURNAL, SNAPSHOTS
+from ..schemas.topics import FACT_TOPICS, INPUTS, JOURNAL, SNAPSHOTS
 from .cluster import PATIENCE_SECONDS, Cluster, ClusterError, disconnect
 from .reading import end_offsets, read
 from .routing import Forward
 from .writing import BatchWriter
 
 logger = logging.getLogger(__name__)
+Place = tuple[str, int]
+"""A topic and a partition."""
 
 
 class Log(Protocol):
@@ -37,6 +39,12 @@ class Log(Protocol):
     async def input_ends(self) -> dict[str, int]: ...
 
     async def input_starts(self) -> dict[str, int]: ...
+
+    async def ends_elsewhere(self, partitions: int) -> dict[Place, int]:
+        """The high watermarks of the other partitions' facts."""
+
+    async def positions_elsewhere(self) -> dict[Place, int]:
+        """How far their owners have committed."""
 
     async def begin(self) -> None: ...
 
@@ -101,6 +109,17 @@ class KafkaLog:
     async def input_starts(self) -> dict[str, int]:
         starts = await self._probe.beginning_offsets(list(self._inputs))
         return {name: starts[place] for place, name in self._inputs.items()}
+
+    async def ends_elsewhere(self, partitions: int) -> dict[Place, int]:
+        others = (number for number in range(partitions) if number != self._partition)
+        places = [self._cluster.place(name, number) for number in others for name in FACT_TOPICS]
+        return dict(await self._probe.end_offsets(places))
+
+    async def positions_elsewhere(self) -> dict[Place, int]:
+        async with self._cluster.connected(self._cluster.admin()) as admin:
+            asking = admin.list_consumer_group_offsets(self._cluster.prefix)
+            committed = await asyncio.wait_for(asking, PATIENCE_SECONDS)
+        return {place: each.offset for place, each in committed.items()}
 
     async def begin(self) -> None:
         async with asyncio.timeout(PATIENCE_SECONDS):

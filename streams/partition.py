@@ -62,7 +62,7 @@ class Partition:
             self.engine, self._last_offset = await load_engine(self.log, *place)
         except DamagedJournal as damage:
             raise MustStop(str(damage)) from None
-        self.intake = Intake(self.engine.positions, self.log)
+        self.intake = Intake(self.engine.positions, self.log, self.engine.partitions)
         for topic, end in (await self.log.input_ends()).items():
             if end < self.intake.read[topic]:
                 raise MustStop(
@@ -94,6 +94,10 @@ class Partition:
 
     async def _commit(self, batches: list[Batch], positions: dict[str, int]) -> None:
         engine, log = self.engine, self.log
+        if engine.entries and engine.policy_change(self.settings.policy):
+            logger.warning(
+                "Partition %d takes new settings, which may revise outputs", engine.partition
+            )
         # 1. Open the transaction.
         await log.begin()
         entries = list(cut_into_entries(batches)) or [[]]

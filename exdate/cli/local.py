@@ -95,7 +95,9 @@ def run(
     with progress("Facts") as advance:
         batches = counted(read_facts(files, tables.dialect()), advance)
         published = (
-            Directory(out).run(policy, batches) if out else run_batches(Engine(), policy, batches)
+            Directory(out).run(policy if rules.are_given else None, batches)
+            if out
+            else run_batches(Engine(), policy, batches)
         )
         for records in published:
             printer.add(records.values)

@@ -127,6 +127,10 @@ class Rules:
         ),
     ] = 1
 
+    @property
+    def are_given(self) -> bool:
+        return self != Rules()
+
     def policy(self) -> "Policy":
         from ..files.rules import load_policy
 

@@ -102,7 +102,7 @@ def _engines(
     engine, policy = Engine(), rules.policy()
     if files[0].is_dir():
         engine, files = Directory(files[0]).require().engine(), files[1:]
-        policy = engine.policy if rules == Rules() else policy
+        policy = policy if rules.are_given else engine.policy
     for records in run_batches(engine, policy, read_facts(files, tables.dialect())):
         if records.type == "rejected":
             rejected = orjson.loads(records.values[0])

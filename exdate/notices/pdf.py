@@ -1,7 +1,10 @@
 """A PDF's text as lines. Ruled tables keep their cells; other words keep their places."""
 
 import io
+import re
+import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import pdfplumber
@@ -13,6 +16,7 @@ from ..errors import UsageError
 from .lines import Cell, Line, delimited, plain
 
 MOST_PAGES = 30
+MOST_UNPACKED, _STEP = 100 << 20, 1024
 MOST_EDGES = 3000
 """Finding ruled tables compares edges in pairs. Past this, a page is read as if unruled."""
 _CELL_GAP = 0.55
@@ -22,6 +26,7 @@ _CELL_GAP = 0.55
 def lines_of_pdf(data: bytes, most_characters: int) -> list[Line]:
     lines: list[Line] = []
     characters = 0
+    _check_unpacked_size(data)
     try:
         with pdfplumber.open(io.BytesIO(data)) as pdf:
             if len(pdf.pages) > MOST_PAGES:
@@ -45,6 +50,19 @@ def lines_of_pdf(data: bytes, most_characters: int) -> list[Line]:
         count += bool(line.cells)
         numbered.append(line._replace(number=count))
     return numbered
+
+
+def _check_unpacked_size(data: bytes) -> None:
+    """The parser unpacks a stream whole, however large it turns out to be."""
+    room = MOST_UNPACKED
+    for start in re.finditer(rb"(?<!end)stream\r?\n", data):
+        unpacker, at = zlib.decompressobj(), start.end()
+        with suppress(zlib.error):
+            while at < len(data) and not unpacker.eof:
+                room -= _STEP + len(unpacker.decompress(data[at : at + _STEP]))
+                at += _STEP
+                if room < 0:
+                    raise UsageError(f"The PDF unpacks to more than {MOST_UNPACKED >> 20} MiB.")
 
 
 def _page_lines(page: Page) -> list[Line]:

@@ -189,3 +189,15 @@ def test_explain_follows_a_chain_long_after_it_has_left_the_window(books):
 def test_explain_says_what_it_cannot_find(books, account, series, said):
     with pytest.raises(UsageError, match=said):
         explain(DirectoryArchive(books), account, series)
+
+
+def test_a_later_run_keeps_the_settings_unless_it_is_given_others(tmp_path):
+    (rules := tmp_path / "rules.toml").write_text("[idem]\nk_decimals = 3")
+    books = ("--out", tmp_path / "books")
+    exdate("run", write_lines(tmp_path / "1.jsonl", DAYS[0]), *books, "--rules", rules)
+    evening = write_lines(tmp_path / "2.jsonl", DAYS[1])
+    assert read_lines(exdate("run", evening, *books).stdout)[-1]["k"] == "0.963"
+    rules.write_text("")
+    assert (
+        read_lines(exdate("run", evening, *books, "--rules", rules).stdout)[-1]["k"] == "0.963109"
+    )

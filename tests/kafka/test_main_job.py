@@ -3,6 +3,8 @@ import time
 from aiokafka.partitioner import DefaultPartitioner
 from confluent_kafka.admin import AdminClient, NewPartitions
 
+from exdate.schemas.topics import INPUT_TOPIC
+from exdate.streams.routing import partition_of
 from tests.support.consumer import Consumer
 from tests.support.events import as_record, buzzi, close, trade
 from tests.support.market import Market
@@ -77,6 +79,18 @@ def test_librdkafkas_default_partitioner_gives_the_same_outputs(kafka):
     places = list(range(kafka.partitions))
     assert any(DefaultPartitioner()(key, places, places) != at for key, at in landed.items())
     kafka.wait_until_like(Market(*on_every_share(trade()), *facts))
+
+
+def test_a_backlog_in_the_wrong_partition_is_not_overtaken_by_a_much_later_marker(kafka):
+    wrong = (partition_of("ACME", 3) + 1) % 3
+    producer, facts = kafka.producer(), [*buzzi(), *(trade(f"T{n}") for n in range(30_000))]
+    for fact in facts:  # several fetches' worth
+        producer.produce(kafka.topic(INPUT_TOPIC[fact["type"]]), as_record(fact), partition=wrong)
+    assert producer.flush(120) == 0
+    kafka.send_raw("sessions", as_record(close("2023-01-02")), partition=(wrong + 1) % 3)
+    kafka.start_worker()
+    kafka.wait_for(kafka.held)
+    assert (kafka.held(), kafka.all("rejected")) == ({"HOUSE": (300_000, 0)}, [])
 
 
 def test_an_aborted_upstream_transaction_has_no_effect(kafka):

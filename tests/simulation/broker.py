@@ -114,6 +114,9 @@ class MemoryLog:
         await self._did("snapshots")
         return self.broker.values((SNAPSHOTS, self.partition))
 
+    async def ends_elsewhere(self, partitions):
+        return {}  # as if a marker had tired of waiting: results must not rest on that wait
+
     async def input_ends(self):
         return {topic: len(self.broker.logs[topic, self.partition]) for topic in INPUTS}
 
