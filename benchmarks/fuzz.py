@@ -22,7 +22,7 @@ import atheris
 with atheris.instrument_imports(include=["exdate"]):
     from exdate.adjuster import run_batches
     from exdate.demo import EXAMPLES
-    from exdate.domain.rulebook import Policy
+    from exdate.domain.rules.rulebook import Policy
     from exdate.errors import UsageError
     from exdate.files.facts import read_facts
     from exdate.files.tables import workbook  # noqa: F401 - imported late otherwise, and not traced

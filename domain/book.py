@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from datetime import date
 
-from .admission import Admission
 from .facts import Announcement, Cancellation, Deposit, Fact, Price, Series, Trade
 from .folding import fold
-from .memory import Memory
 from .outputs import AdjustmentStatus
-from .projection import Projection
+from .projection.projection import Projection
 from .publications import Changes, Section
-from .rulebook import Policy
+from .rules.rulebook import Policy
+from .state.admission import Admission
+from .state.memory import Memory
 
 
 class Book:

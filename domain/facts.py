@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import ClassVar, Literal, NamedTuple
 
-from .terms import Terms
+from .rules.terms import Terms
 
 Kind = Literal["call", "put", "future"]
 Identity = str | tuple[datetime.date, str | None] | tuple[datetime.date, str, str]

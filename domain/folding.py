@@ -3,14 +3,14 @@
 from datetime import date
 from typing import Any
 
-from .calendar import ONE_DAY
-from .catalogue import classes_of
 from .facts import Series
-from .holdings import FLAT
-from .ledger import Sheet
-from .lineage import Lineage, Past
-from .projection import Projection
+from .projection.catalogue import classes_of
+from .projection.holdings import FLAT
+from .projection.projection import Projection
 from .publications import Owner, Section
+from .rules.calendar import ONE_DAY
+from .state.ledger import Sheet
+from .state.lineage import Lineage, Past
 
 
 def fold(projection: Projection) -> None:

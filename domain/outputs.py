@@ -11,7 +11,7 @@ from enum import StrEnum
 from typing import Literal, NamedTuple
 
 from .facts import Kind
-from .rounding import Figure
+from .rules.rounding import Figure
 
 
 class Status(StrEnum):

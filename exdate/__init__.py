@@ -24,14 +24,14 @@ if TYPE_CHECKING:
     from .schemas.outputs import Rejected as Rejected
     from .schemas.outputs import SeriesDefined as SeriesDefined
     from .schemas.outputs import read_output as read_output
-    from .streams.cluster import ClusterError as ClusterError
+    from .streams.kafka.cluster import ClusterError as ClusterError
     from .subscriber import Complete as Complete
     from .subscriber import Subscriber as Subscriber
 
 _EXPORTS = {
     ".adjuster": ["Adjuster"],
     ".errors": ["UsageError"],
-    ".streams.cluster": ["ClusterError"],
+    ".streams.kafka.cluster": ["ClusterError"],
     ".subscriber": ["Complete", "Subscriber"],
     ".files.rules": ["load_policy"],
     ".schemas.outputs": [

@@ -5,12 +5,12 @@ from typing import Any
 
 import orjson
 
-from .domain.rulebook import Policy
+from .domain.rules.rulebook import Policy
 from .schemas.encoding import Records, dumps
 from .schemas.journal import Batch, Inputs, cut_into_entries
 from .schemas.outputs import Output, read_output
+from .streams.clock import utc_now
 from .streams.engine import Engine
-from .streams.partition import utc_now
 
 
 def run_batches(

@@ -8,10 +8,10 @@ from typing import NamedTuple, Protocol
 
 from .directory import Directory
 from .schemas.topics import JOURNAL, OUTPUTS
-from .streams import reading
-from .streams.blocking import Bridge
-from .streams.cluster import Cluster
-from .streams.topics import partition_count
+from .streams.kafka import reading
+from .streams.kafka.blocking import Bridge
+from .streams.kafka.cluster import Cluster
+from .streams.kafka.topics import partition_count
 
 _AT_ONCE = 2000
 

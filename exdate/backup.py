@@ -12,11 +12,11 @@ from .directory import read_lines, replace_file
 from .errors import UsageError
 from .schemas.journal import GENESIS, DamagedJournal, Entry, Inputs, read_entry
 from .schemas.topics import INPUTS
-from .streams.cluster import Cluster
+from .streams.clock import utc_now
+from .streams.commit.log import KafkaLog
 from .streams.engine import Engine
-from .streams.log import KafkaLog
-from .streams.partition import utc_now
-from .streams.topics import partition_count
+from .streams.kafka.cluster import Cluster
+from .streams.kafka.topics import partition_count
 
 _ENTRIES_IN_A_TRANSACTION = 100
 

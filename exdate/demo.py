@@ -8,15 +8,15 @@ from contextlib import ExitStack, aclosing, contextmanager
 from pathlib import Path
 
 from .directory import Directory
-from .domain.rulebook import Policy
+from .domain.rules.rulebook import Policy
 from .files.facts import read_facts
 from .sending import check_and_send
 from .standing import Standing
-from .streams.cluster import Cluster, ClusterError
+from .streams.kafka.cluster import Cluster, ClusterError
+from .streams.kafka.reading import read_outputs
+from .streams.kafka.topics import ensure_topics
 from .streams.local.broker import LocalBroker
 from .streams.local.child import Child
-from .streams.reading import read_outputs
-from .streams.topics import ensure_topics
 
 EXAMPLES = sorted((Path(__file__).parent / "examples").glob("*.jsonl"))
 TITLES = {

@@ -10,7 +10,7 @@ import orjson
 from .domain.book import Book
 from .domain.facts import Price
 from .domain.outputs import Status
-from .domain.timeline import Adjustment
+from .domain.rules.timeline import Adjustment
 from .schemas.encoding import Records, dumps
 from .schemas.inputs import to_event
 from .schemas.journal import Batch, Inputs

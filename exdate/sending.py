@@ -8,12 +8,12 @@ from typing import IO
 import orjson
 
 from .domain.facts import Refused, SessionClose
-from .domain.rulebook import Policy
+from .domain.rules.rulebook import Policy
 from .schemas.journal import Batch
 from .schemas.reading import read_record
-from .streams.cluster import Cluster
-from .streams.partition import utc_now
-from .streams.writing import send_events
+from .streams.clock import utc_now
+from .streams.kafka.cluster import Cluster
+from .streams.kafka.writing import send_events
 
 MOST_PROBLEMS = 100
 

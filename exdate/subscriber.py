@@ -13,11 +13,11 @@ from aiokafka.errors import KafkaConnectionError, KafkaError, KafkaTimeoutError
 from pydantic import BaseModel
 
 from .schemas.outputs import MODELS, Adjustment, AdjustmentOutput, Output, read_output
-from .streams.blocking import Bridge
-from .streams.cluster import Cluster
-from .streams.following import Follower
-from .streams.reading import Offsets
-from .streams.security import Security
+from .streams.kafka.blocking import Bridge
+from .streams.kafka.cluster import Cluster
+from .streams.kafka.following import Follower
+from .streams.kafka.reading import Offsets
+from .streams.kafka.security import Security
 
 _Key = tuple[str, date]
 _PASSING_FAULTS = (KafkaConnectionError, KafkaTimeoutError, TimeoutError)

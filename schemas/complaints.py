@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from ..domain.terms import KINDS
+from ..domain.rules.terms import KINDS
 
 MOST_COMPLAINTS = 5
 # Never pydantic's own words: rejections are outputs, and an upgrade must not change a replay.

@@ -24,7 +24,7 @@ from ..domain.outputs import (
     SeriesDefined,
 )
 from ..domain.publications import Changes
-from ..domain.rounding import EXACT
+from ..domain.rules.rounding import EXACT
 from .fields import plain
 from .topics import OUTPUT_TOPIC
 

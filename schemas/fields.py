@@ -16,7 +16,7 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from ..domain.rounding import figure
+from ..domain.rules.rounding import figure
 from . import limits
 
 _NUMBER = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"

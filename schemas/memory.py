@@ -10,10 +10,10 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from ..domain.facts import Exercise, Fact, Position, Price, SessionClose, Trade
-from ..domain.ledger import Tally
-from ..domain.lineage import Leg, Past
-from ..domain.memory import History, Memory, Window
 from ..domain.publications import Owner, Publications, Section
+from ..domain.state.ledger import Tally
+from ..domain.state.lineage import Leg, Past
+from ..domain.state.memory import History, Memory, Window
 from .inputs import to_event, validate
 
 ROWS_IN_A_LINE = 10_000

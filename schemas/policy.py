@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
-from ..domain.calendar import Calendar
-from ..domain.rounding import Ties
-from ..domain.rulebook import RULEBOOKS, Policy, Rulebook
+from ..domain.rules.calendar import Calendar
+from ..domain.rules.rounding import Ties
+from ..domain.rules.rulebook import RULEBOOKS, Policy, Rulebook
 from .complaints import explain, quoted
 from .fields import Day, Flag, Text
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from ..domain import terms
+from ..domain.rules import terms
 from .fields import NotNegative, Positive, Text
 
 

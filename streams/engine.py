@@ -13,7 +13,7 @@ from hashlib import sha256
 from ..domain.book import Book
 from ..domain.facts import Fact, Refused, SessionClose
 from ..domain.publications import Changes
-from ..domain.rulebook import Policy
+from ..domain.rules.rulebook import Policy
 from ..schemas.encoding import Records, encode, encode_rejection
 from ..schemas.journal import GENESIS, Batch, DamagedJournal, Entry, Inputs, Note, write_entry
 from ..schemas.plain_trades import read_plain_trade

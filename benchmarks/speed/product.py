@@ -13,7 +13,7 @@ import confluent_kafka as rdkafka
 import orjson
 import psutil
 
-from exdate.domain.calendar import BORSA_ITALIANA
+from exdate.domain.rules.calendar import BORSA_ITALIANA
 from exdate.schemas.topics import OUTPUTS
 
 from .rig import EXDATE, PARTITIONS, Rig

@@ -14,11 +14,11 @@ import confluent_kafka as rdkafka
 import psutil
 
 from exdate.schemas.topics import INPUT_TOPIC
-from exdate.streams.cluster import Cluster
+from exdate.streams.kafka.cluster import Cluster
+from exdate.streams.kafka.topics import ensure_topics
+from exdate.streams.kafka.writing import BatchWriter
 from exdate.streams.local.child import Child
 from exdate.streams.routing import partition_of
-from exdate.streams.topics import ensure_topics
-from exdate.streams.writing import BatchWriter
 
 from .workload import Event
 

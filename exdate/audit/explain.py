@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from ..archive import Archive
 from ..domain import facts
-from ..domain.rounding import EXACT, figure, spelled
-from ..domain.step import Step, value_gained
-from ..domain.timeline import Adjustment
+from ..domain.rules.rounding import EXACT, figure, spelled
+from ..domain.rules.step import Step, value_gained
+from ..domain.rules.timeline import Adjustment
 from ..errors import UsageError
 from ..standing import Event
 from .trail import Revision, Trail, follow

@@ -7,8 +7,8 @@ import orjson
 
 from ..archive import Archive
 from ..domain.facts import Announcement, Cancellation, Deposit, Fact, Price, Series, SessionClose
-from ..domain.step import Step
-from ..domain.timeline import Adjustment
+from ..domain.rules.step import Step
+from ..domain.rules.timeline import Adjustment
 from ..schemas.encoding import Records
 from ..schemas.journal import Entry
 from ..standing import Event

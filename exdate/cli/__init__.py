@@ -74,9 +74,9 @@ def main() -> None:
     except Exception as error:
         from ..errors import UsageError
         from ..schemas.journal import DamagedJournal
-        from ..streams.cluster import ClusterError
+        from ..streams.kafka.cluster import ClusterError
+        from ..streams.kafka.security import BadSecurity
         from ..streams.local.java import Unavailable
-        from ..streams.security import BadSecurity
         from ..terminal.screen import say
 
         expected = UsageError | ClusterError | BadSecurity | Unavailable | DamagedJournal | OSError

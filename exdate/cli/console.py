@@ -9,7 +9,7 @@ from .options import Connection, Kept, grouped
 
 if TYPE_CHECKING:
     from ..console.guard import Access
-    from ..streams.cluster import Cluster
+    from ..streams.kafka.cluster import Cluster
 
 Port = Annotated[
     int, typer.Option(min=0, max=65535, metavar="N", help="The console's. 0 takes any free one.")
@@ -33,7 +33,7 @@ def console(
     Example: exdate console books --port 8080
     """
     from ..console.guard import Access
-    from ..streams.security import read_secret
+    from ..streams.kafka.security import read_secret
 
     access = Access(host, tuple(allow_host or ()), read_secret("console_token"))
     open_console(directory, connection.cluster(), access, port)

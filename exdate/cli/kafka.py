@@ -78,8 +78,8 @@ def topics(
     """
     import asyncio
 
-    from ..streams.topic_settings import Durability
-    from ..streams.topics import ensure_topics
+    from ..streams.kafka.topic_settings import Durability
+    from ..streams.kafka.topics import ensure_topics
     from ..terminal.screen import show_rows, warn
 
     durability = Durability(replication, min_insync, input_retention_days)
@@ -124,10 +124,10 @@ def worker(
     # Until the worker has a handler of its own, there is nothing to finish.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
 
+    from ..streams.commit.partition import PartitionSettings
     from ..streams.monitoring.endpoints import serving
     from ..streams.monitoring.logs import start_logging
-    from ..streams.partition import PartitionSettings
-    from ..streams.worker import Worker
+    from ..streams.worker.app import Worker
 
     start_logging(log_level)
     settings = PartitionSettings(rules.policy(), accept_lost_inputs, snapshot_records)
@@ -171,7 +171,7 @@ def close(
     from ..errors import UsageError
     from ..schemas.journal import Batch
     from ..schemas.reading import read_record
-    from ..streams.partition import utc_now
+    from ..streams.clock import utc_now
 
     marker = {"type": "session_close", "underlying": underlying, "date": date}
     record = json.dumps({k: v for k, v in marker.items() if v is not None}).encode()
@@ -211,7 +211,7 @@ def tail(
     """
     import asyncio
 
-    from ..streams.reading import read_outputs
+    from ..streams.kafka.reading import read_outputs
     from ..terminal.outputs import Printer
 
     printer = Printer(format.is_table)

@@ -31,7 +31,7 @@ def demo(
 
     from .. import demo as reference
     from ..console.guard import Access
-    from ..streams.cluster import Cluster
+    from ..streams.kafka.cluster import Cluster
     from ..streams.local.broker import KAFKA_VERSION
     from ..streams.local.java import Unavailable
     from ..terminal.outputs import Printer

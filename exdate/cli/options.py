@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from ..domain.rulebook import Policy
+    from ..domain.rules.rulebook import Policy
     from ..files.dialect import Dialect
-    from ..streams.cluster import Cluster
+    from ..streams.kafka.cluster import Cluster
 
 
 def option(name: str, help: str, panel: str | None = None, **more: Any) -> Any:
@@ -84,8 +84,8 @@ class Connection:
 
     def cluster(self) -> "Cluster":
         from ..errors import UsageError
-        from ..streams.cluster import Cluster
-        from ..streams.security import Security
+        from ..streams.kafka.cluster import Cluster
+        from ..streams.kafka.security import Security
 
         secured = {k: v for k, v in vars(self).items() if k.startswith(("tls", "sasl"))}
         cluster = Cluster(self.broker, self.prefix, Security.from_environment(**secured))

@@ -93,8 +93,8 @@ def _engines(
     from ..adjuster import run_batches
     from ..directory import Directory
     from ..files.facts import read_facts
+    from ..streams.commit.recovery import read_live_engines
     from ..streams.engine import Engine
-    from ..streams.recovery import read_live_engines
 
     if not files:
         yield from asyncio.run(read_live_engines(connection.cluster()))

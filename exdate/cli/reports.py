@@ -156,7 +156,7 @@ def fix(
 
     from ..archive import open_archive
     from ..schemas.fix import FixWriter
-    from ..streams.partition import utc_now
+    from ..streams.clock import utc_now
     from ..terminal.screen import write_lines
 
     with open_archive(directory, connection.cluster()) as archive:

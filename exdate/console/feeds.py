@@ -8,9 +8,9 @@ from itertools import chain, islice
 
 from ..directory import Directory, Head
 from ..schemas.journal import DamagedJournal, read_entry
-from ..streams.cluster import Cluster, ClusterError
-from ..streams.reading import Offsets, end_offsets, output_places, read
-from ..streams.topics import partition_count
+from ..streams.kafka.cluster import Cluster, ClusterError
+from ..streams.kafka.reading import Offsets, end_offsets, output_places, read
+from ..streams.kafka.topics import partition_count
 from .store import Store
 
 _AT_ONCE = 2000

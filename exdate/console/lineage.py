@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from ..domain.rulebook import cum_class
+from ..domain.rules.rulebook import cum_class
 from ..standing import Event
 
 ROW = 56

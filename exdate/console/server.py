@@ -22,8 +22,8 @@ from ..reports.formats import FORMATS
 from ..reports.selection import Selection
 from ..schemas.journal import DamagedJournal
 from ..standing import Standing
-from ..streams.cluster import Cluster, ClusterError
-from ..streams.topics import partition_count
+from ..streams.kafka.cluster import Cluster, ClusterError
+from ..streams.kafka.topics import partition_count
 from .feeds import follow_directory, follow_kafka
 from .guard import Access
 from .pages import PAGES, Content, NotFound, Query

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from ..domain.rounding import EXACT
+from ..domain.rules.rounding import EXACT
 from ..standing import Event
 
 PAGE = 100

@@ -6,7 +6,7 @@ import tomllib
 from os import PathLike
 from pathlib import Path
 
-from ..domain.rulebook import RULEBOOKS, Policy
+from ..domain.rules.rulebook import RULEBOOKS, Policy
 from ..errors import UsageError
 from ..schemas.policy import policy_from_data, policy_to_data, read_rulebooks
 

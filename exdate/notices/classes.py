@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from pydantic import ValidationError
 
-from ..domain.rounding import figure
+from ..domain.rules.rounding import figure
 from ..schemas.inputs import ClassParameters
 from .findings import Findings, Quote
 from .numerals import NUMBER, decimal_mark, either, per_share

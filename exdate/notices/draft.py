@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
-from ..domain.terms import Terms
+from ..domain.rules.terms import Terms
 from ..errors import UsageError
 from ..schemas.complaints import explain, quoted
 from ..schemas.inputs import validate

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from ..domain.rulebook import IDEM
+from ..domain.rules.rulebook import IDEM
 from ..errors import UsageError
 from .dates import Mention, Role
 from .findings import Findings, listed

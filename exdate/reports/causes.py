@@ -3,7 +3,7 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from ..domain.rounding import Rounding
+from ..domain.rules.rounding import Rounding
 from ..standing import Event
 
 _HALF_A_CENT = Fraction(1, 200)

@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from ..domain.rounding import EXACT
+from ..domain.rules.rounding import EXACT
 from ..standing import Event
 from .selection import Selection
 

@@ -7,7 +7,7 @@ from math import inf
 
 from aiokafka.errors import KafkaError
 
-from .. import faust_hooks
+from ..worker import faust_hooks
 
 REPEAT_SECONDS = 60
 

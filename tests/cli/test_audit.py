@@ -9,7 +9,7 @@ from exdate.archive import DirectoryArchive
 from exdate.audit.explain import explain
 from exdate.audit.verify import verify
 from exdate.directory import Directory
-from exdate.domain.rulebook import Policy
+from exdate.domain.rules.rulebook import Policy
 from exdate.errors import UsageError
 from exdate.schemas.journal import Batch
 from tests.support.commands import exdate

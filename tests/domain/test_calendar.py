@@ -3,7 +3,7 @@ from datetime import date, timedelta
 import exchange_calendars
 import pytest
 
-from exdate.domain.calendar import BORSA_ITALIANA
+from exdate.domain.rules.calendar import BORSA_ITALIANA
 from tests.support.consumer import pick
 from tests.support.events import announce, split
 from tests.support.market import Market

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exdate.domain.rounding import Rounding, Ties, figure
+from exdate.domain.rules.rounding import Rounding, Ties, figure
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ from datetime import date
 import orjson
 import pytest
 
-from exdate.domain.calendar import BORSA_ITALIANA
+from exdate.domain.rules.calendar import BORSA_ITALIANA
 from exdate.schemas.snapshot import whole_snapshots
 from exdate.streams.snapshots import take_snapshot
 from tests.support.consumer import pick

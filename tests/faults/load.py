@@ -3,7 +3,7 @@
 from datetime import date
 from itertools import count
 
-from exdate.domain.calendar import BORSA_ITALIANA
+from exdate.domain.rules.calendar import BORSA_ITALIANA
 from tests.support import events
 
 FIRST_DAY = date(2012, 1, 2)

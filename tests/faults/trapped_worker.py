@@ -6,8 +6,8 @@ from pathlib import Path
 from aiokafka.errors import RequestTimedOutError
 
 from exdate.cli import main
-from exdate.streams import owner
-from exdate.streams.log import KafkaLog
+from exdate.streams.commit.log import KafkaLog
+from exdate.streams.worker import owner
 
 from .trap import Step, Trap
 

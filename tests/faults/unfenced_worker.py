@@ -2,7 +2,7 @@
 
 from uuid import uuid4
 
-from exdate.streams.cluster import Cluster
+from exdate.streams.kafka.cluster import Cluster
 
 from .trapped_worker import launch
 

@@ -89,7 +89,7 @@ def test_sigterm_in_a_close_finishes_or_aborts_it_and_leaves_the_group(kafka, se
     slow = f"""
 import asyncio, sys
 from exdate.cli import main
-from exdate.streams.log import KafkaLog
+from exdate.streams.commit.log import KafkaLog
 
 async def publish(log, records, quickly=KafkaLog.publish):
     await quickly(log, records)

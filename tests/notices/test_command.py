@@ -1,4 +1,5 @@
 import json
+import zlib
 
 import pytest
 from fpdf import FPDF
@@ -21,6 +22,7 @@ def blank_pdf(pages):
     [
         (lambda: blank_pdf(1), "scan"),
         (lambda: blank_pdf(31), "30 pages"),
+        (lambda: b"%PDF-1.4\nstream\n" + zlib.compress(bytes(101 << 20), 1), "unpacks to more"),
         (lambda: as_pdf()[:400], "damaged"),
         (lambda: as_pdf(password="illustrative"), "encrypted"),
         (lambda: b"PK\x03\x04\0\0", "neither text nor PDF"),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from exdate.schemas.journal import Batch
 from exdate.schemas.topics import INPUTS, JOURNAL, SNAPSHOTS
-from exdate.streams.intake import Fetch
+from exdate.streams.commit.intake import Fetch
 from exdate.streams.routing import read_note
 
 

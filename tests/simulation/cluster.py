@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 from itertools import count
 
 from exdate.schemas.topics import INPUT_TOPIC, INPUTS, SNAPSHOTS
-from exdate.streams.partition import Partition, PartitionSettings
+from exdate.streams.commit.partition import Partition, PartitionSettings
 from exdate.streams.routing import partition_of
 
 from .broker import ABORTED, GAP, Broker, Fenced, MemoryLog, Record

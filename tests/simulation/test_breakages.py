@@ -5,10 +5,10 @@ import re
 import pytest
 
 from exdate.domain.book import Book
-from exdate.domain.rounding import Rounding
+from exdate.domain.rules.rounding import Rounding
 from exdate.schemas.topics import INPUTS
-from exdate.streams.intake import Intake
-from exdate.streams.partition import Partition
+from exdate.streams.commit.intake import Intake
+from exdate.streams.commit.partition import Partition
 
 from .simulator import SeedFailed, simulate
 

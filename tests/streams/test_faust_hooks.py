@@ -1,4 +1,4 @@
-"""Fails when a private name that streams/faust_hooks.py relies on has moved."""
+"""Fails when a private name that streams/worker/faust_hooks.py relies on has moved."""
 
 import inspect
 
@@ -9,7 +9,7 @@ from aiokafka.consumer.fetcher import PartitionRecords
 from aiokafka.producer.message_accumulator import BatchBuilder
 from faust.transport.drivers import aiokafka as driver
 
-from exdate.streams.batches import fill_batch
+from exdate.streams.kafka.batches import fill_batch
 
 
 @pytest.mark.parametrize(

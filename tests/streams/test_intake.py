@@ -1,5 +1,5 @@
 from exdate.schemas.journal import Batch
-from exdate.streams.intake import Fetch, Intake
+from exdate.streams.commit.intake import Fetch, Intake
 
 
 class Inputs:
@@ -62,5 +62,5 @@ async def test_a_marker_waits_for_what_other_partitions_have_yet_to_pass_on():
 async def test_but_not_for_ever(monkeypatch):
     intake = Intake({}, OneOfTwo(), partitions=2)
     assert taken(await intake.take(fetch("sessions", 0, 1, 0))) == []
-    monkeypatch.setattr("exdate.streams.intake.PATIENCE_WITH_OTHERS_SECONDS", -1)
+    monkeypatch.setattr("exdate.streams.commit.intake.PATIENCE_WITH_OTHERS_SECONDS", -1)
     assert taken(await intake.take({})) == [("sessions", [0])]

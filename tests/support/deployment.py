@@ -9,7 +9,7 @@ from uuid import uuid4
 import confluent_kafka as rdkafka
 
 from exdate.schemas.topics import INPUT_TOPIC, OUTPUTS
-from exdate.streams.cluster import Cluster
+from exdate.streams.kafka.cluster import Cluster
 from exdate.streams.local.child import Child
 
 from .commands import EXDATE, environment, exdate

@@ -8,7 +8,7 @@ from typing import Any
 import orjson
 from pydantic import ValidationError
 
-from ...domain.terms import KINDS
+from ...domain.rules.terms import KINDS
 from ...errors import UsageError
 from ...schemas import inputs
 from ...schemas.complaints import explain

@@ -10,7 +10,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Generic, TypeVar
 
-from ...domain.rounding import EXACT
+from ...domain.rules.rounding import EXACT
 from ...errors import UsageError
 from ...schemas.complaints import quoted
 

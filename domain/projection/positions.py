@@ -1,0 +1,83 @@
+"""What should stand for the accounts in one series: positions, deliveries and cash."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from ..outputs import Alert, CashDifferential, DeliveryCarried, Output, PositionAdjusted
+from ..publications import Section, Wanted
+from ..rules.rounding import EXACT
+from ..rules.step import Step
+from ..state.lineage import Lineage
+from .holdings import Holdings
+
+
+def positions_section(step: Step, lineage_id: str) -> Section:
+    return Section("position_adjusted", step.ex_date, (lineage_id,))
+
+
+def overdrawn_section(lineage: Lineage) -> Section:
+    # With the expiry, the key is never used twice, even if a later series takes the same id.
+    return Section("alert", None, ("overdrawn", lineage.id, lineage.first.expiry.isoformat()))
+
+
+def position_outputs(lineage: Lineage, holdings: Holdings) -> Wanted:
+    wanted: Wanted = {}
+    for step in lineage.steps:
+        if step.definition is None and step.cum is None:
+            continue
+        holdings.advance_through(step.cum_date)
+        # It belongs to the adjustment, so that it stands for as long as the position does.
+        wanted[Section("alert", step.ex_date, ("overdrawn", lineage.id))] = _overdrawn(
+            holdings, f"{step.before.id} at the close of {step.cum_date}"
+        )
+        positions = holdings.open_positions()
+        if step.definition is not None:
+            terms = step.definition.terms
+            wanted[positions_section(step, lineage.id)] = {
+                account: PositionAdjusted(terms, long, short)
+                for account, (long, short) in positions.items()
+            }
+        if step.cash is not None:
+            section = Section("cash_differential", step.ex_date, (lineage.id, step.cash.currency))
+            wanted[section] = _cash(step, positions)
+        if step.cum is not None:
+            if step.before.is_option:
+                positions = holdings.exercised(_undelivered_days(lineage, step, holdings))
+            wanted[Section("delivery_carried", step.ex_date, (lineage.id,))] = {
+                account: DeliveryCarried(step.cum, long, short)
+                for account, (long, short) in positions.items()
+            }
+    holdings.advance_through(date.max)
+    wanted[overdrawn_section(lineage)] = _overdrawn(holdings, lineage.legs[-1].contract.id)
+    return wanted
+
+
+def _cash(step: Step, positions: Mapping[str, tuple[int, int]]) -> dict[str, Output]:
+    terms, rulebook = step.cash, step.rulebook
+    assert terms is not None
+    times = EXACT.multiply
+    amounts = {
+        account: times(terms.per_contract, short - long)
+        for account, (long, short) in positions.items()
+    }
+    if rulebook.cash_rounded_per == "position":
+        rounded = rulebook.rounding(rulebook.cash_decimals)
+        amounts = {account: rounded(amount) for account, amount in amounts.items()}
+    return {account: CashDifferential(terms, due) for account, due in amounts.items() if due}
+
+
+def _undelivered_days(lineage: Lineage, step: Step, holdings: Holdings) -> list[date]:
+    since = lineage.leg_named(step.before.id).first_day
+    return [day for day in holdings.days if day >= since and step.is_undelivered(day)]
+
+
+def _overdrawn(holdings: Holdings, where: str) -> dict[str, Output]:
+    alerts: dict[str, Output] = {}
+    for account in holdings.overdrawn():
+        long, short, _ = holdings.gross[account]
+        message = (
+            f"{account} is overdrawn in {where}: long {long}, short {short}. More was closed, "
+            "exercised or assigned than it held. Send the missing position or trade."
+        )
+        alerts[account] = Alert("overdrawn", message)
+    return alerts

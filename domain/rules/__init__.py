@@ -1,0 +1,1 @@
+"""What an adjustment does to one series, as the notices say it."""

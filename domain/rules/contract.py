@@ -1,0 +1,91 @@
+"""One version of a series, and how K restates it."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Literal
+
+from ..facts import Kind, Series
+from .rounding import EXACT, Figure, Rounding, figure
+from .rulebook import Rulebook
+from .timeline import Adjustment
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Contract:
+    id: str
+    isin: str | None = None
+    """Supplied with the adjustment that made it. Facts may use it in place of the id."""
+    name: str | None
+    symbol: str
+    version: int
+    kind: Kind
+    expiry: date
+    lot: Decimal
+    strike: Decimal | None
+    settlement: Literal["physical", "cash"]
+    currency: str
+    listed: date | None
+    class_group: str
+    product_group: str
+    decimals: int | None
+    deliverable: str
+
+    @classmethod
+    def as_listed(cls, series: Series, underlying: str) -> "Contract":
+        shared = cls.__dataclass_fields__.keys() & Series.__dataclass_fields__.keys()
+        return cls(deliverable=underlying, **{name: getattr(series, name) for name in shared})
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.id, self.isin) if self.isin else (self.id,)
+
+    @property
+    def is_option(self) -> bool:
+        return self.kind != "future"
+
+    def base_class(self, rulebook: Rulebook) -> str:
+        if self.version and rulebook.renames:
+            return self.symbol.removesuffix(str(self.version)) or self.symbol
+        return self.symbol
+
+    def lot_rounding(self, rulebook: Rulebook) -> Rounding:
+        option, future = rulebook.option_lot_decimals, rulebook.future_lot_decimals
+        return rulebook.rounding(option if self.is_option else future)
+
+    def price_rounding(self, rulebook: Rulebook) -> Rounding:
+        """For an option's strike, or a future's settlement price."""
+        usual = rulebook.strike_decimals if self.is_option else rulebook.price_decimals
+        return rulebook.rounding(usual if self.decimals is None else self.decimals)
+
+    def lot_figure(self, rulebook: Rulebook) -> Figure:
+        return figure(self.lot, self.lot_rounding(rulebook).decimals)
+
+    def price_figure(self, price: Decimal | None, rulebook: Rulebook) -> Figure | None:
+        return None if price is None else figure(price, self.price_rounding(rulebook).decimals)
+
+    def scaled_price(self, price: Decimal | None, k: Decimal, rulebook: Rulebook) -> Figure | None:
+        return None if price is None else self.price_rounding(rulebook)(EXACT.multiply(price, k))
+
+    def restated(self, first_id: str, k: Decimal, adjustment: Adjustment) -> "Contract":
+        rulebook = adjustment.rulebook
+        symbol, name = self.symbol, self.name
+        if rulebook.renames:
+            symbol = f"{self.base_class(rulebook)}{self.version + 1}"
+            name = name and rulebook.adjusted_name(name, self.version)
+        announced = adjustment.parameters(symbol)
+        isins = adjustment.isins
+        return replace(
+            self,
+            id=f"{first_id}@{adjustment.ex_date}",
+            isin=next((isins[known] for known in self.names if known in isins), None),
+            name=name,
+            symbol=symbol,
+            version=self.version + 1,
+            lot=self.lot_rounding(rulebook)(Fraction(self.lot) / Fraction(k)),
+            strike=self.scaled_price(self.strike, k, rulebook),
+            class_group=announced.class_group or self.class_group,
+            product_group=announced.product_group or self.product_group,
+            deliverable=adjustment.into or self.deliverable,
+        )

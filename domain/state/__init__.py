@@ -1,0 +1,1 @@
+"""What a book stores, and what it admits."""

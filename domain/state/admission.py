@@ -1,0 +1,90 @@
+"""Which facts a book turns away because they come too late, or are too many."""
+
+from collections import Counter
+from collections.abc import Callable
+from datetime import date
+
+from ..facts import Announcement, Cancellation, Fact, Price, Refused, Series, describe
+from ..rules.rulebook import Policy
+from .memory import Memory
+
+# These keep the outputs that list announcements or classes well inside one Kafka record.
+MOST_ANNOUNCEMENTS = 250
+MOST_CLASSES = 500
+
+
+class Admission:
+    def __init__(self, memory: Memory, policy: Policy, is_echo: Callable[[str], bool]) -> None:
+        self._memory, self._policy, self._is_echo = memory, policy, is_echo
+        series = memory.register.standing("series", Series)
+        self._classes = Counter((each.symbol, each.version) for each in series)
+
+    def check(self, fact: Fact) -> None:
+        register = self._memory.register
+        self._check_date(fact, fact)
+        before = register.last_in_full(fact.type, fact.identity)
+        latest = register.get(fact.type, fact.identity)
+        if latest is not None and fact.revision <= latest.revision:
+            return  # it changes nothing that stands
+        if before is not None:
+            self._check_date(fact, before)
+        if isinstance(before, Series) and before.id in self._memory.pasts:
+            if fact.cancelled or (isinstance(fact, Series) and fact.kind != before.kind):
+                raise _too_late(fact, "some of the facts that name it have left the window.")
+        if isinstance(fact, Announcement) and latest is None:
+            self._check_room_for_announcement()
+        if isinstance(fact, Series) and not self._classes[fact.symbol, fact.version]:
+            if len(+self._classes) >= MOST_CLASSES:
+                raise Refused("too_large", f"An underlying may have {MOST_CLASSES} classes.")
+
+    def count(self, fact: Fact | None, sign: int) -> None:
+        if isinstance(fact, Series) and not fact.cancelled:
+            self._classes[fact.symbol, fact.version] += sign
+
+    def cum_date(self, announcement: Announcement) -> date:
+        rulebook = self._policy.rulebook(announcement.rulebook, announcement.ex_date)
+        return rulebook.cum_date(announcement.ex_date)
+
+    def _check_date(self, fact: Fact, dated: Fact) -> None:
+        """`dated` is the fact itself, or the revision that it would replace."""
+        window = self._memory.window
+        if isinstance(dated, Cancellation):
+            return
+        if isinstance(dated, Announcement):
+            what, day, oldest = "cum date", self.cum_date(dated), window.final_before
+        elif isinstance(dated, Series):
+            self._check_listing(fact, dated)
+            what, day, oldest = "expiry", dated.expiry, window.final_before
+        else:
+            oldest = window.final_before if isinstance(dated, Price) else window.horizon
+            what, day = "date", dated.date
+        if day < oldest:
+            whose = "its" if dated is fact else "its earlier revision's"
+            raise _too_late(
+                fact,
+                f"{whose} {what} is {day}. Sessions are closed through {window.closed}, "
+                f"and nothing before {oldest} can change any more.",
+            )
+
+    def _check_listing(self, fact: Fact, series: Series) -> None:
+        cum_date = self._memory.history.last_cum_date
+        if cum_date and (series.listed or date.min) <= cum_date and not self._is_echo(series.id):
+            raise _too_late(
+                fact,
+                f"it would change the adjustment at the close of {cum_date}, which is final. "
+                'If the series was listed after that day, send it with "listed".',
+            )
+
+    def _check_room_for_announcement(self) -> None:
+        known = self._memory.register.latest["announcement"].values()
+        since = self._memory.window.final_before
+        count = sum(not isinstance(each, Announcement) or each.ex_date > since for each in known)
+        if count >= MOST_ANNOUNCEMENTS:
+            raise Refused(
+                "too_large",
+                f"An underlying may have {MOST_ANNOUNCEMENTS} announcements in the window.",
+            )
+
+
+def _too_late(fact: Fact, why: str) -> Refused:
+    return Refused("too_late", f"Too late for {describe(fact)}: {why}")

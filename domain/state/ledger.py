@@ -1,0 +1,115 @@
+"""Standing facts, filed by the series that they name and their date.
+
+The ledger knows nothing of what a name means, so a fact can be filed before its series is known.
+"""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+from ..facts import Exercise, Position, Price, Trade
+
+
+@dataclass(slots=True)
+class Tally:
+    """One account's trades on one sheet, added up. A correction is subtracted again."""
+
+    long: int = 0
+    short: int = 0
+    trades: int = 0
+    without_effect: int = 0
+
+
+@dataclass(slots=True)
+class Sheet:
+    """One series on one date.
+
+    Cancelled prices and positions stay, to outrank lower revisions sent under the series' ISIN.
+    """
+
+    price: Price | None = None
+    positions: dict[str, Position] = field(default_factory=dict)
+    unposted: list[Trade] = field(default_factory=list)
+    """Trades that nothing has needed yet. They join the tallies when those are next read."""
+    _tallies: dict[str, Tally] = field(default_factory=dict)
+    exercises: dict[str, dict[tuple[str, str], Exercise]] = field(default_factory=dict)
+
+    @property
+    def tallies(self) -> dict[str, Tally]:
+        if self.unposted:
+            self._post(self.unposted, 1)
+            self.unposted = []
+        return self._tallies
+
+    @property
+    def has_trades(self) -> bool:
+        return bool(self.unposted or self._tallies)
+
+    @property
+    def has_movements(self) -> bool:
+        if self.has_trades or self.exercises:
+            return True
+        return any(not position.cancelled for position in self.positions.values())
+
+    def add(self, fact: Trade | Exercise | Position | Price) -> None:
+        if isinstance(fact, Price):
+            self.price = fact
+        elif isinstance(fact, Position):
+            self.positions[fact.account] = fact
+        elif fact.cancelled:
+            return
+        elif isinstance(fact, Trade):
+            self.unposted.append(fact)
+        else:
+            self.exercises.setdefault(fact.account, {})[fact.type, fact.id] = fact
+
+    def remove(self, fact: Trade | Exercise | Position | Price) -> None:
+        """A price or position needs no removing: its next revision takes the same place."""
+        if fact.cancelled:
+            return
+        if isinstance(fact, Trade):
+            tally = self.tallies[fact.account]
+            self._post([fact], -1)
+            if not tally.trades:
+                del self._tallies[fact.account]
+        elif isinstance(fact, Exercise):
+            del self.exercises[fact.account][fact.type, fact.id]
+            if not self.exercises[fact.account]:
+                del self.exercises[fact.account]
+
+    def _post(self, trades: list[Trade], sign: int) -> None:
+        tallies = self._tallies
+        for _, _, account, _, side, quantity, effect, _, _ in trades:
+            tally = tallies.get(account)
+            if tally is None:
+                tally = tallies[account] = Tally()
+            if effect == "close":
+                if side == "buy":
+                    tally.short -= sign * quantity
+                else:
+                    tally.long -= sign * quantity
+            elif side == "buy":
+                tally.long += sign * quantity
+            else:
+                tally.short += sign * quantity
+            if effect is None:
+                tally.without_effect += sign
+            tally.trades += sign
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.sheets: dict[str, dict[date, Sheet]] = {}
+
+    def get(self, name: str, day: date) -> Sheet | None:
+        return self.named(name).get(day)
+
+    def named(self, name: str) -> dict[date, Sheet]:
+        return self.sheets.get(name) or {}
+
+    def open(self, name: str, day: date) -> Sheet:
+        return self.get(name, day) or self.sheets.setdefault(name, {}).setdefault(day, Sheet())
+
+    def drop(self, name: str, day: date) -> None:
+        del self.sheets[name][day]
+        if not self.sheets[name]:
+            del self.sheets[name]

@@ -1,0 +1,85 @@
+"""Which revision of each fact stands."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import fields
+from typing import TypeVar
+
+from ..facts import Cancellation, Fact, Identity, Refused, Trade, describe
+
+F = TypeVar("F", bound=Fact)
+
+
+class Register:
+    def __init__(self) -> None:
+        self.latest: defaultdict[str, dict[Identity, Fact]] = defaultdict(dict)
+        """The highest revision of each identity, by type."""
+        self.superseded: dict[tuple[str, Identity], dict[int, Fact]] = {}
+        """Lower revisions, kept to tell a repeat from a conflict whatever the order."""
+
+    def __len__(self) -> int:
+        return sum(map(len, self.latest.values()))
+
+    def get(self, type_: str, identity: Identity) -> Fact | None:
+        return self.latest[type_].get(identity)
+
+    def standing(self, type_: str, kind: type[F]) -> Iterator[F]:
+        facts = self.latest[type_].values()
+        return (fact for fact in facts if isinstance(fact, kind) and not fact.cancelled)
+
+    def last_in_full(self, type_: str, identity: Identity) -> Fact | None:
+        """The highest revision that has the fact's fields, which a bare cancellation lacks."""
+        latest = self.get(type_, identity)
+        if not isinstance(latest, Cancellation):
+            return latest
+        earlier = self.superseded.get((type_, identity), {}).values()
+        in_full = (fact for fact in earlier if not isinstance(fact, Cancellation))
+        return max(in_full, key=lambda fact: fact.revision, default=None)
+
+    def same_revision(self, fact: Fact) -> Fact | None:
+        latest = self.get(fact.type, fact.identity)
+        if latest is None or latest.revision == fact.revision:
+            return latest
+        return self.superseded.get((fact.type, fact.identity), {}).get(fact.revision)
+
+    def file(self, fact: Fact) -> bool:
+        """Keeps a revision that is not a repeat, and tells whether it now counts."""
+        if (rival := self.same_revision(fact)) is not None:
+            raise Refused(
+                "conflict",
+                f"Revision {fact.revision} of {describe(fact)} is already known, and differs in "
+                f"{_differences(rival, fact)}. To correct it, send a higher revision.",
+            )
+        latest = self.get(fact.type, fact.identity)
+        counts = latest is None or fact.revision > latest.revision
+        if counts:
+            self.latest[fact.type][fact.identity] = fact
+        if latest is not None:
+            lower = latest if counts else fact
+            self.superseded.setdefault((fact.type, fact.identity), {})[lower.revision] = lower
+        return counts
+
+    def forget(self, type_: str, is_old: Callable[[Fact], bool]) -> None:
+        """Drops each identity whose revisions are all old. Bare cancellations go with them."""
+        latest = self.latest[type_]
+        # A new dictionary, because one that is emptied never gives its memory back.
+        kept = {
+            identity: fact
+            for identity, fact in latest.items()
+            if type(fact) is Cancellation or not is_old(fact)
+        }
+        for key in [key for key in self.superseded if key[0] == type_]:
+            revisions = [latest[key[1]], *self.superseded[key].values()]
+            in_full = [fact for fact in revisions if not isinstance(fact, Cancellation)]
+            if in_full and all(map(is_old, in_full)):
+                del self.superseded[key]
+                kept.pop(key[1], None)
+            else:
+                kept[key[1]] = latest[key[1]]
+        self.latest[type_] = kept
+
+
+def _differences(one: Fact, other: Fact) -> str:
+    names = one._fields if isinstance(one, Trade) else [each.name for each in fields(one)]
+    differing = [name for name in names if getattr(one, name) != getattr(other, name, None)]
+    return ", ".join(differing).replace("symbol", "class") or "its fields"

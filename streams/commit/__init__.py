@@ -1,0 +1,1 @@
+"""One partition's intake, transaction and recovery."""

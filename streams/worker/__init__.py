@@ -1,0 +1,1 @@
+"""The Faust app, and the partitions that it is assigned."""
