@@ -2,11 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import orjson
 
+from .schemas.journal import DamagedJournal
+
 Event = dict[str, Any]
+
+
+def read_event(value: bytes) -> Event:
+    with suppress(orjson.JSONDecodeError):
+        if isinstance(event := orjson.loads(value), dict) and "key" in event and "type" in event:
+            return event
+    raise DamagedJournal("An output is not one that exdate wrote. See which with: exdate verify")
 
 
 class Standing:
@@ -14,7 +24,7 @@ class Standing:
         self.by_key: dict[str, Event] = {}
 
     def apply(self, values: Iterable[bytes]) -> None:
-        for event in map(orjson.loads, values):
+        for event in map(read_event, values):
             if event.get("void"):
                 self.by_key.pop(event["key"], None)
             else:

@@ -19,6 +19,7 @@ from ..domain.facts import Refused
 from ..domain.outputs import (
     CashDifferential,
     CashTerms,
+    CoverStatus,
     DeliveryCarried,
     PositionAdjusted,
     SeriesDefined,
@@ -129,6 +130,9 @@ def _members(output: Any) -> bytes:
     values = output._asdict()
     if isinstance(output, SeriesDefined):
         values = values.pop("terms")._asdict() | values
+    if isinstance(output, CoverStatus):  # these can pass the 64 bits that orjson writes
+        for name in ("shares_deposited", "shares_needed"):
+            values[name] = orjson.Fragment(str(values[name]))
     if kind := values.get("kind"):
         for name in ("strike", "old_strike") if kind == "future" else ("price", "old_price"):
             values.pop(name, None)

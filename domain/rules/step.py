@@ -10,6 +10,8 @@ from .rounding import EXACT, Figure, figure
 from .rulebook import Rulebook, cum_class
 from .timeline import Adjustment
 
+LARGEST_TERM = 10**18
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Step:
@@ -67,6 +69,8 @@ def take_step(
     if not new.lot or new.strike == 0:
         what = "strike" if new.lot else "lot"
         return replace(step, missing=f"{old.id} is held: its {what} would round to 0.")
+    if max(new.lot, new.strike or 0) >= LARGEST_TERM:
+        return replace(step, missing=f"{old.id} is held: its lot or strike would pass 10^18.")
     step = replace(step, after=new, settlement_price=price)
     step = replace(step, definition=_definition(step, new, k))
     if old.is_option:

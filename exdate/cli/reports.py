@@ -152,17 +152,16 @@ def fix(
 
     Example: exdate fix books > adjustments.fix
     """
-    import orjson
-
     from ..archive import open_archive
     from ..schemas.fix import FixWriter
+    from ..standing import read_event
     from ..streams.clock import utc_now
     from ..terminal.screen import write_lines
 
     with open_archive(directory, connection.cluster()) as archive:
         # A series' message names the corporate action, which is on another topic.
         statuses = (
-            orjson.loads(v)
+            read_event(v)
             for values in archive.outputs()
             for v in values
             if b'"adjustment"' in v[:24]
@@ -170,7 +169,7 @@ def fix(
         adjustments = {(each["underlying"], each["ex_date"]): each for each in statuses}
         writer = FixWriter(sender, target, utc_now(), adjustments)
         for values in archive.outputs():
-            write_lines([message for v in values if (message := writer.message(orjson.loads(v)))])
+            write_lines([message for v in values if (message := writer.message(read_event(v)))])
 
 
 @grouped

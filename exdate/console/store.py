@@ -72,7 +72,9 @@ class Store:
         with self._lock, self._database:
             for value, time in published:
                 # Anything else is for `verify` to report.
-                with suppress(ValueError, LookupError, TypeError, ArithmeticError):
+                with suppress(
+                    ValueError, LookupError, TypeError, ArithmeticError, sqlite3.ProgrammingError
+                ):
                     self._add(orjson.loads(value), value, time)
             self.version += 1
 

@@ -32,7 +32,12 @@ def json_records(source: Source, dialect: Dialect) -> Iterator[Record]:
     encoding, start = source.marked_encoding(dialect) or "utf-8", first_text(source, dialect)
     if not (_LAID_OUT(start) or re.fullmatch(r"\[\s*\]\s*", start)):
         return _lines(source, encoding)
-    deque(_document(source, encoding), maxlen=0)
+    try:
+        deque(_document(source, encoding), maxlen=0)
+    except UsageError:
+        if source.suffix not in (".jsonl", ".ndjson"):
+            raise
+        return _lines(source, encoding)  # its first line is just a bad record
     return _document(source, encoding)
 
 

@@ -68,7 +68,8 @@ class Source:
     def marked_encoding(self, dialect: Dialect) -> str | None:
         """What the user or the file's first bytes say, if either does."""
         for mark, encoding in _MARKS:
-            if self.start.startswith(mark):
+            # Wide text has zero bytes. Without any, what looks like its mark is just bad bytes.
+            if self.start.startswith(mark) and (0 in self.start or mark == codecs.BOM_UTF8):
                 return encoding
         if dialect.encoding:
             return dialect.encoding

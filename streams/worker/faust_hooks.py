@@ -1,7 +1,7 @@
 """Makes Faust hand its agent whole fetches, committed records only, with their bounds.
 
-Every private name of Faust and aiokafka that exdate relies on is here or in batches.py, and
-tests/streams/test_faust_hooks.py fails if one of them moves.
+Private names of Faust and aiokafka are used only here, and in kafka/batches.py and
+kafka/lenient.py. A test fails if one of them moves.
 """
 
 import asyncio
@@ -18,6 +18,7 @@ from faust.transport.drivers import aiokafka as driver
 from ...schemas.journal import Batch
 from ..commit.intake import Fetch
 from ..kafka.cluster import Cluster
+from ..kafka.lenient import fetch_again_leniently
 from ..routing import read_note
 
 FETCH_BYTES = 1 << 20
@@ -86,7 +87,11 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
         for result in consumer._fetcher._records.values():
             if (records := getattr(result, "_partition_records", None)) is not None:
                 records._consumer_record = _as_parsed
-        fetched = await super()._fetch_records(consumer, active_partitions, 0, None)
+        try:
+            fetched = await super()._fetch_records(consumer, active_partitions, 0, None)
+        except UnicodeDecodeError:
+            fetch_again_leniently(consumer)
+            return poll  # what was lost with it shows as a gap, and is fetched again too
         for place, start in starts.items():
             name = self.app.cluster.short_name(place.topic)
             fetch = Fetch(start, states[place].position, _batch(name, fetched.get(place, [])))

@@ -101,3 +101,10 @@ def test_the_python_api_takes_events_and_gives_exact_decimals():
         house,
     )
     assert all(hasattr(api, name) for name in api.__all__)
+
+
+@pytest.mark.parametrize("first", [b"\xff\xfe{}", b'[{"type": "trade"}]', b"[]", b"Trades"])
+def test_a_bad_first_line_does_not_decide_how_the_rest_is_read(tmp_path, first):
+    facts = write_lines(tmp_path / "facts.jsonl", [first, *buzzi(), close()])
+    outputs = read_lines(exdate("run", facts, status=1).stdout)
+    assert (outputs[0]["type"], outputs[-1]["status"]) == ("rejected", "applied")

@@ -149,3 +149,10 @@ def test_a_tolerance_and_a_bad_row(books):
         "reconcile", "-", books, stdin="account,series,amount\nHOUSE,C1,lots\n", status=2
     ).stderr
     assert "line 2, column C (amount): 'lots' is not a number" in said
+
+
+def test_damaged_outputs_give_no_report(tmp_path):
+    outputs = keep(tmp_path) / "outputs.jsonl"
+    outputs.write_bytes(outputs.read_bytes()[:-20])
+    for command in (["report", "cash"], ["fix"]):
+        assert "exdate verify" in exdate(*command, outputs.parent, status=1).stderr

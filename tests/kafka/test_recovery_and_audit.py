@@ -2,11 +2,13 @@ import json
 from datetime import UTC, datetime
 
 import confluent_kafka as rdkafka
+from aiokafka import AIOKafkaProducer
+from aiokafka.record.default_records import _DefaultRecordBatchBuilderPy
 from confluent_kafka.admin import AdminClient
 
 from exdate.streams.routing import partition_of
 from tests.support.awkward import AWKWARD_RECORDS
-from tests.support.events import buzzi, close, price, trade
+from tests.support.events import as_record, buzzi, close, price, trade
 from tests.support.market import Market
 
 HOME = partition_of("ACME", 3)
@@ -113,3 +115,23 @@ def test_nothing_that_the_broker_accepts_stalls_a_partition(kafka):
     kafka.send(DAY)
     kafka.wait_for(lambda: len(kafka.all("rejected")) == len(AWKWARD_RECORDS) + 6 and kafka.held())
     kafka.exdate("verify")
+
+
+async def test_nor_does_a_header_name_that_is_not_utf8(kafka):
+    class Latin1(str):
+        def encode(self, *_):
+            return super().encode("latin-1")
+
+    kafka.send(DAY[:-1])
+    async with kafka.cluster.connected(
+        AIOKafkaProducer(bootstrap_servers=kafka.cluster.broker)
+    ) as producer:
+        batch = producer.create_batch()
+        batch._builder = _DefaultRecordBatchBuilderPy(2, 0, 0, -1, -1, 0, 10_000)
+        batch.append(
+            timestamp=None, key=None, value=as_record(trade("ODD")), headers=[(Latin1("è"), b"")]
+        )
+        await (await producer.send_batch(batch, kafka.topic("positions"), partition=HOME))
+    kafka.send(DAY[-1:])
+    kafka.start_worker()
+    kafka.wait_until_like(Market(*DAY, trade("ODD")))

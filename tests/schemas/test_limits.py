@@ -3,7 +3,17 @@ import pytest
 
 from exdate.schemas import limits
 from tests.support.awkward import AWKWARD_RECORDS
-from tests.support.events import announce, as_record, close, price, series, split, trade
+from tests.support.events import (
+    announce,
+    as_record,
+    close,
+    deposit,
+    position,
+    price,
+    series,
+    split,
+    trade,
+)
 from tests.support.market import Market
 
 KAFKAS_DEFAULT_LIMIT = 1_000_000
@@ -61,3 +71,11 @@ def test_a_long_list_of_what_is_missing_is_cut_short():
     futures = (series(f"F{n}", kind="future", strike=None) for n in range(150))
     missing = Market(announce(split()), *futures, close()).one("adjustment")["missing"]
     assert (len(missing), missing[-1]) == (101, "ACME, ex 2022-10-17: and 50 more.")
+
+
+def test_the_largest_figures_are_published_exactly_or_held():
+    huge = series(lot="9" * 15, strike="1000"), position("CLIENT", short=10**9), deposit()
+    market = Market(announce(k="0.01"), *huge, price("9" * 15, "C1"), close())
+    assert market.one("cover_status")["shares_needed"] == (10**15 - 1) * 100 * 10**9
+    market.send(announce(k="0.000001", revision=2))
+    assert "would pass 10^18" in market.one("adjustment")["missing"][0]
