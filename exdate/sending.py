@@ -1,5 +1,6 @@
 """Checks files of facts and, only if all of them are good, publishes them."""
 
+import json
 import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -9,8 +10,10 @@ import orjson
 
 from .domain.facts import Refused, SessionClose
 from .domain.rules.rulebook import Policy
+from .errors import UsageError
 from .schemas.journal import Batch
-from .schemas.reading import read_record
+from .schemas.plain_trades import read_plain_trade
+from .schemas.reading import last_day, read_record
 from .streams.clock import utc_now
 from .streams.kafka.cluster import Cluster
 from .streams.kafka.writing import send_events
@@ -26,13 +29,29 @@ class Outcome:
     """The first few, each with its file and line."""
 
 
+def marker(date: str, policy: Policy, underlying: str | None = None) -> Batch:
+    """The close of a session that is named on the command line."""
+    event = {"type": "session_close", "underlying": underlying, "date": date}
+    record = json.dumps(
+        {name: value for name, value in event.items() if value is not None}
+    ).encode()
+    try:
+        read_record(record, policy, utc_now().date())
+    except Refused as refusal:
+        raise UsageError(refusal.message) from None
+    return Batch("<command line>", [1], [record], is_file=True)
+
+
 async def check_and_send(cluster: Cluster, policy: Policy, batches: Iterable[Batch]) -> Outcome:
     outcome, today = Outcome(), utc_now().date()
+    latest = last_day(policy, today)
     with tempfile.TemporaryFile() as spool:
         for batch in batches:
             for line, record in zip(batch.places, batch.records, strict=True):
+                note = batch.notes.get(line)
                 try:
-                    underlying, fact = read_record(record, policy, today, batch.notes.get(line))
+                    plain = None if note else read_plain_trade(record, latest)
+                    underlying, fact = plain or read_record(record, policy, today, note)
                 except Refused as refusal:
                     outcome.bad += 1
                     if outcome.bad <= MOST_PROBLEMS:

@@ -165,21 +165,9 @@ def close(
 
     Example: exdate close 2022-10-14
     """
-    import json
+    from ..sending import marker
 
-    from ..domain.facts import Refused
-    from ..errors import UsageError
-    from ..schemas.journal import Batch
-    from ..schemas.reading import read_record
-    from ..streams.clock import utc_now
-
-    marker = {"type": "session_close", "underlying": underlying, "date": date}
-    record = json.dumps({k: v for k, v in marker.items() if v is not None}).encode()
-    try:
-        read_record(record, rules.policy(), utc_now().date())
-    except Refused as refusal:
-        raise UsageError(refusal.message) from None
-    _send([Batch("DATE", [1], [record], is_file=True)], connection, rules, format)
+    _send([marker(date, rules.policy(), underlying)], connection, rules, format)
 
 
 def _send(batches: Iterable["Batch"], connection: Connection, rules: Rules, format: Format) -> None:

@@ -78,22 +78,29 @@ def run(
         Path | None,
         typer.Option(help="Keep the journal here, or continue the one that is.", metavar="DIR"),
     ] = None,
+    close: Annotated[
+        str | None, typer.Option(help="After the files, close this session.", metavar="DATE")
+    ] = None,
     format: FormatOption = Format.AUTO,
 ) -> None:
     """The same engine with no broker: takes facts in the order given, and prints the outputs.
 
     Example: exdate run examples/5-bmps-rights.jsonl --out books
     """
+    from itertools import chain
+
     from ..adjuster import run_batches
     from ..directory import Directory
     from ..files.facts import read_facts
+    from ..sending import marker
     from ..streams.engine import Engine
     from ..terminal.outputs import Printer
     from ..terminal.screen import counted, progress, warn
 
     policy, printer, rejected = rules.policy(), Printer(format.is_table), 0
+    markers = [] if close is None else [marker(close, policy)]
     with progress("Facts") as advance:
-        batches = counted(read_facts(files, tables.dialect()), advance)
+        batches = counted(chain(read_facts(files, tables.dialect()), markers), advance)
         published = (
             Directory(out).run(policy if rules.are_given else None, batches)
             if out

@@ -11,12 +11,7 @@ from time import monotonic
 
 from ...domain.rules.rulebook import Policy
 from ...schemas.encoding import Records
-from ...schemas.journal import (
-    Batch,
-    DamagedJournal,
-    Inputs,
-    cut_into_entries,
-)
+from ...schemas.journal import Batch, DamagedJournal, Inputs, cut_into_entries
 from ..clock import utc_now
 from ..engine import Engine
 from ..snapshots import take_snapshot
@@ -113,8 +108,8 @@ class Partition:
                     await log.forward(emitted)
             # 3. Write the journal entry, with the digest of those outputs.
             await log.append(engine.seal(inputs))
-        # 4. Add the input offsets. They are for monitoring: recovery trusts the journal's.
-        await log.add_offsets(positions)
+        # 4. Add the input offsets. They are for others: recovery trusts the journal's.
+        await log.add_offsets(engine.positions)
         # 5. Commit.
         offset = await log.commit()
         assert offset is not None

@@ -108,3 +108,9 @@ def test_a_bad_first_line_does_not_decide_how_the_rest_is_read(tmp_path, first):
     facts = write_lines(tmp_path / "facts.jsonl", [first, *buzzi(), close()])
     outputs = read_lines(exdate("run", facts, status=1).stdout)
     assert (outputs[0]["type"], outputs[-1]["status"]) == ("rejected", "applied")
+
+
+def test_run_can_close_a_session_that_the_files_do_not(tmp_path):
+    facts = write_lines(tmp_path / "day.jsonl", BMPS_FACTS[:-1])
+    assert exdate("run", facts, "--close", "2022-10-14").stdout == exdate("run", BMPS_FILE).stdout
+    assert "YYYY-MM-DD" in exdate("run", facts, "--close", "Friday", status=2).stderr
