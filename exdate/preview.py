@@ -44,19 +44,21 @@ def preview(
 ) -> Iterator[Previewed]:
     """Uses the engine up. A price that the user gives is for the underlying's next adjustment."""
     for underlying, book in sorted(engine.books.items()):
-        tried, since = share_prices.get(underlying), date.min
+        tried = share_prices.get(underlying)
         ahead = [each for each in pending(book) if each.cum_date <= until]
         for adjustment in ahead:
-            # A price from before an earlier ex date is on other terms, and would be a guess.
-            earlier = (
-                each for each in book.projection.timeline if each.ex_date < adjustment.ex_date
-            )
-            since = max((each.ex_date for each in earlier if each.in_effect), default=since)
-            since = max(since, *book.memory.history.ex_dates, date.min)
+            since = _last_ex_date(book, before=adjustment.ex_date)
             prices = list(_latest_prices(book, since, adjustment.cum_date, tried))
             outputs = _close(engine, underlying, adjustment, prices)
             yield Previewed(underlying, adjustment, prices, outputs)
             tried = None
+
+
+def _last_ex_date(book: Book, before: date) -> date:
+    """A price from before it is on other terms, and would be a guess."""
+    in_window = (each.ex_date for each in book.projection.timeline if each.in_effect)
+    ex_dates = [*book.memory.history.ex_dates, *in_window]
+    return max((day for day in ex_dates if day < before), default=date.min)
 
 
 def _latest_prices(

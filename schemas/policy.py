@@ -12,6 +12,7 @@ from ..domain.rules.rounding import Ties
 from ..domain.rules.rulebook import RULEBOOKS, Policy, Rulebook
 from .complaints import explain, quoted
 from .fields import Day, Flag, Text
+from .limits import MARKER_LEAD_DAYS, WINDOW_DAYS
 
 _POLICY = TypeAdapter(Policy)
 
@@ -34,7 +35,7 @@ def policy_from_data(data: Any) -> Policy:
             _Overrides.model_validate(values)
     if policy.default_rulebook not in policy.rulebooks:
         raise BadRules(f"there is no rulebook {quoted(policy.default_rulebook)}")
-    for name, most in ("window_days", 2500), ("marker_lead_days", 36500):
+    for name, most in ("window_days", WINDOW_DAYS), ("marker_lead_days", MARKER_LEAD_DAYS):
         if not 0 <= getattr(policy, name) <= most:
             raise BadRules(f"{name} must be from 0 to {most}")
     return policy

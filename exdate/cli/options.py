@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..schemas import limits
+
 if TYPE_CHECKING:
     from ..domain.rules.rulebook import Policy
     from ..files.dialect import Dialect
@@ -113,7 +115,7 @@ class Rules:
             "Trading days behind the last close in which facts are taken.",
             "Rules",
             min=0,
-            max=2500,
+            max=limits.WINDOW_DAYS,
         ),
     ] = 10
     marker_lead_days: Annotated[
@@ -123,7 +125,7 @@ class Rules:
             "Days after today that a marker may be dated.",
             "Rules",
             min=0,
-            max=36500,
+            max=limits.MARKER_LEAD_DAYS,
         ),
     ] = 1
 

@@ -110,8 +110,7 @@ def _events(name: str, selection: Selection) -> Iterator[Event]:
         yield from selection.each("class_defined")
     else:
         yield from selection.each("position_adjusted")
-        for each in selection.each("delivery_carried"):
-            yield each | {f"old_{field}": each.get(field) for field in ("series", "lot", "strike")}
+        yield from selection.deliveries()
 
 
 def _totals(events: list[Event], columns: list[str]) -> list[Event]:

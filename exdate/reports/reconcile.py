@@ -101,12 +101,8 @@ def _ours(selection: Selection, fields: set[str], compared: list[str]) -> Iterab
                 each | {"k": ks.get((each["underlying"], each["ex_date"]))}
                 for each in selection.each("series_defined")
             )
-        deliveries = [] if "amount" in fields else selection.each("delivery_carried")
-        unmoved = (
-            each | {f"old_{f}": each.get(f) for f in ("series", "lot", "strike")}
-            for each in deliveries
-        )
-        return [*selection.holdings(), *unmoved]
+        deliveries = () if "amount" in fields else selection.deliveries()
+        return [*selection.holdings(), *deliveries]
     if not {"account", "amount"} <= fields:
         raise UsageError("The table needs a series column, or else account and amount.")
     grouping = [field for field in ("underlying", *DATES) if field in fields]

@@ -54,6 +54,11 @@ class Selection:
                     yield cash.pop((each["account"], each["series"]), {}) | each | {"k": k}
             yield from (each for each in cash.values() if self.account in (None, each["account"]))
 
+    def deliveries(self) -> Iterator[Event]:
+        """Each delivery left cum, with the same terms before as after."""
+        for each in self.each("delivery_carried"):
+            yield each | {f"old_{field}": each.get(field) for field in ("series", "lot", "strike")}
+
     def warnings(self) -> list[str]:
         return [warning for events in self.adjustments if (warning := _incomplete(events))]
 

@@ -16,7 +16,6 @@ from ...schemas.complaints import quoted
 
 T = TypeVar("T")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-DECIMAL_MARKS = (".", ",")
 _LONGEST = 80
 _MONTH_NAMES = (
     "january february march april may june july august september october november december",
