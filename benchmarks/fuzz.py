@@ -21,9 +21,9 @@ import atheris
 
 with atheris.instrument_imports(include=["exdate"]):
     from exdate.adjuster import run_batches
-    from exdate.demo import EXAMPLES
     from exdate.domain.rules.rulebook import Policy
     from exdate.errors import UsageError
+    from exdate.examples.demo import EXAMPLES
     from exdate.files.facts import read_facts
     from exdate.files.tables import workbook  # noqa: F401 - imported late otherwise, and not traced
     from exdate.notices.document import lines_of

@@ -12,7 +12,7 @@ from ..domain.rules.rounding import EXACT, figure, spelled
 from ..domain.rules.step import Step, value_gained
 from ..domain.rules.timeline import Adjustment
 from ..errors import UsageError
-from ..standing import Event
+from ..reports.standing import Event
 from .trail import Revision, Trail, follow
 
 MOST_CAUSES = 5

@@ -9,9 +9,9 @@ from ..archive import Archive
 from ..domain.facts import Announcement, Cancellation, Deposit, Fact, Price, Series, SessionClose
 from ..domain.rules.step import Step
 from ..domain.rules.timeline import Adjustment
+from ..reports.standing import Event
 from ..schemas.encoding import Records
 from ..schemas.journal import Entry
-from ..standing import Event
 from ..streams.engine import Engine
 from ..streams.routing import partition_of
 from .replay import replay_partition

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import chain
 
 from ..archive import Archive, DirectoryArchive, Published
-from ..directory import Directory
+from ..archive.directory import Directory
 from ..errors import UsageError
 from ..schemas.journal import GENESIS, DamagedJournal
 from ..streams.engine import Engine

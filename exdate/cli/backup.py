@@ -17,7 +17,7 @@ def backup(directory: Folder, connection: Connection, format: FormatOption = For
     Example: exdate backup journal-copy
     """
     from ..archive import open_archive
-    from ..backup import back_up
+    from ..archive.backup import back_up
     from ..terminal.screen import progress, show_rows
 
     with open_archive(None, connection.cluster()) as archive, progress("Copying"):
@@ -33,7 +33,7 @@ def restore(directory: Folder, connection: Connection, format: FormatOption = Fo
     """
     import asyncio
 
-    from ..backup import restore
+    from ..archive.backup import restore
     from ..terminal.screen import progress, show_rows
 
     with progress("Restoring"):

@@ -165,7 +165,7 @@ def close(
 
     Example: exdate close 2022-10-14
     """
-    from ..sending import marker
+    from ..files.sending import marker
 
     _send([marker(date, rules.policy(), underlying)], connection, rules, format)
 
@@ -173,7 +173,7 @@ def close(
 def _send(batches: Iterable["Batch"], connection: Connection, rules: Rules, format: Format) -> None:
     import asyncio
 
-    from ..sending import check_and_send
+    from ..files.sending import check_and_send
     from ..terminal.screen import counted, progress, say, show_rows, warn
 
     with progress("Checking and sending") as advance:

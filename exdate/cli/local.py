@@ -29,8 +29,8 @@ def demo(
     import tempfile
     from contextlib import ExitStack
 
-    from .. import demo as reference
     from ..console.guard import Access
+    from ..examples import demo as reference
     from ..streams.kafka.cluster import Cluster
     from ..streams.local.broker import KAFKA_VERSION
     from ..streams.local.java import Unavailable
@@ -90,9 +90,9 @@ def run(
     from itertools import chain
 
     from ..adjuster import run_batches
-    from ..directory import Directory
+    from ..archive.directory import Directory
     from ..files.facts import read_facts
-    from ..sending import marker
+    from ..files.sending import marker
     from ..streams.engine import Engine
     from ..terminal.outputs import Printer
     from ..terminal.screen import counted, progress, warn

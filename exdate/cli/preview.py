@@ -11,7 +11,7 @@ import typer
 from .options import Connection, Format, FormatOption, Rules, Tables, grouped
 
 if TYPE_CHECKING:
-    from ..preview import Previewed
+    from ..reports.preview import Previewed
     from ..streams.engine import Engine
 
 
@@ -42,7 +42,7 @@ def preview(
     Example: exdate preview --price BMPS=9.50
     """
     from ..errors import UsageError
-    from ..preview import pending, preview
+    from ..reports.preview import pending, preview
     from ..terminal.outputs import Printer
     from ..terminal.screen import progress, say
 
@@ -91,7 +91,7 @@ def _engines(
     import orjson
 
     from ..adjuster import run_batches
-    from ..directory import Directory
+    from ..archive.directory import Directory
     from ..files.facts import read_facts
     from ..streams.commit.recovery import read_live_engines
     from ..streams.engine import Engine

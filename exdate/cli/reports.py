@@ -50,7 +50,7 @@ def report(
 
     Example: exdate report cash books --date 2022-10-18 --out cash.xlsx
     """
-    from ..directory import replace_file
+    from ..archive.directory import replace_file
     from ..errors import UsageError
     from ..reports.content import as_text, build_report
     from ..reports.formats import FORMATS
@@ -130,7 +130,7 @@ def _select(
 ) -> "Selection":
     from ..archive import open_archive
     from ..reports.selection import Selection
-    from ..standing import Standing
+    from ..reports.standing import Standing
     from ..terminal.screen import progress
 
     standing = Standing()
@@ -153,8 +153,8 @@ def fix(
     Example: exdate fix books > adjustments.fix
     """
     from ..archive import open_archive
+    from ..reports.standing import read_event
     from ..schemas.fix import FixWriter
-    from ..standing import read_event
     from ..streams.clock import utc_now
     from ..terminal.screen import write_lines
 

@@ -6,7 +6,7 @@ from contextlib import aclosing
 from datetime import UTC, datetime
 from itertools import chain, islice
 
-from ..directory import Directory, Head
+from ..archive.directory import Directory, Head
 from ..schemas.journal import DamagedJournal, read_entry
 from ..streams.kafka.cluster import Cluster, ClusterError
 from ..streams.kafka.reading import Offsets, end_offsets, output_places, read

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from ..domain.rules.rulebook import cum_class
-from ..standing import Event
+from ..reports.standing import Event
 
 ROW = 56
 _ROLES = {"adjusted": "adjusted", "cum": "deliveries, cum", "ex": "new series"}

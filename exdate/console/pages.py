@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ..reports.content import TITLES, cash_by
-from ..standing import Event
+from ..reports.standing import Event
 from .lineage import draw_classes
 from .store import Page, Store
 

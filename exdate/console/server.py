@@ -13,15 +13,15 @@ import jinja2
 from aiohttp import web
 
 from ..archive import open_archive
+from ..archive.directory import Directory
 from ..audit.explain import explain
-from ..directory import Directory
 from ..domain.outputs import COUNTED
 from ..errors import UsageError
 from ..reports.content import TITLES, build_report
 from ..reports.formats import FORMATS
 from ..reports.selection import Selection
+from ..reports.standing import Standing
 from ..schemas.journal import DamagedJournal
-from ..standing import Standing
 from ..streams.kafka.cluster import Cluster, ClusterError
 from ..streams.kafka.topics import partition_count
 from .feeds import follow_directory, follow_kafka

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from ..domain.rules.rounding import EXACT
-from ..standing import Event
+from ..reports.standing import Event
 
 PAGE = 100
 _SCHEMA = """

@@ -4,7 +4,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from ..domain.rules.rounding import Rounding
-from ..standing import Event
+from .standing import Event
 
 _HALF_A_CENT = Fraction(1, 200)
 

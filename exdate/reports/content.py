@@ -8,8 +8,8 @@ from decimal import Decimal
 from typing import Any
 
 from ..domain.rules.rounding import EXACT
-from ..standing import Event
 from .selection import Selection
+from .standing import Event
 
 Value = str | int | Decimal | date | None
 Row = tuple[Value, ...]

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from ..errors import UsageError
 from ..files.tables.columns import Kind
-from ..standing import Event
 from .causes import likely_cause
 from .content import COUNTS, DATES, DECIMALS, Value, as_value, cash_by
 from .selection import Selection
+from .standing import Event
 
 THEIR_COLUMNS = {
     **dict.fromkeys(

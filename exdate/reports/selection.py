@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from ..standing import Event, Standing
+from .standing import Event, Standing
 
 Events = defaultdict[str, list[Event]]
 """One adjustment's outputs, by type."""

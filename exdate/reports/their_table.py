@@ -13,8 +13,8 @@ from ..files.tables.columns import Column, Kind
 from ..files.tables.table import read_tables
 from ..files.tables.values import Conventions
 from ..schemas.reading import parse
-from ..standing import Event
 from .reconcile import THEIR_COLUMNS
+from .standing import Event
 
 _AS_IN_JSON = Conventions("ymd", ".", pads_with_zeros=False)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import orjson
 from rich.text import Text
 
-from ..standing import Event, Standing
+from ..reports.standing import Event, Standing
 from .screen import out, print_wide, printable, table, write_lines
 
 MOST_ROWS = 40

@@ -6,9 +6,9 @@ from hashlib import sha256
 import pytest
 
 from exdate.archive import DirectoryArchive
+from exdate.archive.directory import Directory
 from exdate.audit.explain import explain
 from exdate.audit.verify import verify
-from exdate.directory import Directory
 from exdate.domain.rules.rulebook import Policy
 from exdate.errors import UsageError
 from exdate.schemas.journal import Batch

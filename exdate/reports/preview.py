@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from .domain.book import Book
-from .domain.facts import Price
-from .domain.outputs import Status
-from .domain.rules.timeline import Adjustment
-from .schemas.encoding import Records, dumps
-from .schemas.inputs import to_event
-from .schemas.journal import Batch, Inputs
-from .streams.engine import Engine
+from ..domain.book import Book
+from ..domain.facts import Price
+from ..domain.outputs import Status
+from ..domain.rules.timeline import Adjustment
+from ..schemas.encoding import Records, dumps
+from ..schemas.inputs import to_event
+from ..schemas.journal import Batch, Inputs
+from ..streams.engine import Engine
 
 
 class PriceUsed(NamedTuple):

@@ -15,14 +15,14 @@ from typing import IO, Literal
 
 from pydantic import BaseModel, ValidationError
 
-from .adjuster import run_batches
-from .domain.rules.rulebook import Policy
-from .errors import UsageError
-from .schemas.encoding import Records
-from .schemas.journal import GENESIS, Batch, DamagedJournal, read_entry, stated_hash
-from .schemas.snapshot import whole_snapshots
-from .streams.engine import Engine
-from .streams.snapshots import UnusableSnapshot, restore, take_snapshot
+from ..adjuster import run_batches
+from ..domain.rules.rulebook import Policy
+from ..errors import UsageError
+from ..schemas.encoding import Records
+from ..schemas.journal import GENESIS, Batch, DamagedJournal, read_entry, stated_hash
+from ..schemas.snapshot import whole_snapshots
+from ..streams.engine import Engine
+from ..streams.snapshots import UnusableSnapshot, restore, take_snapshot
 
 SNAPSHOT_RECORDS = 10_000
 _LONGEST_LINE = 8 << 20

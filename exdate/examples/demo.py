@@ -7,18 +7,18 @@ from collections.abc import Iterator
 from contextlib import ExitStack, aclosing, contextmanager
 from pathlib import Path
 
-from .directory import Directory
-from .domain.rules.rulebook import Policy
-from .files.facts import read_facts
-from .sending import check_and_send
-from .standing import Standing
-from .streams.kafka.cluster import Cluster, ClusterError
-from .streams.kafka.reading import read_outputs
-from .streams.kafka.topics import ensure_topics
-from .streams.local.broker import LocalBroker
-from .streams.local.child import Child
+from ..archive.directory import Directory
+from ..domain.rules.rulebook import Policy
+from ..files.facts import read_facts
+from ..files.sending import check_and_send
+from ..reports.standing import Standing
+from ..streams.kafka.cluster import Cluster, ClusterError
+from ..streams.kafka.reading import read_outputs
+from ..streams.kafka.topics import ensure_topics
+from ..streams.local.broker import LocalBroker
+from ..streams.local.child import Child
 
-EXAMPLES = sorted((Path(__file__).parent / "examples").glob("*.jsonl"))
+EXAMPLES = sorted(Path(__file__).parent.glob("*.jsonl"))
 TITLES = {
     ("BZU", "2021-02-01"): "Buzzi Unicem (BZU): special dividend of 0.75",
     ("MS", "2021-07-19"): "Mediaset (MS): special dividend of 0.30, on an illustrative price",

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 from aiokafka.errors import KafkaError
 
-from .archive import Archive
+from ..errors import UsageError
+from ..schemas.journal import GENESIS, DamagedJournal, Entry, Inputs, read_entry
+from ..schemas.topics import INPUTS
+from ..streams.clock import utc_now
+from ..streams.commit.log import KafkaLog
+from ..streams.engine import Engine
+from ..streams.kafka.cluster import Cluster
+from ..streams.kafka.topics import partition_count
+from . import Archive
 from .directory import read_lines, replace_file
-from .errors import UsageError
-from .schemas.journal import GENESIS, DamagedJournal, Entry, Inputs, read_entry
-from .schemas.topics import INPUTS
-from .streams.clock import utc_now
-from .streams.commit.log import KafkaLog
-from .streams.engine import Engine
-from .streams.kafka.cluster import Cluster
-from .streams.kafka.topics import partition_count
 
 _ENTRIES_IN_A_TRANSACTION = 100
 

@@ -8,15 +8,15 @@ from typing import IO
 
 import orjson
 
-from .domain.facts import Refused, SessionClose
-from .domain.rules.rulebook import Policy
-from .errors import UsageError
-from .schemas.journal import Batch
-from .schemas.plain_trades import read_plain_trade
-from .schemas.reading import last_day, read_record
-from .streams.clock import utc_now
-from .streams.kafka.cluster import Cluster
-from .streams.kafka.writing import send_events
+from ..domain.facts import Refused, SessionClose
+from ..domain.rules.rulebook import Policy
+from ..errors import UsageError
+from ..schemas.journal import Batch
+from ..schemas.plain_trades import read_plain_trade
+from ..schemas.reading import last_day, read_record
+from ..streams.clock import utc_now
+from ..streams.kafka.cluster import Cluster
+from ..streams.kafka.writing import send_events
 
 MOST_PROBLEMS = 100
 

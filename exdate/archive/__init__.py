@@ -6,12 +6,12 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
+from ..schemas.topics import JOURNAL, OUTPUTS
+from ..streams.kafka import reading
+from ..streams.kafka.blocking import Bridge
+from ..streams.kafka.cluster import Cluster
+from ..streams.kafka.topics import partition_count
 from .directory import Directory
-from .schemas.topics import JOURNAL, OUTPUTS
-from .streams.kafka import reading
-from .streams.kafka.blocking import Bridge
-from .streams.kafka.cluster import Cluster
-from .streams.kafka.topics import partition_count
 
 _AT_ONCE = 2000
 
