@@ -1,16 +1,19 @@
 """Moves the window on: old facts fold into opening positions, and expired series leave."""
 
 from datetime import date
+from functools import partial
 from typing import Any
 
 from .facts import Series
 from .projection.catalogue import classes_of
 from .projection.holdings import FLAT
 from .projection.projection import Projection
-from .publications import Owner, Section
+from .projection.strays import SHEET_REASONS
+from .publications import Section
 from .rules.calendar import ONE_DAY
 from .state.ledger import Sheet
 from .state.lineage import Lineage, Past
+from .state.memory import Memory
 
 
 def fold(projection: Projection) -> None:
@@ -35,17 +38,21 @@ def fold(projection: Projection) -> None:
     _drop_stray_prices(projection, before)
     _dismiss_expired(projection, undelivered)
 
-    def is_final(owner: Owner, section: Section) -> bool:
-        match owner:
-            case ("sheet", str(name), date() as day):
-                return memory.ledger.get(name, day) is None
-            case ("holdings", str(id_)) if section.ex_date is None:
-                gone = memory.register.get("series", id_) is None
-                return gone and date.fromisoformat(section.about[-1]) < undelivered
-        return section.ex_date is not None and section.ex_date <= before
+    projection.published.forget(partial(is_final, memory, undelivered))
 
-    projection.published.forget(is_final)
-    projection.stale.timeline = True
+
+def is_final(memory: Memory, undelivered: date, section: Section) -> bool:
+    """Whether no fact can change these outputs any more."""
+    if section.ex_date is not None:
+        return section.ex_date <= memory.window.final_before
+    match section.about:
+        case ("overdrawn", id_, expiry, *_):
+            gone = memory.register.get("series", id_) is None
+            return gone and date.fromisoformat(expiry) < undelivered
+        case (reason, name, day, *_) if reason in SHEET_REASONS:
+            dated = date.fromisoformat(day)
+            return dated < memory.window.final_before and memory.ledger.get(name, dated) is None
+    return False
 
 
 def _dated_before(day: date) -> Any:
@@ -54,7 +61,7 @@ def _dated_before(day: date) -> Any:
 
 def _final_before(projection: Projection, horizon: date) -> date:
     before = horizon
-    for adjustment in reversed(projection.timeline):
+    for adjustment in reversed(projection.timeline.adjustments):
         # Two venues' calendars can put the horizon between a cum date and its ex date.
         if adjustment.holds_up_later_ones or before < adjustment.ex_date:
             before = min(before, adjustment.cum_date)
@@ -89,6 +96,8 @@ def _fold_series(projection: Projection, lineage: Lineage, before: date, undeliv
         for _, _, sheet in old_sheets
         for account in (*sheet.positions, *sheet.tallies, *sheet.exercises)
     }
+    if any(leg.times != 1 for leg in lineage.legs) and lineage.id in memory.pasts:
+        accounts.update(memory.pasts[lineage.id].holdings)
     holdings = projection.holdings(lineage, accounts)
     holdings.advance_through(before - ONE_DAY)
     if accounts or final_steps:
@@ -132,8 +141,8 @@ def _dismiss_expired(projection: Projection, undelivered: date) -> None:
     projection.overdrawn = {
         account: left for account, ids in projection.overdrawn.items() if (left := ids - expired)
     }
+    projection.stale.after_window_moved(expired)
     for id_ in expired:
         memory.pasts.pop(id_, None)
-        projection.stale.series.add(id_)
         if lineage := projection.catalogue.lineages.get(id_):
             memory.history.classes.update(classes_of(lineage))

@@ -4,13 +4,13 @@ This is the one mechanism behind first reports, corrections and withdrawals.
 """
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from datetime import date
 from typing import NamedTuple
 
 from .outputs import Output
 
-Owner = tuple[str | date, ...]
+Owner = Hashable
 """Whatever works out a group of sections together: a series, an adjustment, an account's cover."""
 
 
@@ -20,6 +20,10 @@ class Section(NamedTuple):
     type: str
     ex_date: date | None = None
     about: tuple[str, ...] = ()
+
+    def key(self, item: str) -> "Section":
+        """One output's own section: what its key spells, but for the underlying."""
+        return Section(self.type, self.ex_date, (*self.about, item)) if item else self
 
 
 Wanted = dict[Section, Mapping[str, Output]]
@@ -42,18 +46,24 @@ class Shelf:
         self.items: dict[str, Change] = {}
         self.standing = 0
 
-    def update(self, wanted: Mapping[str, Output], only: Collection[str] | None) -> list[Change]:
+    def update(
+        self,
+        wanted: Mapping[str, Output],
+        only: Collection[str] | None,
+        first_revision: Callable[[str], int] | None,
+    ) -> list[Change]:
         # Sorted, so that the order never depends on how a book came by its state.
-        if not self.items:
+        if not (self.items or first_revision):
             items = sorted(wanted)
             changes: list[Change] = [(item, 1, wanted[item], None) for item in items]
             self.items, self.standing = dict(zip(items, changes, strict=True)), len(changes)
             return changes
         changes = []
         for item in sorted(self.items.keys() | wanted.keys() if only is None else only):
-            _, revision, before, _ = self.items.get(item) or (item, 0, None, None)
+            _, last, before, _ = self.items.get(item) or (item, 0, None, None)
             if (now := wanted.get(item)) != before:
-                self.items[item] = (item, revision + 1, now, before)
+                revision = first_revision(item) if first_revision and not last else last + 1
+                self.items[item] = (item, revision, now, before)
                 changes.append(self.items[item])
                 self.standing += (now is not None) - (before is not None)
         return changes
@@ -64,6 +74,9 @@ class Publications:
         self.shelves: dict[Owner, dict[Section, Shelf]] = {}
         self.counts: Counter[tuple[date | None, str]] = Counter()
         """Standing outputs by ex date and type."""
+        self._unshelved: dict[Section, int] = {}
+        """The last revision of keys that a checkpoint knew, and that nothing has used since."""
+        self._resuming = False
 
     def update(
         self, owner: Owner, wanted: Wanted, only: Collection[str] | None = None
@@ -73,7 +86,7 @@ class Publications:
         for section in sorted(shelves.keys() | wanted.keys(), key=_in_order):
             shelf = shelves.get(section) or Shelf()
             stood = shelf.standing
-            if changes := shelf.update(wanted.get(section, {}), only):
+            if changes := shelf.update(wanted.get(section, {}), only, self._numbering(section)):
                 self.shelves.setdefault(owner, shelves)[section] = shelf
                 self.counts[section.ex_date, section.type] += shelf.standing - stood
                 yield Changes(section, changes)
@@ -85,28 +98,48 @@ class Publications:
         change = self.shelf(owner, section).items.get(item)
         return change[2] if change else None
 
-    def forget(self, is_final: Callable[[Owner, Section], bool]) -> None:
+    def all_standing(self) -> Iterator[Changes]:
+        """As if each were published for the first time."""
+        for shelves in self.shelves.values():
+            for section, shelf in shelves.items():
+                if shelf.standing:
+                    items = shelf.items.values()
+                    yield Changes(section, [(*each[:3], None) for each in items if each[2]])
+
+    def forget(self, is_final: Callable[[Section], bool]) -> None:
         """Lets go of outputs that can never change again. For consumers they still stand."""
         kept: dict[Owner, dict[Section, Shelf]] = {}
         self.counts = Counter()
         for owner, shelves in self.shelves.items():
             for section, shelf in shelves.items():
-                if not is_final(owner, section):
+                if not is_final(section):
                     kept.setdefault(owner, {})[section] = shelf
                     self.counts[section.ex_date, section.type] += shelf.standing
         self.shelves = kept
+        self._unshelved = {key: last for key, last in self._unshelved.items() if not is_final(key)}
 
-    def revisions(self) -> Iterator[tuple[Owner, Section, dict[str, int]]]:
-        """All that cannot be worked out again from the facts: the revisions above 1."""
-        for owner, shelves in self.shelves.items():
+    def revisions(self) -> Iterator[tuple[Section, int]]:
+        """All that cannot be worked out again from the facts: each key's revision, if above 1."""
+        yield from self._unshelved.items()
+        for shelves in self.shelves.values():
             for section, shelf in shelves.items():
-                if revised := {item: each[1] for item, each in shelf.items.items() if each[1] > 1}:
-                    yield owner, section, revised
+                changes = shelf.items.values()
+                yield from ((section.key(each[0]), each[1]) for each in changes if each[1] > 1)
 
-    def resume(self, owner: Owner, section: Section, revisions: Mapping[str, int]) -> None:
-        items = self.shelves.setdefault(owner, {}).setdefault(section, Shelf()).items
-        for item, revision in revisions.items():
-            items[item] = (item, revision, items[item][2] if item in items else None, None)
+    def resume(
+        self, revisions: Iterable[tuple[Section, int]], refresh: Iterable[Changes]
+    ) -> Iterator[None]:
+        """Takes all that `refresh` publishes as published already, under these revisions."""
+        self._unshelved, self._resuming = dict(revisions), True
+        yield from (None for _ in refresh)
+        self._resuming = False
+
+    def _numbering(self, section: Section) -> Callable[[str], int] | None:
+        def first_revision(item: str) -> int:
+            last = self._unshelved.pop(section.key(item), 0)
+            return last if last and self._resuming else last + 1
+
+        return first_revision if self._unshelved else None
 
 
 def _in_order(section: Section) -> tuple[date, bool, str, tuple[str, ...]]:

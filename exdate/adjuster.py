@@ -5,7 +5,7 @@ from typing import Any
 
 import orjson
 
-from .domain.rules.rulebook import Policy
+from .domain.rules.policy import Policy
 from .schemas.encoding import Records, dumps
 from .schemas.journal import Batch, Inputs, cut_into_entries
 from .schemas.outputs import Output, read_output

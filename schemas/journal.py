@@ -13,7 +13,7 @@ import orjson
 from pydantic import AwareDatetime, BaseModel, Field, ValidationError
 from typing_extensions import TypedDict
 
-from ..domain.rules.rulebook import Policy
+from ..domain.rules.policy import Policy
 from . import limits
 from .complaints import explain
 from .policy import policy_from_data, policy_to_data

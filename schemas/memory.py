@@ -9,8 +9,9 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from ..domain.book import Checkpoint
 from ..domain.facts import Exercise, Fact, Position, Price, SessionClose, Trade
-from ..domain.publications import Owner, Publications, Section
+from ..domain.publications import Section
 from ..domain.state.ledger import Tally
 from ..domain.state.lineage import Leg, Past
 from ..domain.state.memory import History, Memory, Window
@@ -21,10 +22,10 @@ _WINDOW, _HISTORY, _LEGS = TypeAdapter(Window), TypeAdapter(History), TypeAdapte
 _day = lru_cache(maxsize=4096)(date.fromisoformat)
 
 Line = tuple[str, Any]
-Revisions = tuple[Owner, Section, dict[str, int]]
 
 
-def write_memory(underlying: str, memory: Memory, published: Publications) -> Iterator[Line]:
+def write_checkpoint(underlying: str, checkpoint: Checkpoint) -> Iterator[Line]:
+    memory = checkpoint.memory
     yield "window", _WINDOW.dump_python(memory.window, mode="json")
     yield "history", _HISTORY.dump_python(memory.history, mode="json")
     register = memory.register
@@ -57,9 +58,8 @@ def write_memory(underlying: str, memory: Memory, published: Publications) -> It
     yield "deposits", dict(memory.cover.deposits)
     for account, dated in memory.cover.shares.items():
         yield "cover", [account, [(*key, str(shares)) for key, shares in dated.items()]]
-    for owner, section, revisions in published.revisions():
-        parts = [[part] if isinstance(part, date) else part for part in owner]
-        yield "revisions", [parts, *section, revisions]
+    for key, revision in checkpoint.revisions:
+        yield "revisions", [[], *key, {"": revision}]
 
 
 class MemoryReader:
@@ -67,7 +67,7 @@ class MemoryReader:
 
     def __init__(self) -> None:
         self.memory = Memory()
-        self.revisions: list[Revisions] = []
+        self.revisions: list[tuple[Section, int]] = []
 
     def read(self, tag: str, data: Any) -> None:
         memory, register = self.memory, self.memory.register
@@ -98,10 +98,9 @@ class MemoryReader:
                 for day, symbol, shares in data[1]:
                     memory.cover.shares[data[0]][_day(day), symbol] = int(shares)
             case "revisions":
-                parts, type_, ex_date, about, revisions = data
-                owner = tuple(_day(part[0]) if isinstance(part, list) else part for part in parts)
+                _, type_, ex_date, about, by_item = data
                 section = Section(type_, ex_date and _day(ex_date), tuple(about))
-                self.revisions.append((owner, section, revisions))
+                self.revisions += [(section.key(item), last) for item, last in by_item.items()]
             case _:
                 raise ValueError(f"a line has the unknown tag {tag!r}")
 

@@ -1,15 +1,19 @@
 """Settings and rulebooks as data: in a user's file, in the journal and in snapshots."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, fields, replace
 from datetime import date
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
+from ..domain.methods import METHODS
 from ..domain.rules.calendar import Calendar
+from ..domain.rules.policy import Policy
 from ..domain.rules.rounding import Ties
-from ..domain.rules.rulebook import RULEBOOKS, Policy, Rulebook
+from ..domain.rules.rulebook import Rulebook
+from ..domain.rules.terms import KINDS
+from ..domain.rules.venues import RULEBOOKS
 from .complaints import explain, quoted
 from .fields import Day, Flag, Text
 from .limits import MARKER_LEAD_DAYS, WINDOW_DAYS
@@ -51,6 +55,15 @@ def _day_name(name: str) -> str:
     return name
 
 
+def _one_of(names: Collection[str]) -> AfterValidator:
+    def check(name: str) -> str:
+        if name not in names:
+            raise ValueError(f"must be one of {', '.join(names)}")
+        return name
+
+    return AfterValidator(check)
+
+
 Decimals = Annotated[int, Field(strict=True, ge=0, le=12)]
 Days = Annotated[int, Field(strict=True, ge=0, le=30)]
 DayNames = Annotated[tuple[Annotated[str, AfterValidator(_day_name)], ...], Field(max_length=200)]
@@ -66,6 +79,7 @@ class _CalendarFile(BaseModel):
 class _Overrides(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
+    methods: dict[Annotated[str, _one_of(KINDS)], Annotated[str, _one_of(METHODS)]] | None = None
     k_decimals: Decimals | None = None
     strike_decimals: Decimals | None = None
     price_decimals: Decimals | None = None
@@ -94,6 +108,8 @@ class _Overrides(BaseModel):
         }:
             if isinstance(value := getattr(self, name), _CalendarFile):
                 value = Calendar(value.closed, value.open)
+            elif isinstance(value, dict):
+                value = {**getattr(rulebook, name), **value}
             if value is not None:
                 changes[name] = value
         editions = tuple((since, self.over(edition)) for since, edition in rulebook.amendments)

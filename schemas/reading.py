@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from ..domain.facts import Fact, Refused, SessionClose
-from ..domain.rules.rulebook import Policy
+from ..domain.rules.policy import Policy
 from . import inputs, limits
 from .complaints import explain, quoted
 from .fields import BareNumber, Text

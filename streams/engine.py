@@ -13,7 +13,7 @@ from hashlib import sha256
 from ..domain.book import Book
 from ..domain.facts import Fact, Refused, SessionClose
 from ..domain.publications import Changes
-from ..domain.rules.rulebook import Policy
+from ..domain.rules.policy import Policy
 from ..schemas.encoding import Records, encode, encode_rejection
 from ..schemas.journal import GENESIS, Batch, DamagedJournal, Entry, Inputs, Note, write_entry
 from ..schemas.plain_trades import read_plain_trade
@@ -46,9 +46,7 @@ class Engine:
 
     def size(self) -> int:
         """The facts and opening positions in memory."""
-        memories = [book.memory for book in self.books.values()]
-        openings = sum(len(past.holdings) for each in memories for past in each.pasts.values())
-        return openings + sum(len(each.register) for each in memories)
+        return sum(book.size() for book in self.books.values())
 
     def policy_change(self, wanted: Policy) -> Policy | None:
         """What the next entry must record for `wanted` to be in force."""
@@ -144,7 +142,7 @@ class Engine:
         for place, record in zip(batch.places, batch.records, strict=True):
             plain = None if self.witness or place in notes else read_plain_trade(record, latest)
             # A book exists only in its own partition, so the trade needs no routing.
-            if plain and (book := books.get(plain[0])) and book.take_new_trade(plain[1]):
+            if plain and (book := books.get(plain[0])) and book._take_new_trade(plain[1]):
                 stored += 1
                 touch(plain[0])
                 if stepwise:

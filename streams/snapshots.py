@@ -14,7 +14,7 @@ import orjson
 from ..domain.book import Book
 from ..schemas.encoding import dumps
 from ..schemas.journal import RULES_VERSION
-from ..schemas.memory import Line, MemoryReader, write_memory
+from ..schemas.memory import Line, MemoryReader, write_checkpoint
 from ..schemas.policy import policy_from_data, policy_to_data
 from ..schemas.snapshot import Label, Snapshot, pack
 from .engine import Engine
@@ -45,7 +45,7 @@ def _lines(engine: Engine) -> Iterator[Line]:
         },
     )
     for underlying, book in engine.books.items():
-        yield from write_memory(underlying, book.memory, book.projection.published)
+        yield from write_checkpoint(underlying, book.checkpoint())
         yield "book", underlying
 
 
@@ -67,9 +67,7 @@ def restore(engine: Engine, snapshot: Snapshot) -> Iterator[None]:
                 engine.seqs = Counter({(name, topic): seq for name, topic, seq in data["seqs"]})
             elif tag == "book":
                 book = engine.books[data] = Book(data, engine.policy, reader.memory)
-                yield from (None for _ in book.settle())
-                for revisions in reader.revisions:
-                    book.projection.published.resume(*revisions)
+                yield from book.resume(reader.revisions)
                 reader = MemoryReader()
             else:
                 reader.read(tag, data)

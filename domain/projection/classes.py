@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple
 
 from ..outputs import ClassDefined, ClassesAffected
 from ..publications import Section, Wanted
+from ..rules.adjustment import Adjustment
 from ..rules.rounding import Figure, figure
 from ..rules.step import Step
-from ..rules.timeline import Adjustment
 
 Share = Literal["ex", "adjusted", "cum"]
 

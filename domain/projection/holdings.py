@@ -22,16 +22,21 @@ class Holdings:
         self._lineage, self._only = lineage, only
         self.gross: dict[str, Holding] = dict(self._pick(past.holdings))
         self._sheets: defaultdict[date, list[Sheet]] = defaultdict(list)
-        for contract, first_day, last_day in lineage.legs:
+        for contract, first_day, last_day, _ in lineage.legs:
             for name in contract.names:
                 for day, sheet in ledger.named(name).items():
                     if first_day <= day <= last_day:
                         self._sheets[day].append(sheet)
-        self._days_ahead = deque(sorted(day for day in self._sheets if day >= past.before))
+        self._times = {leg.first_day: leg.times for leg in lineage.legs if leg.times != 1}
+        days = self._sheets.keys() | self._times.keys()
+        self._days_ahead = deque(sorted(day for day in days if day >= past.before))
 
     def advance_through(self, last_day: date) -> None:
         while self._days_ahead and self._days_ahead[0] <= last_day:
             day = self._days_ahead.popleft()
+            if times := self._times.get(day):
+                held = self.gross.items()
+                self.gross = {a: (long * times, short * times, n) for a, (long, short, n) in held}
             self._start_from_positions(self._sheets[day])
             for sheet in self._sheets[day]:
                 self._add_trades(sheet)

@@ -32,9 +32,9 @@ def position_outputs(lineage: Lineage, holdings: Holdings) -> Wanted:
         )
         positions = holdings.open_positions()
         if step.definition is not None:
-            terms = step.definition.terms
+            terms, times = step.definition.terms, step.outcome.times
             wanted[positions_section(step, lineage.id)] = {
-                account: PositionAdjusted(terms, long, short)
+                account: PositionAdjusted(terms, long * times, short * times)
                 for account, (long, short) in positions.items()
             }
         if step.cash is not None:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from ..outputs import COUNTED, AdjustmentStatus, Status
 from ..publications import Publications, Section, Wanted
+from ..rules.adjustment import Adjustment
 from ..rules.rounding import figure
-from ..rules.timeline import Adjustment
 
 MOST_NAMED = 100
 """A longer list would not be read, and might not fit in a record."""
@@ -36,14 +36,14 @@ def status_outputs(
         missing.append(f"and {unnamed} more.")
     status = AdjustmentStatus(
         status=Status.PARTIAL if adjustment.runs and lacking else adjustment.status,
-        k=adjustment.coefficient.k,
+        k=adjustment.plan.k,
         announcements=adjustment.announcements,
         actions=adjustment.actions,
         rulebook=adjustment.rulebook_name,
         cum_date=adjustment.cum_date,
         pay_date=adjustment.rulebook.pay_date(ex_date),
         share_price=None if price is None else figure(price, 2),
-        working=adjustment.coefficient.working[-MOST_NAMED:],
+        working=adjustment.plan.working[-MOST_NAMED:],
         missing=tuple(f"{underlying}, ex {ex_date}: {each}" for each in missing),
         counts={type_: published.counts[ex_date, type_] for type_ in COUNTED},
     )

@@ -8,6 +8,8 @@ from ..publications import Section, Wanted
 from ..state.ledger import Sheet
 from ..state.lineage import Lineage
 
+SHEET_REASONS = ("unknown_series", "series_retired", "exercise_suspended", "not_an_option")
+
 
 def alert(reason: str, about: tuple[str, ...], message: str) -> Wanted:
     return {Section("alert", None, (reason, *about)): {"": Alert(reason, message)}}

@@ -1,15 +1,13 @@
-"""One version of a series, and how K restates it."""
+"""One version of a series."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from fractions import Fraction
 from typing import Literal
 
 from ..facts import Kind, Series
-from .rounding import EXACT, Figure, Rounding, figure
+from .rounding import Figure, Rounding, figure
 from .rulebook import Rulebook
-from .timeline import Adjustment
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -64,28 +62,3 @@ class Contract:
 
     def price_figure(self, price: Decimal | None, rulebook: Rulebook) -> Figure | None:
         return None if price is None else figure(price, self.price_rounding(rulebook).decimals)
-
-    def scaled_price(self, price: Decimal | None, k: Decimal, rulebook: Rulebook) -> Figure | None:
-        return None if price is None else self.price_rounding(rulebook)(EXACT.multiply(price, k))
-
-    def restated(self, first_id: str, k: Decimal, adjustment: Adjustment) -> "Contract":
-        rulebook = adjustment.rulebook
-        symbol, name = self.symbol, self.name
-        if rulebook.renames:
-            symbol = f"{self.base_class(rulebook)}{self.version + 1}"
-            name = name and rulebook.adjusted_name(name, self.version)
-        announced = adjustment.parameters(symbol)
-        isins = adjustment.isins
-        return replace(
-            self,
-            id=f"{first_id}@{adjustment.ex_date}",
-            isin=next((isins[known] for known in self.names if known in isins), None),
-            name=name,
-            symbol=symbol,
-            version=self.version + 1,
-            lot=self.lot_rounding(rulebook)(Fraction(self.lot) / Fraction(k)),
-            strike=self.scaled_price(self.strike, k, rulebook),
-            class_group=announced.class_group or self.class_group,
-            product_group=announced.product_group or self.product_group,
-            deliverable=adjustment.into or self.deliverable,
-        )

@@ -1,7 +1,7 @@
 """Everything that differs by venue, or that we had to assume, as values."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from string import ascii_uppercase
 from typing import Literal
@@ -13,6 +13,9 @@ from .rounding import Rounding, Ties
 @dataclass(frozen=True, slots=True)
 class Rulebook:
     """One venue's rules. The defaults are IDEM's; docs/rules.md gives the evidence for each."""
+
+    methods: Mapping[str, str] = field(default_factory=dict)
+    """The method for each kind of terms. Where none is named, it is the ratio."""
 
     k_decimals: int = 6
     strike_decimals: int = 4
@@ -50,6 +53,9 @@ class Rulebook:
         editions = [edition for since, edition in self.amendments if since <= ex_date]
         return editions[-1] if editions else self
 
+    def method_for(self, kind: str | None) -> str:
+        return self.methods.get(kind or "", "ratio")
+
     def rounding(self, decimals: int) -> Rounding:
         return Rounding(decimals, self.ties)
 
@@ -78,46 +84,3 @@ class Rulebook:
 def cum_class(base: str, version: int) -> str:
     laps, letter = divmod(version, len(ascii_uppercase))
     return base + "Z" * laps + ascii_uppercase[letter]
-
-
-IDEM = Rulebook()
-_EUREX_AT_FIRST = Rulebook(
-    k_decimals=8,
-    strike_decimals=2,
-    option_lot_decimals=4,
-    future_lot_decimals=4,
-    cash_differential="none",
-    renames=False,
-    cum_classes=False,
-    suspends_exercise=False,
-    trading_calendar=Calendar(closed=("12-24", "12-31")),
-)
-_EUREX_WHOLE_LOTS = replace(_EUREX_AT_FIRST, option_lot_decimals=0, cash_differential="value_lost")
-EUREX = replace(_EUREX_AT_FIRST, amendments=((date(2025, 11, 14), _EUREX_WHOLE_LOTS),))
-RULEBOOKS: Mapping[str, Rulebook] = {"idem": IDEM, "eurex": EUREX}
-
-
-@dataclass(frozen=True, slots=True)
-class Policy:
-    """Every setting that shapes a result. The journal records it."""
-
-    rulebooks: Mapping[str, Rulebook] = field(default_factory=lambda: dict(RULEBOOKS))
-    default_rulebook: str = "idem"
-    window_days: int = 10
-    """Facts are taken up to so many trading days behind the latest closed session."""
-    marker_lead_days: int = 1
-    """A marker may be dated so many days after the clock."""
-
-    def rulebook(self, name: str | None, announced: date) -> Rulebook:
-        rulebook = self.rulebooks[name or self.default_rulebook]
-        return rulebook.as_of(rulebook.ex_date(announced))
-
-    def horizon(self, closed: date) -> date:
-        """The oldest date that a fact may carry once this session has closed."""
-        calendar = self.rulebook(None, closed).trading_calendar
-        return calendar.shift(calendar.on_or_before(closed), -self.window_days)
-
-    def oldest_undelivered(self, day: date) -> date:
-        """What was exercised or expired before this date has settled by `day`, at any venue."""
-        editions = (rulebook.as_of(day) for rulebook in self.rulebooks.values())
-        return min(each.payment_calendar.shift(day, -each.delivery_days) for each in editions)

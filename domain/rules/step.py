@@ -1,14 +1,15 @@
 """What one adjustment does to one series, worked out once for all the accounts that hold it."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
 from ..outputs import CashTerms, CumTerms, MovedTerms, SeriesDefined
+from .adjustment import Adjustment
 from .contract import Contract
-from .rounding import EXACT, Figure, figure
+from .method import Method, Outcome
 from .rulebook import Rulebook, cum_class
-from .timeline import Adjustment
 
 LARGEST_TERM = 10**18
 
@@ -20,33 +21,58 @@ class Step:
     rulebook: Rulebook
     before: Contract
     suspends_exercise: bool
-    takes_effect: bool = False
-    """The adjustment has run, and the series outlives its cum date."""
-    after: Contract | None = None
-    """None if the series does not move: it has expired, it is held, or nothing has run yet."""
-    definition: SeriesDefined | None = None
+    method: Method | None = None
+    """None unless the adjustment has run, and the series outlives its cum date."""
     settlement_price: Decimal | None = None
+    outcome: Outcome = field(default_factory=Outcome)
+    definition: SeriesDefined | None = None
     cash: CashTerms | None = None
     cum: CumTerms | None = None
     """The terms on which its unsettled deliveries are carried."""
-    missing: str | None = None
-    missing_if_open: str | None = None
-    """Missing only if some account holds the series."""
+
+    @property
+    def takes_effect(self) -> bool:
+        return self.method is not None
+
+    @property
+    def after(self) -> Contract | None:
+        """None if the series does not move: it has expired, it is held, or nothing has run yet."""
+        return self.outcome.successor
 
     @property
     def is_held(self) -> bool:
-        return self.takes_effect and self.after is None
+        return self.outcome.held is not None
 
     def is_undelivered(self, exercised_or_expired: date) -> bool:
         day = exercised_or_expired
         return day <= self.cum_date < self.rulebook.delivery_date(day)
+
+    def missing(self, is_open: bool) -> str | None:
+        """`is_open` tells whether any account holds the series."""
+        awaits = self.outcome.awaits_price
+        if awaits == "always" or (awaits and is_open):
+            return (
+                f"waiting for the settlement price of {self.before.id} on {self.cum_date}. "
+                "Send a price fact for that series."
+            )
+        return self.outcome.held and f"{self.before.id} is {self.outcome.held}."
+
+    def explained(self) -> Iterator[str]:
+        old, new = self.before, self.after
+        if self.method is None:
+            yield f"{old.id} expired on {old.expiry}, so it is not adjusted."
+        elif new is not None:
+            yield f"series: {old.id} in {old.symbol} → {new.id} in {new.symbol}"
+            yield from self.method.explain(old, self.outcome, self.settlement_price, self.rulebook)
+        if missing := self.missing(is_open=True):
+            yield missing
 
 
 def take_step(
     first_id: str, old: Contract, adjustment: Adjustment, price: Decimal | None, held: bool
 ) -> Step | None:
     """`price` is the series' on the cum date; `held`, whether an earlier adjustment held it."""
-    rulebook, cum_date, k = adjustment.rulebook, adjustment.cum_date, adjustment.coefficient.k
+    rulebook, cum_date, method = adjustment.rulebook, adjustment.cum_date, adjustment.plan.method
     if not adjustment.in_effect or (old.listed and old.listed > cum_date):
         return None
     outlives = old.expiry > cum_date
@@ -56,73 +82,60 @@ def take_step(
         rulebook=rulebook,
         before=old,
         suspends_exercise=outlives and old.is_option and rulebook.suspends_exercise,
-        takes_effect=outlives and adjustment.runs,
     )
-    if not adjustment.runs or k is None:
+    if not adjustment.runs or method is None:
         return step if outlives else None
     step = replace(step, cum=_cum_terms(step))
     if not outlives:
         return step if step.cum else None
     if held:
-        return replace(step, missing=f"{old.id} is still held by an earlier adjustment.")
-    new = old.restated(first_id, k, adjustment)
-    if not new.lot or new.strike == 0:
-        what = "strike" if new.lot else "lot"
-        return replace(step, missing=f"{old.id} is held: its {what} would round to 0.")
+        outcome = Outcome(held="still held by an earlier adjustment")
+    else:
+        renamed = adjustment.renamed(first_id, old)
+        outcome = _within_bounds(method.restate(old, renamed, price, rulebook))
+    step = replace(step, method=method, outcome=outcome)
+    if (new := outcome.successor) is None:
+        return step
+    step = replace(step, settlement_price=price)
+    return replace(step, definition=_definition(step, new), cash=_cash_terms(step, new))
+
+
+def _within_bounds(outcome: Outcome) -> Outcome:
+    if (new := outcome.successor) is None:
+        return outcome
+    if new.lot <= 0 or (new.strike is not None and new.strike <= 0):
+        return Outcome(held=f"held: its {'strike' if new.lot > 0 else 'lot'} would round to 0")
     if max(new.lot, new.strike or 0) >= LARGEST_TERM:
-        return replace(step, missing=f"{old.id} is held: its lot or strike would pass 10^18.")
-    step = replace(step, after=new, settlement_price=price)
-    step = replace(step, definition=_definition(step, new, k))
-    if old.is_option:
-        return _with_cash(step, new, k)
-    return step if price is not None else replace(step, missing=_price_awaited(step))
+        return Outcome(held="held: its lot or strike would pass 10^18")
+    return outcome
 
 
-def value_gained(old: Contract, new: Contract, k: Decimal, price: Decimal) -> Decimal:
-    """What rounding the lot adds to one contract: price × (new lot × K − old lot)."""
-    return EXACT.multiply(price, EXACT.subtract(EXACT.multiply(new.lot, k), old.lot))
-
-
-def _with_cash(step: Step, new: Contract, k: Decimal) -> Step:
-    old, rulebook = step.before, step.rulebook
-    if rulebook.cash_differential == "none" or EXACT.multiply(new.lot, k) == old.lot:
-        return step  # no price could make any cash due, so none is awaited
-    if step.settlement_price is None:
-        return replace(step, missing_if_open=_price_awaited(step))
-    exact = value_gained(old, new, k, step.settlement_price)
-    cash = CashTerms(
+def _cash_terms(step: Step, new: Contract) -> CashTerms | None:
+    if not step.outcome.cash:
+        return None
+    return CashTerms(
         series=new.id,
-        per_contract=_per_contract(exact, rulebook),
+        per_contract=step.outcome.cash,
         currency=new.currency,
-        report_date=step.cum_date if rulebook.report_dated == "cum_date" else step.ex_date,
-        pay_date=rulebook.pay_date(step.ex_date),
+        report_date=step.cum_date if step.rulebook.report_dated == "cum_date" else step.ex_date,
+        pay_date=step.rulebook.pay_date(step.ex_date),
     )
-    return replace(step, cash=cash) if cash.per_contract else step
 
 
-def _per_contract(gained: Decimal, rulebook: Rulebook) -> Figure:
-    """Positive if the long pays the short."""
-    due = gained if rulebook.cash_differential == "value_lost" else gained.copy_negate()
-    if rulebook.cash_rounded_per == "position":
-        return figure(due, rulebook.cash_decimals)
-    return rulebook.rounding(rulebook.cash_decimals)(due)
-
-
-def _definition(step: Step, new: Contract, k: Decimal) -> SeriesDefined:
+def _definition(step: Step, new: Contract) -> SeriesDefined:
     old, rulebook = step.before, step.rulebook
-    price = None if old.is_option else step.settlement_price
     terms = MovedTerms(
         series=new.id,
         symbol=new.symbol,
         kind=new.kind,
         lot=new.lot_figure(rulebook),
         strike=new.price_figure(new.strike, rulebook),
-        price=old.scaled_price(price, k, rulebook),
+        price=step.outcome.price,
         old_series=old.id,
         old_symbol=old.symbol,
         old_lot=old.lot_figure(rulebook),
         old_strike=old.price_figure(old.strike, rulebook),
-        old_price=old.price_figure(price, rulebook),
+        old_price=old.price_figure(None if old.is_option else step.settlement_price, rulebook),
     )
     return SeriesDefined(
         terms, new.isin, new.name, new.version, new.expiry, new.deliverable, new.currency
@@ -141,11 +154,4 @@ def _cum_terms(step: Step) -> CumTerms | None:
         kind=old.kind,
         lot=old.lot_figure(rulebook),
         strike=old.price_figure(old.strike, rulebook),
-    )
-
-
-def _price_awaited(step: Step) -> str:
-    return (
-        f"waiting for the settlement price of {step.before.id} on {step.cum_date}. "
-        "Send a price fact for that series."
     )

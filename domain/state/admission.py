@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import date
 
 from ..facts import Announcement, Cancellation, Fact, Price, Refused, Series, describe
-from ..rules.rulebook import Policy
+from ..rules.policy import Policy
 from .memory import Memory
 
 # These keep the outputs that list announcements or classes well inside one Kafka record.
@@ -16,7 +16,10 @@ MOST_CLASSES = 500
 class Admission:
     def __init__(self, memory: Memory, policy: Policy, is_echo: Callable[[str], bool]) -> None:
         self._memory, self._policy, self._is_echo = memory, policy, is_echo
-        series = memory.register.standing("series", Series)
+        self.recount()
+
+    def recount(self) -> None:
+        series = self._memory.register.standing("series", Series)
         self._classes = Counter((each.symbol, each.version) for each in series)
 
     def check(self, fact: Fact) -> None:

@@ -7,7 +7,7 @@ from datetime import date
 from ..facts import Deposit
 from ..outputs import CoverStatus
 from ..publications import Section, Wanted
-from ..rules.timeline import Adjustment
+from ..rules.adjustment import Adjustment
 
 Renames = Sequence[tuple[Adjustment, Mapping[str, str]]]
 """Each adjustment that has run, in date order, with its old and new classes."""

@@ -1,15 +1,15 @@
 """A series through all its adjustments."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from ..rules.adjustment import Adjustment
 from ..rules.calendar import ONE_DAY
 from ..rules.contract import Contract
 from ..rules.step import Step, take_step
-from ..rules.timeline import Adjustment
 from .ledger import Ledger
 
 Holding = tuple[int, int, bool]
@@ -22,6 +22,8 @@ class Leg(NamedTuple):
     contract: Contract
     first_day: date
     last_day: date
+    times: int = 1
+    """Its contracts for each one of the version before."""
 
 
 @dataclass(slots=True)
@@ -59,7 +61,7 @@ class Lineage:
         return self.first.is_option and not suspended
 
 
-def trace(listed: Contract, past: Past, timeline: Sequence[Adjustment], ledger: Ledger) -> Lineage:
+def trace(listed: Contract, past: Past, timeline: Iterable[Adjustment], ledger: Ledger) -> Lineage:
     legs = list(past.legs or [Leg(listed, date.min, listed.expiry)])
     steps, held = [], past.held
     for adjustment in timeline:
@@ -70,7 +72,9 @@ def trace(listed: Contract, past: Past, timeline: Sequence[Adjustment], ledger: 
             held = held or step.is_held
             if step.after is not None:
                 legs[-1] = legs[-1]._replace(last_day=step.cum_date)
-                legs.append(Leg(step.after, step.cum_date + ONE_DAY, old.expiry))
+                legs.append(
+                    Leg(step.after, step.cum_date + ONE_DAY, old.expiry, step.outcome.times)
+                )
     return Lineage(listed.id, tuple(legs), tuple(steps))
 
 

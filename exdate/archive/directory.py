@@ -16,7 +16,7 @@ from typing import IO, Literal
 from pydantic import BaseModel, ValidationError
 
 from ..adjuster import run_batches
-from ..domain.rules.rulebook import Policy
+from ..domain.rules.policy import Policy
 from ..errors import UsageError
 from ..schemas.encoding import Records
 from ..schemas.journal import GENESIS, Batch, DamagedJournal, read_entry, stated_hash

@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 from datetime import datetime
 from decimal import Decimal
-from fractions import Fraction
 from typing import NamedTuple
 
 from ..archive import Archive
 from ..domain import facts
-from ..domain.rules.rounding import EXACT, figure, spelled
-from ..domain.rules.step import Step, value_gained
-from ..domain.rules.timeline import Adjustment
+from ..domain.rules.rounding import figure
+from ..domain.rules.step import Step
 from ..errors import UsageError
 from ..reports.standing import Event
 from .trail import Revision, Trail, follow
@@ -45,12 +43,12 @@ def _passages(trail: Trail, account: str) -> Iterator[Passage]:
     for ex_date, adjustment in sorted(trail.adjustments.items()):
         title = f"Ex {ex_date}, {adjustment.status}"
         yield Passage(
-            f"{title}: K", [*adjustment.coefficient.working, *adjustment.missing] or ["No effect."]
+            f"{title}: K", [*adjustment.plan.working, *adjustment.missing] or ["No effect."]
         )
         if adjustment.runs and (step := trail.steps.get(ex_date)):
             outputs = {o["type"]: o for o in standing if o["ex_date"] == ex_date and not o["void"]}
-            yield Passage(f"Ex {ex_date}: the series", list(_terms(step, adjustment)))
-            yield Passage(f"Ex {ex_date}: the account", list(_holding(step, adjustment, outputs)))
+            yield Passage(f"Ex {ex_date}: the series", list(step.explained()))
+            yield Passage(f"Ex {ex_date}: the account", list(_holding(step, outputs)))
     told = [_revision(each, trail) for each in trail.revisions]
     yield Passage("What was published, and why", told or ["Nothing: no adjustment has moved it."])
 
@@ -100,57 +98,21 @@ def _content(fact: facts.Fact) -> str:
     return fact.type
 
 
-def _terms(step: Step, adjustment: Adjustment) -> Iterator[str]:
-    old, k = step.before, adjustment.coefficient.k
-    assert k is not None
-    if step.definition is None:
-        yield step.missing or f"{old.id} expired on {old.expiry}, so it is not adjusted."
-        return
-    new = step.definition.terms
-    yield f"series: {old.id} in {old.symbol} → {new.series} in {new.symbol}"
-    exact = spelled(Fraction(old.lot) / Fraction(k))
-    yield f"lot: {old.lot:f} / {k:f} = {exact}, rounded to {new.lot:f}"
-    for name, before, after in (
-        ("strike", new.old_strike, new.strike),
-        ("price", new.old_price, new.price),
-    ):
-        if before is not None:
-            exact = spelled(EXACT.multiply(before, k))
-            yield f"{name}: {before:f} × {k:f} = {exact}, rounded to {after:f}"
-    if step.missing:
-        yield step.missing
-
-
-def _holding(step: Step, adjustment: Adjustment, outputs: dict[str, Event]) -> Iterator[str]:
+def _holding(step: Step, outputs: dict[str, Event]) -> Iterator[str]:
     if carried := outputs.get("delivery_carried"):
         yield "delivered cum in {class}, lot {lot}: long {long}, short {short}".format_map(carried)
     if (held := outputs.get("position_adjusted")) is None:
         yield f"no open position moves at the close of {step.cum_date}"
         return
     yield f"at the close of {step.cum_date}: long {held['long']}, short {held['short']}"
-    old, new, k, price = step.before, step.after, adjustment.coefficient.k, step.settlement_price
-    assert new is not None
-    assert k is not None
-    if not old.is_option or step.rulebook.cash_differential == "none":
-        yield "cash: none is paid on this kind of series"
-    elif price is None:
-        yield f"cash: {step.missing_if_open or 'none, since the lot needed no rounding'}"
-    else:
-        sign = "−" if step.rulebook.cash_differential == "value_gained" else ""
-        gained = value_gained(old, new, k, price)
-        exact = spelled(gained.copy_negate() if sign else gained)
+    if cash := outputs.get("cash_differential"):
+        verb = "pays" if cash["amount"].startswith("-") else "receives"
+        long, short = (held[side] // step.outcome.times for side in ("long", "short"))
         yield (
-            f"cash per contract: {sign}price × (new lot × K − old lot) = {sign}{_price(price)} × "
-            f"({new.lot:f} × {k:f} − {old.lot:f}) = {exact}, "
-            f"taken as {step.cash.per_contract if step.cash else Decimal(0):f}"
+            f"cash: per contract × (short − long) = {cash['per_contract']} × "
+            f"({short} − {long}) = {cash['amount']} {cash['currency']}. "
+            f"{cash['account']} {verb} it on {cash['pay_date']}."
         )
-        if cash := outputs.get("cash_differential"):
-            verb = "pays" if cash["amount"].startswith("-") else "receives"
-            yield (
-                f"cash: per contract × (short − long) = {cash['per_contract']} × "
-                f"({held['short']} − {held['long']}) = {cash['amount']} {cash['currency']}. "
-                f"{cash['account']} {verb} it on {cash['pay_date']}."
-            )
 
 
 def _revision(revision: Revision, trail: Trail) -> str:

@@ -7,8 +7,8 @@ import orjson
 
 from ..archive import Archive
 from ..domain.facts import Announcement, Cancellation, Deposit, Fact, Price, Series, SessionClose
+from ..domain.rules.adjustment import Adjustment
 from ..domain.rules.step import Step
-from ..domain.rules.timeline import Adjustment
 from ..reports.standing import Event
 from ..schemas.encoding import Records
 from ..schemas.journal import Entry
@@ -121,15 +121,13 @@ class _Follower:
         """Notes how the series is adjusted as things stand. What has left the window is final."""
         trail = self._trails.setdefault((underlying, first_id), Trail(underlying, first_id))
         book = self.engine.books[underlying]
-        final = book.memory.window.final_before.isoformat()
+        final = book.final_before.isoformat()
         trail.adjustments = {day: each for day, each in trail.adjustments.items() if day <= final}
         trail.steps = {day: each for day, each in trail.steps.items() if day <= final}
-        if lineage := book.projection.catalogue.lineages.get(first_id):
+        if lineage := book.lineage(first_id):
             trail.names.update(lineage.names)
             trail.steps |= {step.ex_date.isoformat(): step for step in lineage.steps}
-            trail.adjustments |= {
-                each.ex_date.isoformat(): each for each in book.projection.timeline
-            }
+            trail.adjustments |= {each.ex_date.isoformat(): each for each in book.adjustments()}
 
     def finish(self) -> list[Trail]:
         self._look_at_wanted()

@@ -15,7 +15,7 @@ import typer
 from ..schemas import limits
 
 if TYPE_CHECKING:
-    from ..domain.rules.rulebook import Policy
+    from ..domain.rules.policy import Policy
     from ..files.dialect import Dialect
     from ..streams.kafka.cluster import Cluster
 

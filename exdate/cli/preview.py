@@ -42,7 +42,7 @@ def preview(
     Example: exdate preview --price BMPS=9.50
     """
     from ..errors import UsageError
-    from ..reports.preview import pending, preview
+    from ..reports.preview import preview
     from ..terminal.outputs import Printer
     from ..terminal.screen import progress, say
 
@@ -53,7 +53,7 @@ def preview(
     )
     with progress("Loading"):
         engines = list(_engines(files or [], connection, rules, tables, problems))
-    ahead = {name for each in engines for name, book in each.books.items() if pending(book)}
+    ahead = {name for each in engines for name, book in each.books.items() if book.pending()}
     if unknown := sorted(tried.keys() - ahead):
         raise UsageError(f"--price names {unknown[0]}, which has no adjustment still to run.")
     say("PREVIEW: nothing is published." if ahead else "No adjustment is still to run.", "bold")

@@ -8,7 +8,7 @@ from contextlib import ExitStack, aclosing, contextmanager
 from pathlib import Path
 
 from ..archive.directory import Directory
-from ..domain.rules.rulebook import Policy
+from ..domain.rules.policy import Policy
 from ..files.facts import read_facts
 from ..files.sending import check_and_send
 from ..reports.standing import Standing

@@ -6,7 +6,8 @@ import tomllib
 from os import PathLike
 from pathlib import Path
 
-from ..domain.rules.rulebook import RULEBOOKS, Policy
+from ..domain.rules.policy import Policy
+from ..domain.rules.venues import RULEBOOKS
 from ..errors import UsageError
 from ..schemas.policy import policy_from_data, policy_to_data, read_rulebooks
 

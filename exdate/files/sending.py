@@ -9,7 +9,7 @@ from typing import IO
 import orjson
 
 from ..domain.facts import Refused, SessionClose
-from ..domain.rules.rulebook import Policy
+from ..domain.rules.policy import Policy
 from ..errors import UsageError
 from ..schemas.journal import Batch
 from ..schemas.plain_trades import read_plain_trade

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from ..domain.rules.rulebook import IDEM
 from ..domain.rules.terms import Terms
+from ..domain.rules.venues import IDEM
 from .findings import Findings, Quote
 from .numerals import COUNT, NUMBER, count, per_share
 from .prose import Sentence, matches, pattern

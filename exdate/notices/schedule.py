@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from ..domain.rules.rulebook import IDEM
+from ..domain.rules.venues import IDEM
 from ..errors import UsageError
 from .dates import Mention, Role
 from .findings import Findings, listed

@@ -1,16 +1,15 @@
 """What the scheduled adjustments would give at the latest prices. It works on a copy."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 import orjson
 
-from ..domain.book import Book
 from ..domain.facts import Price
-from ..domain.outputs import Status
-from ..domain.rules.timeline import Adjustment
+from ..domain.rules.adjustment import Adjustment
 from ..schemas.encoding import Records, dumps
 from ..schemas.inputs import to_event
 from ..schemas.journal import Batch, Inputs
@@ -32,65 +31,35 @@ class Previewed(NamedTuple):
     outputs: Iterator[list[bytes]]
 
 
-def pending(book: Book) -> list[Adjustment]:
-    timeline = book.projection.timeline
-    return [
-        each for each in timeline if each.status is Status.SCHEDULED or each.holds_up_later_ones
-    ]
-
-
 def preview(
     engine: Engine, share_prices: Mapping[str, Decimal], until: date
 ) -> Iterator[Previewed]:
     """Uses the engine up. A price that the user gives is for the underlying's next adjustment."""
     for underlying, book in sorted(engine.books.items()):
         tried = share_prices.get(underlying)
-        ahead = [each for each in pending(book) if each.cum_date <= until]
+        ahead = [each for each in book.pending() if each.cum_date <= until]
         for adjustment in ahead:
-            since = _last_ex_date(book, before=adjustment.ex_date)
-            prices = list(_latest_prices(book, since, adjustment.cum_date, tried))
+            prices = [
+                PriceUsed(series, latest.price, latest.date)
+                for series, latest in book.latest_prices(adjustment)
+                if series is not None or tried is None
+            ]
+            if tried is not None:
+                prices.insert(0, PriceUsed(None, tried, None))
             outputs = _close(engine, underlying, adjustment, prices)
             yield Previewed(underlying, adjustment, prices, outputs)
             tried = None
 
 
-def _last_ex_date(book: Book, before: date) -> date:
-    """A price from before it is on other terms, and would be a guess."""
-    in_window = (each.ex_date for each in book.projection.timeline if each.in_effect)
-    ex_dates = [*book.memory.history.ex_dates, *in_window]
-    return max((day for day in ex_dates if day < before), default=date.min)
-
-
-def _latest_prices(
-    book: Book, since: date, cum_date: date, tried: Decimal | None
-) -> Iterator[PriceUsed]:
-    by_name: dict[str | None, list[Price]] = {}
-    for price in book.memory.register.standing("price", Price):
-        if since <= price.date <= cum_date:
-            by_name.setdefault(price.series, []).append(price)
-    if tried is not None:
-        yield PriceUsed(None, tried, None)
-    contracts = (
-        each.legs[-1].contract for _, each in sorted(book.projection.catalogue.lineages.items())
-    )
-    live = [c.names for c in contracts if (c.listed or date.min) <= cum_date < c.expiry]
-    for names in live if tried is not None else [(None,), *live]:
-        known = [price for name in names for price in by_name.get(name, ())]
-        if latest := max(known, key=lambda price: (price.date, price.revision), default=None):
-            yield PriceUsed(names[0], latest.price, latest.date)
-
-
 def _close(
     engine: Engine, underlying: str, adjustment: Adjustment, prices: list[PriceUsed]
 ) -> Iterator[list[bytes]]:
-    cum_date, register = adjustment.cum_date, engine.books[underlying].memory.register
+    cum_date, book = adjustment.cum_date, engine.books[underlying]
     events: list[dict[str, Any]] = []
     for used in prices:
         if used.date != cum_date:
-            known = register.get("price", (cum_date, used.series))
-            revision = known.revision + 1 if known else 1
-            price = Price(date=cum_date, series=used.series, price=used.price, revision=revision)
-            events.append(to_event(underlying, price))
+            price = Price(date=cum_date, series=used.series, price=used.price)
+            events.append(to_event(underlying, replace(price, revision=book.next_revision(price))))
     events.append({"type": "session_close", "underlying": underlying, "date": cum_date})
     batch = Batch("preview", list(range(len(events))), [dumps(e) for e in events], is_file=True)
     that_evening = datetime.combine(cum_date, time.max, UTC)

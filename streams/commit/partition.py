@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from time import monotonic
 
-from ...domain.rules.rulebook import Policy
+from ...domain.rules.policy import Policy
 from ...schemas.encoding import Records
 from ...schemas.journal import Batch, DamagedJournal, Inputs, cut_into_entries
 from ..clock import utc_now

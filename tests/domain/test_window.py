@@ -113,7 +113,7 @@ def test_what_is_remembered_does_not_grow_with_history():
         trades = (trade(f"{name}-{n}", date=today, series=name, account=f"A{n}") for n in range(20))
         market.send(*trades, cancel("trade", f"{name}-0"), close(today))
         [snapshot] = whole_snapshots(take_snapshot(market.engine, 0))
-        shelves = market.engine.books["ACME"].projection.published.shelves
+        shelves = market.engine.books["ACME"]._projection.published.shelves
         sizes[session] = len(orjson.dumps([line.decode() for line in snapshot.lines()])) + len(
             shelves
         )

@@ -8,8 +8,8 @@ from decimal import Decimal
 from typing import Any
 
 from ...domain.facts import Refused
-from ...domain.rules.rulebook import RULEBOOKS
 from ...domain.rules.terms import KINDS
+from ...domain.rules.venues import RULEBOOKS
 from ...schemas.inputs import MODELS
 from ...schemas.reading import parse
 from .cells import Cell

@@ -1,33 +1,23 @@
 """K: from the announcements of one ex date and the share's last price."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from math import prod
 
 from ..facts import Announcement
-from .rounding import Figure, spelled
+from .method import Plan
+from .rounding import spelled
 from .rulebook import Rulebook
 from .terms import ZERO, Rights, Terms
 
 LARGEST_K = 10**12
 
 
-@dataclass(frozen=True, slots=True)
-class Coefficient:
-    k: Figure | None = None
-    working: tuple[str, ...] = ()
-    """The arithmetic, a line for each step."""
-    obstacles: tuple[str, ...] = ()
-    """Why there is no K, and what would bring one."""
-    mismatches: tuple[tuple[str, str], ...] = ()
-    """Each announcement whose terms disagree with its official K, and how."""
-
-
 def work_out(
     announcements: Sequence[Announcement], share_price: Decimal | None, rulebook: Rulebook
-) -> Coefficient:
+) -> Plan:
     rounded = rulebook.rounding(rulebook.k_decimals)
     cum_price = Fraction(share_price or 0)
     factors, working, obstacles, mismatches = [], [], [], []
@@ -56,7 +46,12 @@ def work_out(
             working.append(f"K = {product}, to {rulebook.k_decimals} decimals = {k:f}")
         else:
             obstacles.append(_refused("it rounds to 0" if exact < 1 else "it is above 10^12"))
-    return Coefficient(k, tuple(working), tuple(dict.fromkeys(obstacles)), tuple(mismatches))
+    return Plan(
+        k=k,
+        working=tuple(working),
+        obstacles=tuple(dict.fromkeys(obstacles)),
+        mismatches=tuple(mismatches),
+    )
 
 
 def _as_counted(terms: Terms | None, rulebook: Rulebook) -> Terms | None:

@@ -2,50 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from typing import Literal
 
-from ..facts import Announcement, ClassParameters
+from ..facts import Announcement
+from ..methods import METHODS
 from ..outputs import Alert, Status
-from .coefficient import Coefficient, work_out
-from .rulebook import Policy, Rulebook
+from .adjustment import Adjustment
+from .method import Plan
+from .policy import Policy
+from .rulebook import Rulebook
 from .terms import Merger
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Adjustment:
-    ex_date: date
-    cum_date: date
-    rulebook_name: str
-    rulebook: Rulebook
-    announcements: tuple[str, ...]
-    actions: tuple[str, ...]
-    """The kinds of their terms."""
-    status: Status
-    """Never `partial`: only the series can tell that something is missing."""
-    in_effect: bool = False
-    """False if it is cancelled, a suspected duplicate, or known to change nothing."""
-    coefficient: Coefficient = field(default_factory=Coefficient)
-    share_price: Decimal | None = None
-    missing: tuple[str, ...] = ()
-    alerts: Mapping[str, Alert] = field(default_factory=dict)
-    into: str | None = None
-    standard_lot: Decimal | Literal["pending"] | None = None
-    isins: Mapping[str, str] = field(default_factory=dict)
-    classes: Mapping[str, ClassParameters] = field(default_factory=dict)
-
-    @property
-    def runs(self) -> bool:
-        return self.status is Status.APPLIED
-
-    @property
-    def holds_up_later_ones(self) -> bool:
-        return self.in_effect and not self.runs
-
-    def parameters(self, symbol: str) -> ClassParameters:
-        return self.classes.get(symbol) or ClassParameters()
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,6 +75,7 @@ class Planner:
             rulebook_name=self._rulebook_name(named[0]),
             rulebook=rulebook,
             announcements=tuple(each.id for each in named),
+            members=tuple(each.id for each in group),
             actions=tuple(dict.fromkeys(each.terms.kind for each in named if each.terms)),
             status=Status.BLOCKED if standing else Status.CANCELLED,
             missing=tuple(duplicates.values()),
@@ -120,11 +89,11 @@ class Planner:
         terms = [each.terms for each in effective if each.terms is not None]
         priced = any(each.needs_price for each in terms)
         share_price = self.share_price(idle.cum_date) if priced else None
-        coefficient = work_out(effective, share_price, idle.rulebook)
+        plan = _plan(effective, share_price, idle.rulebook)
         into = next((each.into for each in terms if isinstance(each, Merger)), None)
         # A one-for-one merger has K = 1, yet its series must deliver the other share.
-        in_effect = coefficient.k != 1 or into is not None
-        missing = list(coefficient.obstacles)
+        in_effect = not plan.changes_nothing or into is not None
+        missing = list(plan.obstacles)
         if len({self._rulebook_name(each) for each in effective}) > 1:
             missing.append("its announcements name different rulebooks. Correct one of them.")
         if in_effect and (first := next((a for a in before if a.holds_up_later_ones), None)):
@@ -138,14 +107,14 @@ class Planner:
             status = Status.APPLIED if in_effect else Status.NOT_NEEDED
         mismatches = {
             id_: Alert("k_mismatch", f"The official K of {id_} {how}. The official K is used.")
-            for id_, how in coefficient.mismatches
+            for id_, how in plan.mismatches
         }
         lots = [each.standard_lot for each in effective if each.standard_lot is not None]
         return replace(
             idle,
             status=status,
             in_effect=in_effect,
-            coefficient=coefficient,
+            plan=plan,
             share_price=share_price,
             missing=tuple(missing),
             alerts={**idle.alerts, **mismatches},
@@ -167,6 +136,17 @@ class Planner:
                     isins[old] = new
                     used.add(new)
         return isins
+
+
+def _plan(
+    announcements: Sequence[Announcement], share_price: Decimal | None, rulebook: Rulebook
+) -> Plan:
+    kinds = (each.terms.kind if each.terms else None for each in announcements)
+    name, *others = sorted(set(map(rulebook.method_for, kinds)))
+    if others:
+        why = f"its announcements need different methods: {', '.join([name, *others])}."
+        return Plan(obstacles=(f"{why} Give each an ex date of its own, or cancel one.",))
+    return METHODS[name].plan(announcements, share_price, rulebook)
 
 
 def _suspicion(later: Announcement, twin: Announcement) -> str:

@@ -1,0 +1,87 @@
+"""Strikes and prices × K, lots ÷ K, and cash for the rounding."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+
+from ..facts import Announcement
+from ..rules.contract import Contract
+from ..rules.factor import work_out
+from ..rules.method import Method, Outcome, Plan
+from ..rules.rounding import EXACT, Figure, figure, spelled
+from ..rules.rulebook import Rulebook
+
+
+@dataclass(frozen=True)
+class Ratio(Method):
+    name = "ratio"
+
+    k: Figure
+
+    @classmethod
+    def plan(
+        cls, announcements: Sequence[Announcement], share_price: Decimal | None, rulebook: Rulebook
+    ) -> Plan:
+        plan = work_out(announcements, share_price, rulebook)
+        if plan.k is None:
+            return plan
+        return replace(plan, method=cls(plan.k), changes_nothing=plan.k == 1)
+
+    def restate(
+        self, old: Contract, renamed: Contract, price: Decimal | None, rulebook: Rulebook
+    ) -> Outcome:
+        lot = old.lot_rounding(rulebook)(self._exact_lot(old))
+        new = replace(renamed, lot=lot, strike=self._scaled(old.strike, old, rulebook))
+        if not old.is_option:
+            if price is None:
+                return Outcome(successor=new, awaits_price="always")
+            return Outcome(successor=new, price=self._scaled(price, old, rulebook))
+        if not self._pays_cash(old, new, rulebook):
+            return Outcome(successor=new)  # no price could make any cash due, so none is awaited
+        if price is None:
+            return Outcome(successor=new, awaits_price="if_held")
+        due = self._due(old, new, price, rulebook)
+        if rulebook.cash_rounded_per == "position":
+            return Outcome(successor=new, cash=figure(due, rulebook.cash_decimals))
+        return Outcome(successor=new, cash=rulebook.rounding(rulebook.cash_decimals)(due))
+
+    def explain(
+        self, old: Contract, outcome: Outcome, price: Decimal | None, rulebook: Rulebook
+    ) -> Iterator[str]:
+        new, k = outcome.successor, self.k
+        assert new is not None
+        yield f"lot: {old.lot:f} / {k:f} = {spelled(self._exact_lot(old))}, rounded to {new.lot:f}"
+        name, before = ("strike", old.strike) if old.is_option else ("price", price)
+        if before is not None:
+            yield (
+                f"{name}: {old.price_figure(before, rulebook):f} × {k:f} = "
+                f"{spelled(EXACT.multiply(before, k))}, rounded to {new.strike or outcome.price:f}"
+            )
+        if not old.is_option or rulebook.cash_differential == "none":
+            yield "cash: none is paid on this kind of series"
+        elif not self._pays_cash(old, new, rulebook):
+            yield "cash: none, since the lot needed no rounding"
+        elif price is not None:
+            sign = "−" if rulebook.cash_differential == "value_gained" else ""
+            yield (
+                f"cash per contract: {sign}price × (new lot × K − old lot) = "
+                f"{sign}{figure(price, 2):f} × ({new.lot:f} × {k:f} − {old.lot:f}) = "
+                f"{spelled(self._due(old, new, price, rulebook))}, taken as {outcome.cash:f}"
+            )
+
+    def _exact_lot(self, old: Contract) -> Fraction:
+        return Fraction(old.lot) / Fraction(self.k)
+
+    def _scaled(self, price: Decimal | None, old: Contract, rulebook: Rulebook) -> Figure | None:
+        if price is None:
+            return None
+        return old.price_rounding(rulebook)(EXACT.multiply(price, self.k))
+
+    def _pays_cash(self, old: Contract, new: Contract, rulebook: Rulebook) -> bool:
+        return rulebook.cash_differential != "none" and EXACT.multiply(new.lot, self.k) != old.lot
+
+    def _due(self, old: Contract, new: Contract, price: Decimal, rulebook: Rulebook) -> Decimal:
+        """What rounding the lot adds to one contract, and so what the long pays for it."""
+        gained = EXACT.multiply(price, EXACT.subtract(EXACT.multiply(new.lot, self.k), old.lot))
+        return gained if rulebook.cash_differential == "value_lost" else gained.copy_negate()

@@ -1,0 +1,51 @@
+"""The things that are worked out separately. Each can be stale, and owns what it publishes."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import dataclass_transform
+
+
+@dataclass_transform(frozen_default=True, order_default=True)
+class Subject:
+    def __init_subclass__(cls) -> None:
+        dataclass(frozen=True, order=True)(cls)
+
+
+class Adjustments(Subject):
+    """The timeline."""
+
+
+class Classes(Subject):
+    """What every adjustment makes of the classes."""
+
+
+class LineageOf(Subject):
+    series: str
+    """Its first id."""
+
+
+class HoldingsOf(Subject):
+    series: str
+    """Its first id."""
+
+
+class CoverOf(Subject):
+    account: str
+
+
+class DepositsIn(Subject):
+    symbol: str
+
+
+class SheetOf(Subject):
+    name: str
+    day: date
+
+
+class CancellationOf(Subject):
+    type: str
+    id: str
+
+
+class StatusOf(Subject):
+    ex_date: date

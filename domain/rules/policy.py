@@ -1,0 +1,34 @@
+"""The settings in force."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+from .rulebook import Rulebook
+from .venues import DEFAULT, RULEBOOKS
+
+
+@dataclass(frozen=True, slots=True)
+class Policy:
+    """Every setting that shapes a result. The journal records it."""
+
+    rulebooks: Mapping[str, Rulebook] = field(default_factory=lambda: dict(RULEBOOKS))
+    default_rulebook: str = DEFAULT
+    window_days: int = 10
+    """Facts are taken up to so many trading days behind the latest closed session."""
+    marker_lead_days: int = 1
+    """A marker may be dated so many days after the clock."""
+
+    def rulebook(self, name: str | None, announced: date) -> Rulebook:
+        rulebook = self.rulebooks[name or self.default_rulebook]
+        return rulebook.as_of(rulebook.ex_date(announced))
+
+    def horizon(self, closed: date) -> date:
+        """The oldest date that a fact may carry once this session has closed."""
+        calendar = self.rulebook(None, closed).trading_calendar
+        return calendar.shift(calendar.on_or_before(closed), -self.window_days)
+
+    def oldest_undelivered(self, day: date) -> date:
+        """What was exercised or expired before this date has settled by `day`, at any venue."""
+        editions = (rulebook.as_of(day) for rulebook in self.rulebooks.values())
+        return min(each.payment_calendar.shift(day, -each.delivery_days) for each in editions)
