@@ -9,7 +9,7 @@ from exdate.archive import DirectoryArchive
 from exdate.archive.directory import Directory
 from exdate.audit.explain import explain
 from exdate.audit.verify import verify
-from exdate.domain.rules.rulebook import Policy
+from exdate.domain.rules.policy import Policy
 from exdate.errors import UsageError
 from exdate.schemas.journal import Batch
 from tests.support.commands import exdate

@@ -6,7 +6,7 @@ from datetime import date
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exdate.domain.rules.rulebook import Policy
+from exdate.domain.rules.policy import Policy
 from exdate.schemas.plain_trades import read_plain_trade
 from exdate.schemas.reading import last_day, read_record
 from tests.support.events import as_record, trade

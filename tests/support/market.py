@@ -1,7 +1,7 @@
 """The real engine in this process, with a checking consumer behind it."""
 
 from exdate.adjuster import run_batches
-from exdate.domain.rules.rulebook import Policy
+from exdate.domain.rules.policy import Policy
 from exdate.schemas.journal import Batch
 from exdate.schemas.outputs import MODELS
 from exdate.schemas.policy import read_rulebooks
