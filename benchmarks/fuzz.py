@@ -21,18 +21,21 @@ import atheris
 
 with atheris.instrument_imports(include=["exdate"]):
     from exdate.adjuster import run_batches
-    from exdate.domain.rules.rulebook import Policy
+    from exdate.domain.rules.policy import Policy
     from exdate.errors import UsageError
     from exdate.examples.demo import EXAMPLES
     from exdate.files.facts import read_facts
     from exdate.files.tables import workbook  # noqa: F401 - imported late otherwise, and not traced
     from exdate.notices.document import lines_of
     from exdate.notices.draft import draft_announcement
-    from exdate.schemas.journal import Batch, DamagedJournal, read_entry
+    from exdate.schemas.batches import Batch
+    from exdate.schemas.entries import DamagedJournal
     from exdate.schemas.outputs import read_output
     from exdate.schemas.snapshot import whole_snapshots
     from exdate.streams.engine import Engine
-    from exdate.streams.snapshots import restore, take_snapshot
+    from exdate.streams.engine.books import Books
+    from exdate.streams.engine.snapshots import restore, take_snapshot
+    from exdate.streams.history.rebuild import Rebuild
 
 _SHEET = "xl/worksheets/sheet1.xml"
 
@@ -51,8 +54,8 @@ def records(data: bytes) -> None:
     """Whatever the lines, the outputs are well formed, the journal replays and a snapshot opens."""
     engine, journal = journal_of(data)
     again = Engine()
-    for line in journal:
-        list(again.replay(read_entry(line)))
+    for entry in again.journal.read_all(journal):
+        list(again.replay(entry))
     list(restore(Engine(), whole_snapshots(take_snapshot(engine, 0))[0]))
 
 
@@ -60,7 +63,10 @@ def journal(data: bytes) -> None:
     """The hash is made right, or hardly any input would get past it."""
     line = b'{"hash":"' + sha256(data[73:]).hexdigest().encode() + data[73:]
     with suppress(DamagedJournal):
-        list(Engine().replay(read_entry(line)))
+        engine = Engine()
+        for entry in engine.journal.read_all([line]):
+            Rebuild(Books()).follow(entry, [])
+            list(engine.replay(entry) if entry.decisions is not None else ())
 
 
 def tables(data: bytes) -> None:

@@ -1,11 +1,13 @@
 """One underlying: facts go in, and the difference that they make comes out."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
 from .facts import Announcement, Cancellation, Deposit, Fact, Price, Series, Trade
-from .folding import fold
+from .finality import Finality, PublishedAdjustment
+from .folding import due_finality, fold, is_final
 from .outputs import AdjustmentStatus, Status
 from .projection.outlook import latest_prices
 from .projection.projection import Projection
@@ -15,7 +17,7 @@ from .rules.adjustment import Adjustment
 from .rules.policy import Policy
 from .state.admission import Admission
 from .state.lineage import Lineage
-from .state.memory import Memory
+from .state.memory import Memory, Window
 
 
 class Checkpoint(NamedTuple):
@@ -26,7 +28,7 @@ class Checkpoint(NamedTuple):
 
 
 class Book:
-    """Call `take` for any number of facts, then `settle`; or `close`, which settles too."""
+    """Call `take` for any number of facts, then `settle`; or `close`, and then `finalise`."""
 
     def __init__(self, underlying: str, policy: Policy, memory: Memory | None = None) -> None:
         self._memory = memory or Memory()
@@ -37,17 +39,23 @@ class Book:
     def adopt(self, policy: Policy) -> None:
         """The next `settle` restates everything under this policy."""
         self._projection.policy = policy
-        self._admission = Admission(self._memory, policy, self._projection.timeline.is_echo)
+        self._admission = Admission(self._memory, policy, self._projection.timeline)
         self._stale.everything()
 
-    def take(self, fact: Fact) -> None:
-        """Stores a fact, ignores a repeat, or raises `Refused` and changes nothing."""
+    def take(self, fact: Fact, is_admitted: bool = False) -> None:
+        """Stores a fact, ignores a repeat, or raises `Refused` and changes nothing.
+
+        One that the journal shows to have been admitted is not judged again.
+        """
         if type(fact) is Trade and self._take_new_trade(fact):
             return
         register = self._memory.register
-        if register.same_revision(fact) == fact:
+        if (rival := register.same_revision(fact)) == fact:
             return
-        self._admission.check(fact)
+        if not is_admitted:
+            self._admission.check(fact)
+        elif rival is not None:
+            register.release(fact.type, fact.identity)  # it had been forgotten by then
         replaced = register.get(fact.type, fact.identity)
         if register.file(fact):
             if replaced is not None:
@@ -56,19 +64,35 @@ class Book:
         elif isinstance(replaced, Cancellation):
             self._post(replaced, 1)  # it now has something to cancel
 
+    def forget_identity(self, fact: Fact) -> None:
+        """What is known under it keeps its effect, but can no longer be revised."""
+        self._memory.register.release(fact.type, fact.identity)
+
     def settle(self) -> Iterator[Changes]:
         return self._projection.refresh() if self._stale else iter(())
 
     def close(self, day: date) -> Iterator[Changes]:
-        """Ends every session up to `day`: runs what is due, then moves the window on."""
-        window = self._memory.window
-        if day > window.closed:
-            window.closed = day
+        """Ends every session up to `day`, and runs what is due."""
+        if day > self._memory.window.closed:
+            self._memory.window.closed = day
             self._stale.after_window_moved()
-            yield from self.settle()
-            fold(self._projection)
-            self._admission.recount()
-        yield from self.settle()
+        return self.settle()
+
+    def due_finality(self) -> Finality:
+        return due_finality(self._projection)
+
+    def pin(self, published: Sequence[PublishedAdjustment]) -> Iterator[Changes]:
+        """Has the next `finalise` keep these as they are, rather than as the rules give them."""
+        self._projection.timeline.pins = published
+        self._stale.after_window_moved()
+        return self.settle()
+
+    def finalise(self, finality: Finality) -> Iterator[Changes]:
+        """Moves the window on. The book must be settled."""
+        fold(self._projection, finality)
+        self._projection.timeline.pins = ()
+        self._admission.recount()
+        return self.settle()
 
     def checkpoint(self) -> Checkpoint:
         return Checkpoint(self._memory, self._projection.published.revisions())
@@ -80,8 +104,24 @@ class Book:
     # Questions. The answers are as of the last `settle`.
 
     @property
-    def final_before(self) -> date:
-        return self._memory.window.final_before
+    def window(self) -> Window:
+        return replace(self._memory.window)
+
+    def cum_date_of(self, ex_date: date) -> date:
+        """The earliest that any venue gives it."""
+        policy = self._projection.policy
+        return min(policy.rulebook(name, ex_date).cum_date(ex_date) for name in policy.rulebooks)
+
+    def is_final(self, key: Section) -> bool:
+        return is_final(self._projection, key)
+
+    def standing(self) -> Iterator[Changes]:
+        """All that stands and is not final, as if it were being published for the first time."""
+        return self._projection.published.all_standing()
+
+    def revisions_of(self, fact: Fact) -> list[Fact]:
+        """What is known under its identity, but for bare cancellations."""
+        return self._memory.register.revisions(fact.type, fact.identity)
 
     def size(self) -> int:
         """The facts and opening positions in memory."""
@@ -106,8 +146,13 @@ class Book:
             if isinstance(status, AdjustmentStatus):
                 yield each.ex_date, status
 
-    def lineage(self, first_id: str) -> Lineage | None:
-        return self._projection.catalogue.lineages.get(first_id)
+    def lineages_named(self, name: str) -> list[Lineage]:
+        """By any id, ISIN or name that they have had."""
+        return [
+            lineage
+            for lineage in self._projection.catalogue.lineages.values()
+            if any(name in (*leg.contract.names, leg.contract.name) for leg in lineage.legs)
+        ]
 
     def latest_prices(self, adjustment: Adjustment) -> Iterator[tuple[str | None, Price]]:
         return latest_prices(self._projection, adjustment)

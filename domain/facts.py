@@ -9,6 +9,8 @@ from typing import ClassVar, Literal, NamedTuple
 from .rules.terms import Terms
 
 Kind = Literal["call", "put", "future"]
+MOVEMENTS = ("trade", "position", "exercise", "assignment", "deposit")
+"""The types that are forgotten, once added up, when they leave the window."""
 Identity = str | tuple[datetime.date, str | None] | tuple[datetime.date, str, str]
 
 
@@ -178,6 +180,14 @@ class SessionClose:
     """Every session up to and including `date` has ended."""
 
     date: datetime.date
+
+
+@dataclass(frozen=True, slots=True)
+class Reopening:
+    """An operator asks that a book take facts back to `since` again, until its next close."""
+
+    id: str
+    since: datetime.date
 
 
 def describe(fact: Fact) -> str:

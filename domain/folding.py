@@ -4,28 +4,43 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from .facts import Series
+from .facts import MOVEMENTS, Series
+from .finality import Finality, held_back
+from .outputs import Status
 from .projection.catalogue import classes_of
 from .projection.holdings import FLAT
 from .projection.projection import Projection
 from .projection.strays import SHEET_REASONS
 from .publications import Section
+from .rules.adjustment import Adjustment
 from .rules.calendar import ONE_DAY
 from .state.ledger import Sheet
 from .state.lineage import Lineage, Past
-from .state.memory import Memory
+from .state.memory import FinalAnnouncement
 
 
-def fold(projection: Projection) -> None:
+def due_finality(projection: Projection) -> Finality:
+    window, timeline = projection.memory.window, projection.timeline
+    horizon = max(window.horizon, projection.policy.horizon(window.closed))
+    dates = ((each.cum_date, each.ex_date, _waits(projection, each)) for each in timeline)
+    before = max(window.final_before, held_back(horizon, dates))
+    return Finality(horizon, before, tuple(a.outline for a in timeline if a.ex_date <= before))
+
+
+def _waits(projection: Projection, adjustment: Adjustment) -> bool:
+    """It has asked for a fact, so it must still be able to take it."""
+    lacking = projection.lacking[adjustment.ex_date]
+    return adjustment.status in (Status.SCHEDULED, Status.BLOCKED) or bool(lacking.awaited)
+
+
+def fold(projection: Projection, finality: Finality) -> None:
     """The projection must be up to date, since what is forgotten here is never published again."""
     memory, policy = projection.memory, projection.policy
-    window = memory.window
-    horizon = max(window.horizon, policy.horizon(window.closed))
+    window, horizon, before = memory.window, finality.horizon, finality.before
     if horizon > window.horizon:
         window.horizon = horizon
-        for type_ in ("trade", "position", "exercise", "assignment", "deposit"):
+        for type_ in MOVEMENTS:
             memory.register.forget(type_, _dated_before(horizon))
-    before = _final_before(projection, horizon)
     if before <= window.final_before:
         return
     window.final_before = before
@@ -38,17 +53,19 @@ def fold(projection: Projection) -> None:
     _drop_stray_prices(projection, before)
     _dismiss_expired(projection, undelivered)
 
-    projection.published.forget(partial(is_final, memory, undelivered))
+    projection.published.forget(partial(is_final, projection))
 
 
-def is_final(memory: Memory, undelivered: date, section: Section) -> bool:
+def is_final(projection: Projection, section: Section) -> bool:
     """Whether no fact can change these outputs any more."""
+    memory = projection.memory
     if section.ex_date is not None:
         return section.ex_date <= memory.window.final_before
     match section.about:
         case ("overdrawn", id_, expiry, *_):
-            gone = memory.register.get("series", id_) is None
-            return gone and date.fromisoformat(expiry) < undelivered
+            before, expired = memory.window.final_before, date.fromisoformat(expiry)
+            gone = expired < before and memory.register.get("series", id_) is None
+            return gone and expired < projection.policy.oldest_undelivered(before)
         case (reason, name, day, *_) if reason in SHEET_REASONS:
             dated = date.fromisoformat(day)
             return dated < memory.window.final_before and memory.ledger.get(name, dated) is None
@@ -59,17 +76,14 @@ def _dated_before(day: date) -> Any:
     return lambda fact: fact.date < day
 
 
-def _final_before(projection: Projection, horizon: date) -> date:
-    before = horizon
-    for adjustment in reversed(projection.timeline.adjustments):
-        # Two venues' calendars can put the horizon between a cum date and its ex date.
-        if adjustment.holds_up_later_ones or before < adjustment.ex_date:
-            before = min(before, adjustment.cum_date)
-    return before
-
-
 def _remember_adjustments(projection: Projection, before: date) -> None:
-    history = projection.memory.history
+    history, register = projection.memory.history, projection.memory.register
+    for each in projection.timeline:
+        for id_ in each.members if each.ex_date <= before else ():
+            announcement = register.last_in_full("announcement", id_)
+            assert announcement is not None
+            ran = each.runs and id_ in each.announcements
+            history.announcements[id_] = FinalAnnouncement(announcement.revision, each.ex_date, ran)
     renames = [each for each in projection.renames() if each[0].ex_date <= before]
     projection.memory.cover.fold(before, renames)
     for adjustment, _ in renames:

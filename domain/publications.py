@@ -21,6 +21,12 @@ class Section(NamedTuple):
     ex_date: date | None = None
     about: tuple[str, ...] = ()
 
+    @property
+    def order(self) -> tuple[date, bool, str, tuple[str, ...]]:
+        """By ex date; a series before the positions in it, and those before their cash."""
+        name = "~" if self.type == "cash_differential" else self.type
+        return self.ex_date or date.max, self.type != "series_defined", name, self.about
+
     def key(self, item: str) -> "Section":
         """One output's own section: what its key spells, but for the underlying."""
         return Section(self.type, self.ex_date, (*self.about, item)) if item else self
@@ -83,7 +89,7 @@ class Publications:
     ) -> Iterator[Changes]:
         """Makes `wanted` all that stands for this owner, or for `only` these of its items."""
         shelves = self.shelves.get(owner, {})
-        for section in sorted(shelves.keys() | wanted.keys(), key=_in_order):
+        for section in sorted(shelves.keys() | wanted.keys(), key=lambda each: each.order):
             shelf = shelves.get(section) or Shelf()
             stood = shelf.standing
             if changes := shelf.update(wanted.get(section, {}), only, self._numbering(section)):
@@ -140,10 +146,3 @@ class Publications:
             return last if last and self._resuming else last + 1
 
         return first_revision if self._unshelved else None
-
-
-def _in_order(section: Section) -> tuple[date, bool, str, tuple[str, ...]]:
-    """By ex date; a series before the positions in it, and those before their cash."""
-    later = section.type != "series_defined"
-    name = "~" if section.type == "cash_differential" else section.type
-    return section.ex_date or date.max, later, name, section.about

@@ -6,11 +6,31 @@ from typing import Any
 import orjson
 
 from .domain.rules.policy import Policy
+from .schemas.batches import Batch, cut_into_entries
 from .schemas.encoding import Records, dumps
-from .schemas.journal import Batch, Inputs, cut_into_entries
+from .schemas.entries import Inputs
 from .schemas.outputs import Output, read_output
 from .streams.clock import utc_now
 from .streams.engine import Engine
+
+
+def file_entries(engine: Engine, policy: Policy, batches: Iterable[Batch]) -> Iterator[Inputs]:
+    """The records are taken one by one, in the order given."""
+    for entry in cut_into_entries(batches):
+        change = engine.policy_change(policy)
+        yield Inputs(time=utc_now(), batches=entry, policy=change, stepwise=True)
+
+
+def run_entries(
+    engine: Engine,
+    entries: Iterable[Inputs],
+    journal: Callable[[bytes], object] = lambda line: None,
+) -> Iterator[Records]:
+    for inputs in entries:
+        emitted = engine.process(inputs)
+        yield from (each for each in emitted if isinstance(each, Records) and each.values)
+        for line in engine.seal(inputs):
+            journal(line)
 
 
 def run_batches(
@@ -19,16 +39,7 @@ def run_batches(
     batches: Iterable[Batch],
     journal: Callable[[bytes], object] = lambda line: None,
 ) -> Iterator[Records]:
-    """Takes the records one by one, in the order given."""
-    for entry in cut_into_entries(batches):
-        inputs = Inputs(
-            time=max(utc_now(), engine.time),
-            batches=entry,
-            policy=engine.policy_change(policy),
-            stepwise=True,
-        )
-        yield from (each for each in engine.process(inputs) if isinstance(each, Records))
-        journal(engine.seal(inputs))
+    return run_entries(engine, file_entries(engine, policy, batches), journal)
 
 
 class Adjuster:

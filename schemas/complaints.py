@@ -9,7 +9,7 @@ from pydantic_core import ErrorDetails
 from ..domain.rules.terms import KINDS
 
 MOST_COMPLAINTS = 5
-# Never pydantic's own words: rejections are outputs, and an upgrade must not change a replay.
+# Never pydantic's own words: they speak of Python, and users send JSON or tables.
 _WORDING = {
     "missing": "is missing",
     "extra_forbidden": "is not a known field",

@@ -1,8 +1,7 @@
 """From a book's changes to the bytes that are published.
 
 A close publishes a record or two for every holding, so this is tuned: what the accounts of a
-series share is encoded once, into a template. The journal holds a digest of these bytes, so any
-change to them needs a new rules version.
+series share is encoded once, into a template.
 """
 
 from base64 import b64encode
@@ -11,11 +10,9 @@ from decimal import Decimal
 from functools import lru_cache
 from itertools import count
 from typing import Any, NamedTuple
-from urllib.parse import quote
 
 import orjson
 
-from ..domain.facts import Refused
 from ..domain.outputs import (
     CashDifferential,
     CashTerms,
@@ -26,7 +23,9 @@ from ..domain.outputs import (
 )
 from ..domain.publications import Changes
 from ..domain.rules.rounding import EXACT
+from .entries import Refusal
 from .fields import plain
+from .keys import escaped, spell_key
 from .topics import OUTPUT_TOPIC
 
 RECORDS_AT_ONCE = 2000
@@ -56,8 +55,7 @@ def dumps(value: Any) -> bytes:
 
 def encode(underlying: str, changed: Changes, last_seq: int) -> Iterator[Records]:
     section, changes = changed
-    day = [section.ex_date.isoformat()] if section.ex_date else []
-    key = "/".join(map(_in_key, [section.type, underlying, *day, *section.about])).encode()
+    key = spell_key(underlying, section).encode()
     common: dict[str, Any] = {"type": section.type, "underlying": underlying}
     if section.ex_date and section.type != "alert":
         common["ex_date"] = section.ex_date
@@ -143,27 +141,22 @@ def _literal(text: bytes) -> bytes:
     return text.replace(b"%", b"%%")
 
 
-def _in_key(text: str) -> str:
-    """Keys are plain ASCII whatever users call things, so they are safe in a header."""
-    return quote(text, safe="@:")
-
-
 @lru_cache(maxsize=1 << 17)
 def _item(item: str) -> tuple[bytes, bytes]:
     """As the end of a key, and as JSON."""
-    return b"/" + _in_key(item).encode() if item else b"", orjson.dumps(item)
+    return b"/" + escaped(item).encode() if item else b"", orjson.dumps(item)
 
 
 def encode_rejection(
-    underlying: str | None,
     seq: int,
-    refusal: Refused,
+    refusal: Refusal,
     origin: Mapping[str, Any],
     record: bytes | None,
     size: int,
 ) -> Records:
     """`record` is only the start of a record that was larger than the limit."""
-    key = f"rejected/{_in_key(underlying or '')}/{seq}"
+    underlying = refusal.underlying
+    key = f"rejected/{escaped(underlying or '')}/{seq}"
     event = {
         "type": "rejected",
         "underlying": underlying,

@@ -1,12 +1,14 @@
-"""A book's memory as the lines of a snapshot: each a tag and its data."""
+"""A book's checkpoint as lines, each a tag and its data: in snapshots, and in the journal."""
 
+import zlib
 from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import lru_cache
 from itertools import islice
 from sys import intern
-from typing import Any
+from typing import Any, TypeVar
 
+import orjson
 from pydantic import TypeAdapter
 
 from ..domain.book import Checkpoint
@@ -15,12 +17,17 @@ from ..domain.publications import Section
 from ..domain.state.ledger import Tally
 from ..domain.state.lineage import Leg, Past
 from ..domain.state.memory import History, Memory, Window
+from .encoding import dumps
+from .entries import DamagedJournal
 from .inputs import to_event, validate
+from .snapshot import unpacked_lines
 
 ROWS_IN_A_LINE = 10_000
+UNREADABLE = (ValueError, TypeError, LookupError, AttributeError, AssertionError, zlib.error)
 _WINDOW, _HISTORY, _LEGS = TypeAdapter(Window), TypeAdapter(History), TypeAdapter(tuple[Leg, ...])
 _day = lru_cache(maxsize=4096)(date.fromisoformat)
 
+T = TypeVar("T")
 Line = tuple[str, Any]
 
 
@@ -58,8 +65,8 @@ def write_checkpoint(underlying: str, checkpoint: Checkpoint) -> Iterator[Line]:
     yield "deposits", dict(memory.cover.deposits)
     for account, dated in memory.cover.shares.items():
         yield "cover", [account, [(*key, str(shares)) for key, shares in dated.items()]]
-    for key, revision in checkpoint.revisions:
-        yield "revisions", [[], *key, {"": revision}]
+    for rows in _in_lines(checkpoint.revisions):
+        yield "keys", [(*key, revision) for key, revision in rows]
 
 
 class MemoryReader:
@@ -97,12 +104,19 @@ class MemoryReader:
             case "cover":
                 for day, symbol, shares in data[1]:
                     memory.cover.shares[data[0]][_day(day), symbol] = int(shares)
-            case "revisions":
+            case "keys":
+                for type_, ex_date, about, last in data:
+                    key = Section(type_, ex_date and _day(ex_date), tuple(about))
+                    self.revisions.append((key, last))
+            case "revisions":  # of format 1
                 _, type_, ex_date, about, by_item = data
                 section = Section(type_, ex_date and _day(ex_date), tuple(about))
                 self.revisions += [(section.key(item), last) for item, last in by_item.items()]
             case _:
                 raise ValueError(f"a line has the unknown tag {tag!r}")
+
+    def checkpoint(self) -> Checkpoint:
+        return Checkpoint(self.memory, self.revisions)
 
     def _read_trades(self, *columns: list[Any]) -> None:
         ids, days, accounts, series, sides, quantities, effects, *rest = columns
@@ -130,8 +144,24 @@ class MemoryReader:
         sheet.tallies.update((intern(account), Tally(*counts)) for account, *counts in tallies)
 
 
-def _in_lines(facts: Iterable[Fact]) -> Iterator[list[Fact]]:
-    rest = iter(facts)
+def pack_checkpoint(underlying: str, checkpoint: Checkpoint) -> bytes:
+    packer = zlib.compressobj(level=1)
+    lines = (dumps(line) + b"\n" for line in write_checkpoint(underlying, checkpoint))
+    return b"".join(map(packer.compress, lines)) + packer.flush()
+
+
+def unpack_checkpoint(packed: bytes) -> Checkpoint:
+    reader = MemoryReader()
+    try:
+        for line in unpacked_lines([packed]):
+            reader.read(*orjson.loads(line))
+    except UNREADABLE as error:
+        raise DamagedJournal(f"has a checkpoint that cannot be read: {error!r}") from None
+    return reader.checkpoint()
+
+
+def _in_lines(rows: Iterable[T]) -> Iterator[list[T]]:
+    rest = iter(rows)
     while some := list(islice(rest, ROWS_IN_A_LINE)):
         yield some
 

@@ -1,10 +1,11 @@
 """Settings and rulebooks as data: in a user's file, in the journal and in snapshots."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, dataclass, fields, replace
 from datetime import date
 from typing import Annotated, Any, Literal
 
+import orjson
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from ..domain.methods import METHODS
@@ -18,29 +19,49 @@ from .complaints import explain, quoted
 from .fields import Day, Flag, Text
 from .limits import MARKER_LEAD_DAYS, WINDOW_DAYS
 
-_POLICY = TypeAdapter(Policy)
+_PLAIN = ("default_rulebook", "window_days", "marker_lead_days")
 
 
 class BadRules(ValueError):
     pass
 
 
-def policy_to_data(policy: Policy) -> Any:
-    return _POLICY.dump_python(policy, mode="json")
+@dataclass(frozen=True, slots=True)
+class Options:
+    """The settings that a user has given. The others stay as they are stored."""
+
+    rules: Any = None
+    default_rulebook: str | None = None
+    window_days: int | None = None
+    marker_lead_days: int | None = None
+
+    def over(self, stored: Policy) -> Policy:
+        """Raises `BadRules`."""
+        given = {name: value for name, value in asdict(self).items() if value is not None}
+        if isinstance(self.rules, dict):
+            # A rulebook is never taken away: a stored announcement may name it.
+            known = RULEBOOKS.keys() | self.rules.keys()
+            kept = {name: table for name, table in stored.overrides.items() if name not in known}
+            given["rules"] = self.rules | kept
+        return policy_from_data(policy_to_data(stored) | given)
+
+
+def policy_to_data(policy: Policy) -> dict[str, Any]:
+    return {"rules": policy.overrides, **{name: getattr(policy, name) for name in _PLAIN}}
 
 
 def policy_from_data(data: Any) -> Policy:
     """Raises `ValueError` unless these are settings that a user could have given."""
-    policy = _POLICY.validate_python(data)
-    for rulebook in policy.rulebooks.values():
-        for edition in (rulebook, *dict(rulebook.amendments).values()):
-            values = asdict(edition)
-            del values["amendments"]
-            _Overrides.model_validate(values)
-    if policy.default_rulebook not in policy.rulebooks:
-        raise BadRules(f"there is no rulebook {quoted(policy.default_rulebook)}")
+    rulebooks = read_rulebooks(data["rules"])
+    overrides = orjson.loads(orjson.dumps(data["rules"]))  # with dates as the journal has them
+    policy = Policy(rulebooks, overrides=overrides, **{name: data[name] for name in _PLAIN})
+    if policy.default_rulebook not in rulebooks:
+        raise BadRules(
+            f"there is no rulebook {quoted(policy.default_rulebook)}. "
+            f"Choose from {', '.join(rulebooks)}"
+        )
     for name, most in ("window_days", WINDOW_DAYS), ("marker_lead_days", MARKER_LEAD_DAYS):
-        if not 0 <= getattr(policy, name) <= most:
+        if type(days := getattr(policy, name)) is not int or not 0 <= days <= most:
             raise BadRules(f"{name} must be from 0 to {most}")
     return policy
 

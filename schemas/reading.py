@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from collections.abc import Collection
 from datetime import date, timedelta
 from itertools import accumulate
 from typing import Any
@@ -11,9 +12,9 @@ from pydantic import TypeAdapter, ValidationError
 from ..domain.facts import Fact, Refused, SessionClose
 from ..domain.rules.policy import Policy
 from . import inputs, limits
+from .batches import Note
 from .complaints import explain, quoted
 from .fields import BareNumber, Text
-from .journal import Note
 
 _LONGEST_INTEGER = 30
 _TEXT = TypeAdapter[str](Text)
@@ -35,11 +36,7 @@ def read_record(
     record: bytes | None, policy: Policy, today: date, note: Note | None = None
 ) -> tuple[str | None, Fact | SessionClose]:
     """The underlying is None only for a market-wide marker."""
-    if note and "size" in note:
-        raise too_large(note["size"])
-    if note and "problem" in note:
-        raise BadRecord("invalid", note["problem"])
-    event = parse(record)
+    event = parse_noted(record, note)
     try:
         return read_event(event, policy, today)
     except BadRecord as error:
@@ -60,15 +57,39 @@ def read_event(
         model = inputs.validate(event)
     except ValidationError as error:
         raise BadRecord("invalid", f"Invalid {type_}: {explain(error)}.") from None
-    if problem := _against_settings(type_, model.__dict__, policy, today):
+    if problem := against_settings(type_, model.__dict__, policy, today, policy.rulebooks):
         raise BadRecord("invalid", f"Invalid {type_}: {problem}.")
     return model.__dict__["underlying"], model.to_domain()
+
+
+def read_admitted(record: bytes | None) -> tuple[str | None, Fact | SessionClose]:
+    """One that the journal shows to have been admitted: no setting or clock has a say."""
+    event = parse(record)
+    model = inputs.validate({name: value for name, value in event.items() if value is not None})
+    return model.__dict__["underlying"], model.to_domain()
+
+
+def subject_of(record: bytes | None, note: Note | None = None) -> tuple[str | None, str | None]:
+    """Its underlying and type, as far as they can be read. It is not checked."""
+    try:
+        event = parse_noted(record, note)
+    except BadRecord:
+        return None, None
+    return readable_text(event.get("underlying")), readable_text(event.get("type"))
 
 
 def too_large(size: int) -> BadRecord:
     return BadRecord(
         "too_large", f"The record has {size:,} bytes, and the limit is {limits.RECORD_BYTES:,}."
     )
+
+
+def parse_noted(record: bytes | None, note: Note | None) -> dict[str, Any]:
+    if note and "size" in note:
+        raise too_large(note["size"])
+    if note and "problem" in note:
+        raise BadRecord("invalid", note["problem"])
+    return parse(record)
 
 
 def parse(record: bytes | None) -> dict[str, Any]:
@@ -92,7 +113,6 @@ def parse(record: bytes | None) -> dict[str, Any]:
 
 
 def _syntax(record: bytes) -> str:
-    # Not the parser's own words: they change with Python, and a replay must say the same.
     if not record.strip():
         return "it is empty"
     if not record.lstrip().startswith(b"{"):
@@ -137,7 +157,9 @@ def last_day(policy: Policy, today: date, days_ahead: int = limits.DAYS_AHEAD) -
     return today + timedelta(days=days_ahead + policy.marker_lead_days)
 
 
-def _against_settings(type_: str, values: dict[str, Any], policy: Policy, today: date) -> str:
+def against_settings(
+    type_: str, values: dict[str, Any], policy: Policy, today: date, rulebooks: Collection[str]
+) -> str:
     if type_ == "session_close" and values["date"] > last_day(policy, today, 0):
         return (
             f"date: {values['date']} is in the future, as today is {today}. "
@@ -146,8 +168,8 @@ def _against_settings(type_: str, values: dict[str, Any], policy: Policy, today:
     for name, days in _DAYS_AHEAD.items():
         if (day := values.get(name)) and day > today and day > last_day(policy, today, days):
             return f"{name}: {day} is more than {days // 366} years ahead"
-    if (name := values.get("rulebook") or "") and name not in policy.rulebooks:
-        return f"rulebook: {quoted(name)} is not one of {', '.join(sorted(policy.rulebooks))}"
+    if (name := values.get("rulebook") or "") and name not in rulebooks:
+        return f"rulebook: {quoted(name)} is not one of {', '.join(sorted(rulebooks))}"
     return ""
 
 

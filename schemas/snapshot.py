@@ -5,20 +5,24 @@ hash of the whole, so a snapshot that is damaged or half written is never mistak
 """
 
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from hashlib import sha256
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
+from .entries import FIRST_RELEASE
+
+FORMAT_VERSION = 2
 CHUNK_BYTES = 512 * 1024
 
 
 class Label(BaseModel, frozen=True):
     """Which journal entry the snapshot was taken after."""
 
-    version: Literal[1] = 1
+    version: int = FORMAT_VERSION
     rules: int
+    release: str = FIRST_RELEASE
     entry: int
     hash: str
     offset: int
@@ -35,9 +39,15 @@ class Snapshot(NamedTuple):
     pieces: list[bytes]
 
     def lines(self) -> Iterator[bytes]:
-        unpacker, rest = zlib.decompressobj(), b""
-        for piece in self.pieces:
-            *whole, rest = (rest + unpacker.decompress(piece)).split(b"\n")
+        return unpacked_lines(self.pieces)
+
+
+def unpacked_lines(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    unpacker, rest = zlib.decompressobj(), b""
+    for piece in pieces:
+        for start in range(0, len(piece), CHUNK_BYTES):
+            more = unpacker.decompress(piece[start : start + CHUNK_BYTES])
+            *whole, rest = (rest + more).split(b"\n")
             yield from whole
 
 
@@ -68,11 +78,17 @@ def starts_a_snapshot(chunk: bytes) -> bool:
     return header is not None and header.index == 0
 
 
-def whole_snapshots(chunks: Iterable[bytes]) -> list[Snapshot]:
-    """Those that are complete, undamaged and of a known version; the newest first."""
-    found, current = [], None
+def whole_snapshots(
+    chunks: Iterable[bytes], warn: Callable[[str], object] = lambda line: None
+) -> list[Snapshot]:
+    """Those that are complete, undamaged and of a known format; the newest first."""
+    found, current, unused, later = [], None, 0, None
     for chunk in chunks:
+        unused += 1
         if (header := _header(chunk)) is None:
+            continue
+        if header.label.version > FORMAT_VERSION:
+            later = header.label.version
             continue
         if header.index == 0:
             current = Snapshot(header.label, [])
@@ -81,7 +97,10 @@ def whole_snapshots(chunks: Iterable[bytes]) -> list[Snapshot]:
         current.pieces.append(chunk.partition(b"\n")[2])
         if header.sha256 and header.sha256 == sha256(b"".join(current.pieces)).hexdigest():
             found.append(current)
-            current = None
+            unused, current = unused - len(current.pieces), None
+    if unused:
+        what = f"of format {later}, from a later release" if later else "damaged"
+        warn(f"A snapshot is {what}, so it is passed over. The journal has all that it held.")
     return found[::-1]
 
 

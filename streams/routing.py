@@ -8,7 +8,8 @@ import orjson
 from aiokafka.partitioner import murmur2
 from pydantic import TypeAdapter, ValidationError
 
-from ..schemas.journal import Note
+from ..schemas.batches import Batch, Note
+from ..schemas.topics import FACT_TOPICS, SESSIONS
 
 NOTE_HEADER = "exdate-note"
 _LONGEST_NOTE = 1024
@@ -33,6 +34,27 @@ def partition_of(underlying: str | None, partitions: int) -> int:
     if underlying is None:
         return 0
     return int(murmur2(underlying.encode()) & 0x7FFFFFFF) % partitions
+
+
+def forwards(
+    batch: Batch, index: int, underlying: str | None, is_marker: bool, partition: int, count: int
+) -> list[Forward]:
+    """Where else a record must go; nowhere if it is to be taken in this partition."""
+    if batch.is_file:
+        return []
+    note, home = batch.notes.get(batch.places[index]) or Note(), partition_of(underlying, count)
+    # A marker waits for the facts before it only on its own topic.
+    arrived = batch.source not in FACT_TOPICS
+    if not is_marker:
+        places = [] if home == partition else [(batch.source, home)]
+    elif underlying is not None:
+        places = [] if arrived and home == partition else [(SESSIONS, home)]
+    elif arrived and (note.get("copy") or count == 1):
+        places = []
+    else:
+        places, note = [(SESSIONS, each) for each in range(count)], note | Note(copy=True)
+    note = note | Note(origin=batch.origin(index, partition)) if places else note
+    return [Forward(*place, underlying, batch.records[index], note) for place in places]
 
 
 def read_note(headers: Iterable[tuple[str, bytes | None]]) -> Note | None:

@@ -17,9 +17,12 @@ class Lacking:
 
     def __init__(self) -> None:
         self.in_order: list[str] = []
+        self.awaited: set[str] = set()
+        """The series that a fact could still complete."""
         self._by_series: dict[str, str] = {}
 
-    def note(self, series: str, missing: str | None) -> None:
+    def note(self, series: str, missing: str | None, is_awaited: bool = False) -> None:
+        (self.awaited.add if missing and is_awaited else self.awaited.discard)(series)
         if (before := self._by_series.pop(series, None)) is not None:
             del self.in_order[bisect_left(self.in_order, before)]
         if missing is not None:

@@ -133,7 +133,9 @@ class Projection:
             lacking.note(owner.series, None)
         for step in lineage.steps if lineage else ():
             is_open = self.published.shelf(owner, positions_section(step, owner.series)).standing
-            self.lacking[step.ex_date].note(owner.series, step.missing(is_open > 0))
+            self.lacking[step.ex_date].note(
+                owner.series, step.missing(is_open > 0), not step.is_held
+            )
 
     def _refresh_cover(self) -> Iterator[Changes]:
         cover, depositors = self.memory.cover, self.stale.take(CoverOf)

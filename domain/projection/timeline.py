@@ -5,7 +5,9 @@ from datetime import date
 from decimal import Decimal
 
 from ..facts import Announcement, Price
+from ..finality import PublishedAdjustment
 from ..rules.adjustment import Adjustment
+from ..rules.as_published import pinned
 from ..rules.planner import Planner
 from ..rules.policy import Policy
 from ..state.memory import Memory
@@ -20,22 +22,28 @@ class Timeline:
         self.adjustments: Sequence[Adjustment] = []
         self.adjusted_through = date.min
         """The last cum date of the adjustments that have run."""
+        self.pins: Sequence[PublishedAdjustment] = ()
+        """About to become final, as an earlier release published them."""
         self._new_isins: set[str] = set()
 
     def __iter__(self) -> Iterator[Adjustment]:
         return iter(self.adjustments)
 
     def replan(self, policy: Policy) -> None:
-        window, register = self._memory.window, self._memory.register
-        announcements = []
+        window, register, history = self._memory.window, self._memory.register, self._memory.history
+        to_plan, earlier = [], []
         for id_, latest in register.latest["announcement"].items():
             each = register.last_in_full("announcement", id_)
-            if isinstance(each, Announcement):
-                if (window.final_before - each.ex_date).days < TWIN_REACH_DAYS:
-                    announcements.append(each.called_off() if latest.cancelled else each)
-        isins = frozenset(self._memory.history.isins)
-        planner = Planner(policy, window.closed, self._share_price, isins)
-        self.adjustments = planner.plan(announcements, after=window.final_before)
+            if not isinstance(each, Announcement):
+                continue
+            # By id, not by date: another calendar could move a final action back into the window.
+            final = history.announcements.get(each.id)
+            if final is None or final.revision < each.revision:
+                to_plan.append(each.called_off() if latest.cancelled else each)
+            elif (window.final_before - final.ex_date).days < TWIN_REACH_DAYS:
+                earlier += [] if latest.cancelled else [(final.ex_date, each)]
+        planner = Planner(policy, window.closed, self._share_price, frozenset(history.isins))
+        self.adjustments = pinned(planner.plan(to_plan, earlier), self.pins)
         run = [each for each in self if each.runs]
         self.adjusted_through = max((each.cum_date for each in run), default=date.min)
         self._new_isins = {isin for each in run for isin in each.isins.values()}

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Literal
 
 from ..facts import ClassParameters
+from ..finality import FinalAdjustment
 from ..outputs import Alert, Status
 from .contract import Contract
 from .method import Plan
@@ -45,6 +46,11 @@ class Adjustment:
     @property
     def holds_up_later_ones(self) -> bool:
         return self.in_effect and not self.runs
+
+    @property
+    def outline(self) -> FinalAdjustment:
+        k = self.plan.k
+        return FinalAdjustment(self.ex_date, self.cum_date, self.announcements, k, self.runs)
 
     def parameters(self, symbol: str) -> ClassParameters:
         return self.classes.get(symbol) or ClassParameters()

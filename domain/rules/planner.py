@@ -24,22 +24,23 @@ class Planner:
     used_isins: frozenset[str]
     """Those that adjustments now out of the window gave out."""
 
-    def plan(self, announcements: Iterable[Announcement], after: date) -> list[Adjustment]:
-        """The adjustments with an ex date later than `after`, in date order."""
+    def plan(
+        self, announcements: Iterable[Announcement], final: Iterable[tuple[date, Announcement]]
+    ) -> list[Adjustment]:
+        """In date order. `final` has those that are past changing, with their ex dates."""
         by_ex_date = defaultdict(list)
         for each in sorted(announcements, key=lambda each: each.id):
             by_ex_date[self._rulebook(each).ex_date(each.ex_date)].append(each)
         timeline: list[Adjustment] = []
-        earlier: list[tuple[date, Announcement]] = []
+        earlier = sorted(final, key=lambda each: (each[0], each[1].id))
         for ex_date, group in sorted(by_ex_date.items()):
             duplicates = {}
             for each in group:
                 if not each.cancelled:
-                    if ex_date > after and (twin := self._twin(each, ex_date, earlier)):
+                    if twin := self._twin(each, ex_date, earlier):
                         duplicates[each.id] = _suspicion(each, twin)
                     earlier.append((ex_date, each))
-            if ex_date > after:
-                timeline.append(self._adjustment(ex_date, group, duplicates, timeline))
+            timeline.append(self._adjustment(ex_date, group, duplicates, timeline))
         return timeline
 
     def _rulebook(self, announcement: Announcement) -> Rulebook:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
 from .rulebook import Rulebook
 from .venues import DEFAULT, RULEBOOKS
@@ -18,6 +19,9 @@ class Policy:
     """Facts are taken up to so many trading days behind the latest closed session."""
     marker_lead_days: int = 1
     """A marker may be dated so many days after the clock."""
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+    """The user's tables, from which `rulebooks` was made. Only they are stored, so that a later
+    release's built-in rules apply."""
 
     def rulebook(self, name: str | None, announced: date) -> Rulebook:
         rulebook = self.rulebooks[name or self.default_rulebook]

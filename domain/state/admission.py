@@ -1,8 +1,8 @@
 """Which facts a book turns away because they come too late, or are too many."""
 
 from collections import Counter
-from collections.abc import Callable
 from datetime import date
+from typing import Protocol
 
 from ..facts import Announcement, Cancellation, Fact, Price, Refused, Series, describe
 from ..rules.policy import Policy
@@ -13,9 +13,15 @@ MOST_ANNOUNCEMENTS = 250
 MOST_CLASSES = 500
 
 
+class Planned(Protocol):
+    def is_echo(self, series_id: str) -> bool: ...
+
+    def has_cum_date(self, day: date) -> bool: ...
+
+
 class Admission:
-    def __init__(self, memory: Memory, policy: Policy, is_echo: Callable[[str], bool]) -> None:
-        self._memory, self._policy, self._is_echo = memory, policy, is_echo
+    def __init__(self, memory: Memory, policy: Policy, timeline: Planned) -> None:
+        self._memory, self._policy, self._timeline = memory, policy, timeline
         self.recount()
 
     def recount(self) -> None:
@@ -29,7 +35,9 @@ class Admission:
         latest = register.get(fact.type, fact.identity)
         if latest is not None and fact.revision <= latest.revision:
             return  # it changes nothing that stands
-        if before is not None:
+        if isinstance(before, Announcement):
+            self._check_not_run(fact, before)
+        elif before is not None:
             self._check_date(fact, before)
         if isinstance(before, Series) and before.id in self._memory.pasts:
             if fact.cancelled or (isinstance(fact, Series) and fact.kind != before.kind):
@@ -53,7 +61,11 @@ class Admission:
         window = self._memory.window
         if isinstance(dated, Cancellation):
             return
+        if isinstance(dated, Price) and self._timeline.has_cum_date(dated.date):
+            return  # a new calendar can move a cum date behind the window
         if isinstance(dated, Announcement):
+            if self._is_planned(dated):
+                return
             what, day, oldest = "cum date", self.cum_date(dated), window.final_before
         elif isinstance(dated, Series):
             self._check_listing(fact, dated)
@@ -62,16 +74,39 @@ class Admission:
             oldest = window.final_before if isinstance(dated, Price) else window.horizon
             what, day = "date", dated.date
         if day < oldest:
-            whose = "its" if dated is fact else "its earlier revision's"
-            raise _too_late(
-                fact,
-                f"{whose} {what} is {day}. Sessions are closed through {window.closed}, "
-                f"and nothing before {oldest} can change any more.",
-            )
+            raise self._before_window(fact, dated, f"{what} is {day}", oldest)
+
+    def _check_not_run(self, fact: Fact, before: Announcement) -> None:
+        """One that never ran may be given a new date, however old it is."""
+        final = self._memory.history.announcements.get(before.id)
+        if final is not None and final.revision == before.revision:
+            if final.ran or isinstance(fact, Cancellation):
+                said = f"cum date is {self.cum_date(before)}"
+                raise self._before_window(fact, before, said, self._memory.window.final_before)
+
+    def _is_planned(self, announcement: Announcement) -> bool:
+        known = self._memory.register.get("announcement", announcement.id)
+        return (
+            isinstance(known, Announcement)
+            and known.ex_date == announcement.ex_date
+            and known.id not in self._memory.history.announcements
+        )
+
+    def _before_window(self, fact: Fact, dated: Fact, said: str, oldest: date) -> Refused:
+        whose = "its" if dated is fact else "its earlier revision's"
+        return _too_late(
+            fact,
+            f"{whose} {said}. Sessions are closed through {self._memory.window.closed}, "
+            f"and nothing before {oldest} can change any more.",
+        )
 
     def _check_listing(self, fact: Fact, series: Series) -> None:
         cum_date = self._memory.history.last_cum_date
-        if cum_date and (series.listed or date.min) <= cum_date and not self._is_echo(series.id):
+        if (
+            cum_date
+            and (series.listed or date.min) <= cum_date
+            and not self._timeline.is_echo(series.id)
+        ):
             raise _too_late(
                 fact,
                 f"it would change the adjustment at the close of {cum_date}, which is final. "

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from .cover import Cover
 from .ledger import Ledger
@@ -19,14 +20,22 @@ class Window:
     final_before: date = date.min
     """Earlier days are folded, and adjustments with this ex date or an earlier one are final.
 
-    It is the horizon, unless a blocked adjustment holds it back so that it can still be put right.
+    It is the horizon, unless an adjustment that still waits for a fact holds it back.
     """
+
+
+class FinalAnnouncement(NamedTuple):
+    revision: int
+    ex_date: date
+    """As the calendar then had it."""
+    ran: bool
 
 
 @dataclass(slots=True)
 class History:
     """What is kept of the adjustments that are final."""
 
+    announcements: dict[str, FinalAnnouncement] = field(default_factory=dict)
     last_cum_date: date | None = None
     ex_dates: set[date] = field(default_factory=set)
     isins: set[str] = field(default_factory=set)

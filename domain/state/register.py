@@ -32,9 +32,7 @@ class Register:
         latest = self.get(type_, identity)
         if not isinstance(latest, Cancellation):
             return latest
-        earlier = self.superseded.get((type_, identity), {}).values()
-        in_full = (fact for fact in earlier if not isinstance(fact, Cancellation))
-        return max(in_full, key=lambda fact: fact.revision, default=None)
+        return max(self.revisions(type_, identity), key=lambda fact: fact.revision, default=None)
 
     def same_revision(self, fact: Fact) -> Fact | None:
         latest = self.get(fact.type, fact.identity)
@@ -59,6 +57,15 @@ class Register:
             self.superseded.setdefault((fact.type, fact.identity), {})[lower.revision] = lower
         return counts
 
+    def release(self, type_: str, identity: Identity) -> None:
+        self.latest[type_].pop(identity, None)
+        self.superseded.pop((type_, identity), None)
+
+    def revisions(self, type_: str, identity: Identity) -> list[Fact]:
+        """Those that have the fact's fields."""
+        known = [self.get(type_, identity), *self.superseded.get((type_, identity), {}).values()]
+        return [fact for fact in known if fact and not isinstance(fact, Cancellation)]
+
     def forget(self, type_: str, is_old: Callable[[Fact], bool]) -> None:
         """Drops each identity whose revisions are all old. Bare cancellations go with them."""
         latest = self.latest[type_]
@@ -69,8 +76,7 @@ class Register:
             if type(fact) is Cancellation or not is_old(fact)
         }
         for key in [key for key in self.superseded if key[0] == type_]:
-            revisions = [latest[key[1]], *self.superseded[key].values()]
-            in_full = [fact for fact in revisions if not isinstance(fact, Cancellation)]
+            in_full = self.revisions(*key)
             if in_full and all(map(is_old, in_full)):
                 del self.superseded[key]
                 kept.pop(key[1], None)

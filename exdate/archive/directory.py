@@ -7,26 +7,34 @@ run wrote lies beyond the recorded ends: readers ignore it, and the next run rem
 import fcntl
 import os
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Literal
 
 from pydantic import BaseModel, ValidationError
 
-from ..adjuster import run_batches
-from ..domain.rules.policy import Policy
+from ..adjuster import file_entries, run_entries
+from ..domain.facts import Reopening
 from ..errors import UsageError
+from ..files.rules import settings_over
+from ..files.sending import marker
+from ..schemas.batches import Batch
 from ..schemas.encoding import Records
-from ..schemas.journal import GENESIS, Batch, DamagedJournal, read_entry, stated_hash
-from ..schemas.snapshot import whole_snapshots
+from ..schemas.entries import GENESIS, DamagedJournal, Inputs, LaterJournal, Restatement
+from ..schemas.journal import stated_hash
+from ..schemas.policy import Options
+from ..schemas.snapshot import Snapshot, whole_snapshots
+from ..streams.clock import utc_now
 from ..streams.engine import Engine
-from ..streams.snapshots import UnusableSnapshot, restore, take_snapshot
+from ..streams.engine.snapshots import UnusableSnapshot, restore, take_snapshot
+from ..streams.history.recomputing import recomputed
+from ..streams.history.restating import reopen, take_over
+from ..streams.history.stored import Stream
+from .lines import one_stream, read_lines, replace_file
 
 SNAPSHOT_RECORDS = 10_000
-_LONGEST_LINE = 8 << 20
-_READ_AT_ONCE = 1 << 20
 
 
 class Head(BaseModel):
@@ -40,9 +48,11 @@ class Head(BaseModel):
 
 
 class Directory:
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self.journal, self.outputs = path / "journal.jsonl", path / "outputs.jsonl"
+    partition, partitions = 0, 1
+
+    def __init__(self, path: Path, warn: Callable[[str], object] = lambda line: None) -> None:
+        self.path, self._warn = path, warn
+        self.journal_file, self.outputs_file = path / "journal.jsonl", path / "outputs.jsonl"
         self._head, self._snapshot = path / "head.json", path / "snapshot.bin"
 
     def head(self) -> Head | None:
@@ -51,10 +61,10 @@ class Directory:
         except FileNotFoundError:
             return None
         except ValidationError:
-            raise DamagedJournal(f"{self._head} was altered, or is of a later version") from None
+            raise LaterJournal(f"{self._head} was altered, or is of a later release.") from None
 
     def require(self) -> "Directory":
-        if not (self.journal.is_file() or self._head.is_file()):
+        if not (self.journal_file.is_file() or self._head.is_file()):
             raise UsageError(
                 f"{self.path} has no journal. Make one with: exdate run FILE --out DIR"
             )
@@ -62,73 +72,117 @@ class Directory:
 
     def head_by_size(self) -> Head:
         """Stands in for a `head.json` that was not copied along with the rest."""
-        journal, outputs = (each.stat().st_size for each in (self.journal, self.outputs))
+        journal, outputs = (each.stat().st_size for each in (self.journal_file, self.outputs_file))
         return Head(hash=f"{journal}/{outputs}", journal_bytes=journal, outputs_bytes=outputs)
 
     def journal_lines(self, start: int = 0, end: int | None = None) -> Iterator[bytes]:
         """Between two byte offsets; by default, all but what an unfinished run has written."""
         if end is None and (head := self.head()) and head.writing:
             end = head.journal_bytes
-        return read_lines(self.journal, start, end)
+        return read_lines(self.journal_file, start, end)
 
     def output_lines(self, start: int = 0, end: int | None = None) -> Iterator[bytes]:
         if end is None and (head := self.head()) and head.writing:
             end = head.outputs_bytes
-        return read_lines(self.outputs, start, end)
+        return read_lines(self.outputs_file, start, end)
 
-    def engine(self) -> Engine:
-        """As the last run left it."""
-        engine = self._newest_snapshot()
-        for number, line in enumerate(self.journal_lines(), 1):
-            if number > engine.entries:
-                try:
-                    deque(engine.replay(read_entry(line)), maxlen=0)
-                except DamagedJournal as damage:
-                    raise DamagedJournal(f"Journal entry {number} {damage}.") from None
-        return engine
+    def journal(self, start: int = 0) -> Iterator[bytes]:
+        return islice(self.journal_lines(), start, None)
 
-    def run(self, policy: Policy | None, batches: Iterable[Batch]) -> Iterator[Records]:
-        """Continues the journal with these records and, unless others are given, its settings."""
+    def outputs(self) -> dict[str, Stream]:
+        is_kept = self.outputs_file.exists()
+        lines = self.output_lines() if is_kept else recomputed(self.journal(), 0, 1)
+        return one_stream(self.outputs_file.name, lines)
+
+    def load(self) -> tuple[Engine, Inputs | None]:
+        """As the last run left it; and, if that was another build, the entry that takes over."""
+        engine, snapshot = self._newest_snapshot()
+        for entry in engine.journal.read_all(self.journal(engine.journal.length)):
+            if engine.journal.is_own:
+                deque(engine.replay(entry), maxlen=0)
+        return engine, None if engine.journal.is_own else take_over(self, snapshot, utc_now())
+
+    def run(
+        self, options: Options, batches: Iterable[Batch], close: str | None = None
+    ) -> Iterator[Records]:
+        """Continues the journal with these records. Settings that are not given stay as stored."""
         self.path.mkdir(parents=True, exist_ok=True)
-        with self._lock(), self.journal.open("ab") as journal, self.outputs.open("ab") as outputs:
-            engine = self._recover(journal, outputs)
+        with self._lock():
+            engine, takeover = self._recover()
+            stored = takeover.policy if takeover and takeover.policy else engine.books.policy
+            policy = settings_over(stored, options)
+            markers = [] if close is None else [marker(close, policy)]
+            entries = file_entries(engine, policy, chain(batches, markers))
+            yield from self._append(engine, chain(filter(None, [takeover]), entries))
+
+    def upgrade(self) -> Inputs | None:
+        with self._lock():
+            engine, takeover = self._recover()
+            deque(self._append(engine, [takeover]) if takeover else (), maxlen=0)
+        return takeover
+
+    def reopen(self, underlying: str, request: Reopening) -> Restatement:
+        with self._lock():
+            engine, takeover = self._recover()
+            if takeover and takeover.restatement:
+                count = sum(len(each.values) for each in self._append(engine, [takeover]))
+                self._warn(f"Upgraded first. Revisions: {count:,}. See them with: exdate replay")
+            book = engine.books.by_name.get(underlying)
+            inputs = reopen(self, book, underlying, request, utc_now())
+            assert inputs.restatement is not None
+            if inputs.restatement.checkpoints:
+                deque(self._append(engine, [inputs]), maxlen=0)
+        return inputs.restatement
+
+    def _append(self, engine: Engine, entries: Iterable[Inputs]) -> Iterator[Records]:
+        with self.journal_file.open("ab") as journal, self.outputs_file.open("ab") as outputs:
+            if (head := self.head()) and head.writing:
+                for file, size in ((journal, head.journal_bytes), (outputs, head.outputs_bytes)):
+                    file.seek(file.truncate(size))
             self._mark(engine, journal, outputs, writing=True)
-            policy = policy or engine.policy
-            for records in run_batches(engine, policy, batches, lambda e: journal.write(e + b"\n")):
+            for records in run_entries(engine, entries, lambda line: journal.write(line + b"\n")):
                 outputs.write(b"\n".join(records.values) + b"\n")
                 yield records
             self._mark(engine, journal, outputs, writing=False)
-            if engine.work >= max(SNAPSHOT_RECORDS, engine.size() // 10):
-                chunks = take_snapshot(engine, journal_offset=engine.entries - 1)
-                replace_file(self._snapshot, (len(each).to_bytes(4) + each for each in chunks))
+        if engine.journal.work >= max(SNAPSHOT_RECORDS, engine.size() // 10):
+            chunks = take_snapshot(engine, journal_offset=engine.journal.length - 1)
+            replace_file(self._snapshot, (len(each).to_bytes(4) + each for each in chunks))
 
-    def _recover(self, journal: IO[bytes], outputs: IO[bytes]) -> Engine:
+    def _recover(self) -> tuple[Engine, Inputs | None]:
         try:
-            engine, head = self.engine(), self.head()
+            head, (engine, takeover) = self.head(), self.load()
+        except LaterJournal:
+            raise
         except DamagedJournal:
             raise self._damaged() from None
+        files = self.journal_file, self.outputs_file
+        sizes = [file.stat().st_size if file.exists() else 0 for file in files]
         if head is None:
-            if not engine.entries and outputs.tell():
-                raise UsageError(f"{self.outputs} exists, but has no journal. Choose another DIR.")
-            return engine
-        for file, size in ((journal, head.journal_bytes), (outputs, head.outputs_bytes)):
-            if head.writing and file.tell() > size:
-                file.truncate(size)
-            if file.seek(0, os.SEEK_END) != size or head.hash != engine.head:
+            if sizes[1] and not engine.journal.length:
+                raise UsageError(f"{files[1]} exists, but has no journal. Choose another DIR.")
+            return engine, takeover
+        for size, recorded in zip(sizes, (head.journal_bytes, head.outputs_bytes), strict=True):
+            is_as_left = size >= recorded if head.writing else size == recorded
+            if not is_as_left or head.hash != engine.journal.head:
                 raise self._damaged()
-        return engine
+        return engine, takeover
 
-    def _newest_snapshot(self) -> Engine:
+    def _newest_snapshot(self) -> tuple[Engine, Snapshot | None]:
         """A new engine, unless the snapshot is sound and is of this journal."""
-        with suppress(OSError, ValueError, UnusableSnapshot), self._snapshot.open("rb") as file:
-            chunks = iter(lambda: file.read(int.from_bytes(file.read(4))), b"")
-            [snapshot], engine = whole_snapshots(chunks), Engine()
-            covered = islice(self.journal_lines(), snapshot.label.entry)
-            hashes = [stated_hash(line) for line in covered]
-            if (len(hashes), hashes[-1:]) == (snapshot.label.entry, [snapshot.label.hash]):
-                deque(restore(engine, snapshot), maxlen=0)
-                return engine
-        return Engine()
+        with suppress(OSError, DamagedJournal), self._snapshot.open("rb") as file:
+            size, engine = self._snapshot.stat().st_size, Engine()
+            chunks = iter(lambda: file.read(min(int.from_bytes(file.read(4)), size)), b"")
+            for snapshot in whole_snapshots(list(chunks) or [b""], self._warn):
+                label = snapshot.label
+                hashes = [stated_hash(line) for line in islice(self.journal(), label.entry)]
+                try:
+                    if (len(hashes), hashes[-1:]) != (label.entry, [label.hash]):
+                        raise UnusableSnapshot("the journal has no such entry")
+                    deque(restore(engine, snapshot), maxlen=0)
+                    return engine, snapshot
+                except UnusableSnapshot as why:
+                    self._warn(f"{self._snapshot} is passed over: {why}.")
+        return Engine(), None
 
     def _damaged(self) -> UsageError:
         return UsageError(
@@ -141,8 +195,8 @@ class Directory:
             file.flush()
             os.fsync(file.fileno())
         head = Head(
-            entries=engine.entries,
-            hash=engine.head,
+            entries=engine.journal.length,
+            hash=engine.journal.head,
             journal_bytes=journal.tell(),
             outputs_bytes=outputs.tell(),
             writing=writing,
@@ -161,26 +215,3 @@ class Directory:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
-
-
-def replace_file(path: Path, content: Iterable[bytes]) -> None:
-    """Readers see the old file or the new one, never a part."""
-    draft = path.with_name(f".{path.name}.draft")
-    try:
-        with draft.open("wb") as file:
-            file.writelines(content)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def read_lines(path: Path, start: int = 0, end: int | None = None) -> Iterator[bytes]:
-    if not path.exists():
-        return
-    with path.open("rb", buffering=_READ_AT_ONCE) as file:
-        at = file.seek(start)
-        while (end is None or at < end) and (line := file.readline(_LONGEST_LINE)):
-            at += len(line)
-            yield line.removesuffix(b"\n")

@@ -1,7 +1,7 @@
 """A holding's trail, told as a worked example."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from ..reports.standing import Event
 from .trail import Revision, Trail, follow
 
 MOST_CAUSES = 5
+_CHECKED = ("lot", "strike", "per_contract")
 
 
 class Passage(NamedTuple):
@@ -46,11 +47,32 @@ def _passages(trail: Trail, account: str) -> Iterator[Passage]:
             f"{title}: K", [*adjustment.plan.working, *adjustment.missing] or ["No effect."]
         )
         if adjustment.runs and (step := trail.steps.get(ex_date)):
-            outputs = {o["type"]: o for o in standing if o["ex_date"] == ex_date and not o["void"]}
+            outputs = {
+                o["type"]: o for o in standing if o["ex_date"] == str(ex_date) and not o["void"]
+            }
             yield Passage(f"Ex {ex_date}: the series", list(step.explained()))
             yield Passage(f"Ex {ex_date}: the account", list(_holding(step, outputs)))
+    if stale := list(_not_as_published(trail)):
+        yield Passage("Where today's rules differ from what was published", stale)
     told = [_revision(each, trail) for each in trail.revisions]
     yield Passage("What was published, and why", told or ["Nothing: no adjustment has moved it."])
+
+
+def _not_as_published(trail: Trail) -> Iterator[str]:
+    """Another release's figures stand if they are final, and until an upgrade revises the rest."""
+    last = {each.output["key"]: each for each in trail.revisions}
+    for output, release in ((each.output, each.release) for each in last.values()):
+        step = trail.steps.get(date.fromisoformat(output["ex_date"]))
+        if output["void"] or output["type"] == "delivery_carried":
+            continue
+        terms = step and (step.cash if "amount" in output else step.after)
+        for name in _CHECKED:
+            today = getattr(terms, name, None)
+            if output.get(name) and Decimal(output[name]) != today:
+                yield (
+                    f"ex {output['ex_date']}: release {release} published {name} {output[name]}, "
+                    f"which stands. Today's rules give {'none' if today is None else today}."
+                )
 
 
 def _facts(trail: Trail) -> list[str]:
@@ -130,8 +152,8 @@ def _revision(revision: Revision, trail: Trail) -> str:
     told = [_fact(each) for each in closes[-1:] or causes[-MOST_CAUSES:]]
     if output["revision"] > 1:
         told = [_fact(each) for each in causes[-MOST_CAUSES:]]
-    if revision.new_settings:
-        told.append("a change of settings")
+    if revision.other_cause:
+        told.append(revision.other_cause)
     return (
         f"{revision.time:%Y-%m-%d %H:%M:%S} UTC, entry {revision.entry}: {output['type']} ex "
         f"{output['ex_date']}, revision {output['revision']}{', void' if output['void'] else ''}: "

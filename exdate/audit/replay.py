@@ -1,37 +1,57 @@
-"""Recomputes the outputs from the journal alone."""
+"""What was published, from the journal."""
 
-from collections.abc import Callable, Iterator
-from datetime import datetime
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import UTC, datetime
+from itertools import islice
 
 from ..archive import Archive
-from ..schemas.encoding import Records
-from ..schemas.journal import DamagedJournal, Entry, read_entry
+from ..schemas.entries import Entry
+from ..schemas.journal import Chain
 from ..streams.engine import Engine
+from ..streams.history.outputs import OutputReader
+from ..streams.history.stored import Stored
+
+_TIME = re.compile(rb'"time":"([^"]+)"')
 
 
-def replay_partition(
-    archive: Archive,
-    engine: Engine,
-    as_of: datetime | None = None,
-    on_entry: Callable[[Entry], None] = lambda entry: None,
-) -> Iterator[Records]:
-    """Brings a new engine up to date. `on_entry` sees each entry just before it is applied."""
-    for line in archive.journal(engine.partition):
-        try:
-            entry = read_entry(line)
-            if as_of is not None and entry.inputs.time > as_of:
-                return
-            on_entry(entry)
-            yield from engine.replay(entry)
-        except DamagedJournal as damage:
-            raise DamagedJournal(f"{name_entry(engine, engine.entries + 1)} {damage}.") from None
+def replay(archive: Archive, as_of: datetime | None = None) -> Iterator[list[bytes]]:
+    """This build's entries are recomputed. Another's outputs are read, and checked by its seals."""
+    for stored in archive.parts:
+        engine = Engine(stored.partition, stored.partitions)
+        reader = OutputReader(stored.outputs(), engine.journal)
+        for entry in entries(stored, engine.journal, as_of):
+            if engine.journal.is_own:
+                reader.skip(entry)
+                yield from (records.values for records in engine.replay(entry))
+            else:
+                yield reader.take(entry)
 
 
-def replay(archive: Archive, as_of: datetime | None = None) -> Iterator[Records]:
-    for partition in range(archive.partitions):
-        yield from replay_partition(archive, Engine(partition, archive.partitions), as_of)
+def entries(stored: Stored, chain: Chain, as_of: datetime | None) -> Iterator[Entry]:
+    if as_of is None:
+        return chain.read_all(stored.journal())
+    lines = islice(stored.journal(), _lines_by(stored, as_of))
+    return filter(None, map(chain.read, lines))
 
 
-def name_entry(engine: Engine, number: int) -> str:
-    where = f" of partition {engine.partition}" if engine.partitions > 1 else ""
-    return f"Journal entry {number}{where}"
+def _lines_by(stored: Stored, as_of: datetime) -> int:
+    """An entry was written before those that follow it, whatever a clock that jumped may say."""
+    known, before, last = 0, None, None
+    for number, time in enumerate(map(_time, stored.journal()), 1):
+        if last is not None and last <= as_of:
+            jumped_back_and_returned = before is not None and last < before <= time
+            if not jumped_back_and_returned or (before and before <= as_of):
+                known = number - 1
+        before, last = last, time
+    return number if last is not None and last <= as_of else known
+
+
+def _time(line: bytes) -> datetime:
+    """A line with no time is damaged. It counts as early, so that reading it says what is wrong."""
+    found = _TIME.search(line, 0, 1024)
+    with suppress(ValueError):
+        if found and (time := datetime.fromisoformat(found[1].decode())).tzinfo:
+            return time
+    return datetime.min.replace(tzinfo=UTC)

@@ -1,20 +1,24 @@
-"""Follows one account's holding in one series through a replay, and keeps what bears on it."""
+"""Follows one account's holding in one series through the journal, and keeps what bears on it."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 
 import orjson
 
 from ..archive import Archive
+from ..domain.book import Book
 from ..domain.facts import Announcement, Cancellation, Deposit, Fact, Price, Series, SessionClose
 from ..domain.rules.adjustment import Adjustment
 from ..domain.rules.step import Step
 from ..reports.standing import Event
-from ..schemas.encoding import Records
-from ..schemas.journal import Entry
+from ..schemas.entries import Entry
+from ..schemas.keys import read_key
 from ..streams.engine import Engine
+from ..streams.history.outputs import OutputReader
+from ..streams.history.rebuild import Rebuild
+from ..streams.history.stored import Stored
 from ..streams.routing import partition_of
-from .replay import replay_partition
+from .replay import entries
 
 _ACCOUNT_OUTPUTS = ("position_adjusted", "delivery_carried", "cash_differential")
 
@@ -31,9 +35,10 @@ class Revision:
     output: Event
     entry: int
     time: datetime
+    release: str
     taken_with: list[Seen]
     """The facts taken since the outputs before it. Its cause is among them."""
-    new_settings: bool
+    other_cause: str | None
 
 
 @dataclass(slots=True)
@@ -43,49 +48,54 @@ class Trail:
     names: set[str] = field(default_factory=set)
     facts: list[Seen] = field(default_factory=list)
     revisions: list[Revision] = field(default_factory=list)
-    adjustments: dict[str, Adjustment] = field(default_factory=dict)
+    adjustments: dict[date, Adjustment] = field(default_factory=dict)
     """By ex date, as each last stood."""
-    steps: dict[str, Step] = field(default_factory=dict)
+    steps: dict[date, Step] = field(default_factory=dict)
 
 
 def follow(
     archive: Archive, account: str, series: str, underlying: str | None, as_of: datetime | None
 ) -> list[Trail]:
     """`series` is any id, ISIN or name that it has had. Two underlyings may both have one."""
-    count = archive.partitions
-    trails = []
-    for partition in range(count) if underlying is None else [partition_of(underlying, count)]:
-        follower = _Follower(Engine(partition, count), account, series)
-        for records in replay_partition(archive, follower.engine, as_of, follower.start_entry):
-            follower.see_outputs(records)
-        trails += follower.finish()
+    parts = archive.parts
+    chosen = parts if underlying is None else [parts[partition_of(underlying, len(parts))]]
+    trails = [each for part in chosen for each in _Follower(account, series).follow(part, as_of)]
     return [trail for trail in trails if underlying in (None, trail.underlying)]
 
 
 class _Follower:
-    def __init__(self, engine: Engine, account: str, series: str) -> None:
-        self.engine, self._account, self._series = engine, account, series
-        engine.witness = self._see_fact
+    def __init__(self, account: str, series: str) -> None:
+        self._account, self._series = account, series
         self._facts: list[Seen] = []
         self._identities: set[object] = set()
         self._recent: list[Seen] = []
         self._revisions: list[Revision] = []
         self._trails: dict[tuple[str, str], Trail] = {}
-        self._wanted: set[tuple[str, str]] = set()
 
-    def start_entry(self, entry: Entry) -> None:
-        self._look_at_wanted()
-        self._entry, self._recent = entry, []
+    def follow(self, stored: Stored, as_of: datetime | None) -> list[Trail]:
+        engine = Engine(stored.partition, stored.partitions)
+        rebuild, reader = Rebuild(engine.books), OutputReader(stored.outputs(), engine.journal)
+        engine.books.witness = self
+        for entry in entries(stored, engine.journal, as_of):
+            self._entry, self._recent = entry, []
+            self._follows_each_fact = entry.inputs.stepwise and engine.journal.is_own
+            outputs = reader.take(entry)
+            if engine.journal.is_own:
+                rebuild.told.add(outputs)
+                for records in engine.replay(entry):
+                    self._see_outputs(records.values)
+            else:
+                rebuild.follow(entry, outputs)
+                self._see_outputs(outputs)
+        rebuild.settle()
+        for underlying, book in engine.books.by_name.items():
+            self.see_book(underlying, book)
+        return [self._finish(trail) for _, trail in sorted(self._trails.items())]
 
-    def _see_fact(self, underlying: str | None, fact: Fact | SessionClose) -> None:
-        if self._entry.inputs.stepwise:
+    def see_fact(self, underlying: str | None, fact: Fact | SessionClose) -> None:
+        if self._follows_each_fact:
             self._recent = []
-        if isinstance(fact, SessionClose):
-            self._look_at_wanted()  # while they are still in the window
-        elif isinstance(fact, Series):
-            if underlying and self._series in (fact.id, fact.name):
-                self._wanted.add((underlying, fact.id))
-        elif not isinstance(fact, Announcement | Price | Cancellation):
+        if not isinstance(fact, SessionClose | Series | Announcement | Price | Cancellation):
             # A correction can move a fact to another account, or bring it from one.
             identity = underlying, fact.type, fact.identity
             if fact.account == self._account:
@@ -95,53 +105,37 @@ class _Follower:
         self._recent.append(seen := Seen(underlying, fact, self._entry.number))
         self._facts.append(seen)
 
-    def see_outputs(self, records: Records) -> None:
-        if records.type == "series_defined":
-            for output in map(orjson.loads, records.values):
-                if self._series in (output["series"], output["isin"], output["name"]):
-                    self._wanted.add((output["underlying"], output["series"].rpartition("@")[0]))
-                self._look_at(output["underlying"], output["series"].rpartition("@")[0])
-        elif records.type in _ACCOUNT_OUTPUTS:
-            member = b'"account":%b,' % orjson.dumps(self._account)
-            entry = self._entry
-            for output in (orjson.loads(value) for value in records.values if member in value):
-                new_settings = entry.number > 1 and entry.inputs.policy is not None
-                self._revisions.append(
-                    Revision(
-                        output, entry.number, entry.inputs.time, self._recent.copy(), new_settings
-                    )
-                )
-                self._look_at_wanted()
-
-    def _look_at_wanted(self) -> None:
-        for underlying, first_id in self._wanted:
-            self._look_at(underlying, first_id)
-
-    def _look_at(self, underlying: str, first_id: str) -> None:
+    def see_book(self, underlying: str, book: Book) -> None:
         """Notes how the series is adjusted as things stand. What has left the window is final."""
-        trail = self._trails.setdefault((underlying, first_id), Trail(underlying, first_id))
-        book = self.engine.books[underlying]
-        final = book.final_before.isoformat()
-        trail.adjustments = {day: each for day, each in trail.adjustments.items() if day <= final}
-        trail.steps = {day: each for day, each in trail.steps.items() if day <= final}
-        if lineage := book.lineage(first_id):
-            trail.names.update(lineage.names)
-            trail.steps |= {step.ex_date.isoformat(): step for step in lineage.steps}
-            trail.adjustments |= {each.ex_date.isoformat(): each for each in book.adjustments()}
+        final = book.window.final_before
+        known = (first_id for name, first_id in self._trails if name == underlying)
+        for name in {self._series, *known}:
+            for lineage in book.lineages_named(name):
+                key = underlying, lineage.id
+                trail = self._trails.setdefault(key, Trail(*key))
+                trail.names.update(lineage.names)
+                trail.adjustments = {d: each for d, each in trail.adjustments.items() if d <= final}
+                trail.adjustments |= {each.ex_date: each for each in book.adjustments()}
+                trail.steps = {day: each for day, each in trail.steps.items() if day <= final}
+                trail.steps |= {step.ex_date: step for step in lineage.steps}
 
-    def finish(self) -> list[Trail]:
-        self._look_at_wanted()
-        trails = [self._trails[key] for key in sorted(self._wanted)]
-        for trail in trails:
-            mine = [each for each in self._facts if each.underlying in (None, trail.underlying)]
-            trail.facts = self._bearing_on(trail, mine)
-            trail.revisions = [
-                each
-                for each in self._revisions
-                if each.output["underlying"] == trail.underlying
-                and each.output["series"] in trail.names
-            ]
-        return [trail for trail in trails if trail.names]
+    def _see_outputs(self, values: list[bytes]) -> None:
+        member, entry = b'"account":%b,' % orjson.dumps(self._account), self._entry
+        for output in (orjson.loads(value) for value in values if member in value):
+            if output["type"] in _ACCOUNT_OUTPUTS:
+                when = entry.number, entry.inputs.time, entry.release
+                self._revisions.append(Revision(output, *when, self._recent.copy(), _cause(entry)))
+
+    def _finish(self, trail: Trail) -> Trail:
+        mine = [each for each in self._facts if each.underlying in (None, trail.underlying)]
+        trail.facts = self._bearing_on(trail, mine)
+        trail.revisions = [
+            each
+            for each in self._revisions
+            if each.output["underlying"] == trail.underlying
+            and read_key(each.output["key"]).about[0] == trail.first_id
+        ]
+        return trail
 
     def _bearing_on(self, trail: Trail, facts: list[Seen]) -> list[Seen]:
         cum_dates = {each.cum_date for each in trail.adjustments.values()}
@@ -165,3 +159,12 @@ class _Follower:
             if isinstance(each.fact, SessionClose)
             or (each.fact.type, each.fact.identity) in identities
         ]
+
+
+def _cause(entry: Entry) -> str | None:
+    """Of outputs that no fact called for."""
+    if (restatement := entry.inputs.restatement) is None:
+        return "a change of settings" if entry.number > 1 and entry.inputs.policy else None
+    if restatement.is_whole:
+        return f"the upgrade to release {entry.release}"
+    return f"the reopening from {restatement.reopenings[0][1].since}, under release {entry.release}"

@@ -1,20 +1,24 @@
-"""Checks the journal's hash chain, and that a replay equals what was published."""
+"""Two checks: by hashes alone, that nothing was altered; by a replay, that the figures follow."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass
-from itertools import chain
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import takewhile
 
-from ..archive import Archive, DirectoryArchive, Published
+from ..archive import Archive
 from ..archive.directory import Directory
 from ..errors import UsageError
-from ..schemas.journal import GENESIS, DamagedJournal
+from ..schemas.entries import GENESIS, DamagedJournal, Entry, LaterJournal
+from ..schemas.journal import Chain
+from ..schemas.revisions import numbering
+from ..schemas.topics import OUTPUT_TOPIC
 from ..streams.engine import Engine
-from .replay import name_entry, replay_partition
+from ..streams.history.outputs import AlteredOutputs, OutputReader, named
+from ..streams.history.recomputing import NotRecomputable, recomputed
+from ..streams.history.stored import Stored
+from .figures import FigureCheck, Irreproducible
 
-_KEY = re.compile(rb'"key":"([^"]{0,300})","seq":[0-9]+,"revision":([0-9]+)')
+MOST_NOTES = 10
 
 
 @dataclass(slots=True)
@@ -26,6 +30,16 @@ class Verdict:
     """The last hash of each partition's journal, with dots between."""
     problem: str | None = None
     """The first thing found wrong."""
+    altered: bool = False
+    """Whether the problem is that stored bytes have changed."""
+    differences: int = 0
+    """Outputs of other releases for which today's rules give another figure. They are no fault."""
+    notes: list[str] = field(default_factory=list)
+
+    def note_difference(self, said: str) -> None:
+        self.differences += 1
+        if self.differences <= MOST_NOTES:
+            self.notes.append(said)
 
 
 def verify(
@@ -34,107 +48,110 @@ def verify(
     advance: Callable[[int], None] = lambda outputs: None,
 ) -> Verdict:
     """`kept_head` is from an earlier verdict. The journal may have grown since, but no more."""
-    kept = (
-        [GENESIS] * archive.partitions
-        if kept_head is None
-        else kept_head.strip().lower().split(".")
-    )
-    if len(kept) != archive.partitions or not all(re.fullmatch("[0-9a-f]{64}", h) for h in kept):
-        raise UsageError(
-            f"--head must be as verify printed it: {archive.partitions} × 64 hex digits."
-        )
-    verdict, heads = Verdict(), []
+    kept = [] if kept_head is None else kept_head.strip().lower().split(".")
+    if not all(re.fullmatch("[0-9a-f]{64}", each) for each in kept):
+        raise UsageError("--head must be as verify printed it: 64 hex digits for each partition.")
+    verdict, heads, search = Verdict(), [], _HeadSearch(kept)
     try:
-        for partition, wanted in enumerate(kept):
-            engine = Engine(partition, archive.partitions)
-            _verify_partition(archive, engine, wanted, verdict, advance)
-            heads.append(engine.head)
+        for stored in archive.parts:
+            heads.append(_verify_partition(stored, verdict, search, advance))
+        search.conclude(len(heads), verdict)
         verdict.head = ".".join(heads)
     except DamagedJournal as damage:
         verdict.ok, verdict.problem = False, str(damage)
+        verdict.altered = not isinstance(damage, Irreproducible | LaterJournal | NotRecomputable)
     return verdict
 
 
 def _verify_partition(
-    archive: Archive, engine: Engine, kept: str, verdict: Verdict, advance: Callable[[int], None]
-) -> None:
-    streams = archive.published(engine.partition)
-    compared: Counter[str] = Counter()
-    unseen = {kept}
-    replayed = replay_partition(
-        archive, engine, on_entry=lambda each: unseen.discard(each.previous)
-    )
-    expected = ((streams[each.topic], value) for each in replayed for value in each.values)
-    for stream, value in expected:
-        compared[stream.name] += 1
-        actual = next(stream.settled, None)
-        if actual is None:
-            actual = next(stream.recent, None)
-        if actual != value:
-            following = (later for other, later in expected if other is stream)
-            entry = name_entry(engine, engine.entries + 1).lower()
-            what = _difference(value, actual, following, stream)
-            raise DamagedJournal(
-                f"Output {compared[stream.name]} of {stream.name} {what} See {entry}."
-            )
-        verdict.outputs += 1
-        if not verdict.outputs % 1000:
-            advance(1000)
-    verdict.entries += engine.entries
-
-    if isinstance(archive, DirectoryArchive):
-        _check_journal_end(archive.directory, engine)
-    for stream in streams.values():
-        if (extra := next(stream.settled, None)) is not None:
-            raise DamagedJournal(
-                f"Output {compared[stream.name] + 1} of {stream.name}{_named(extra)} has no "
-                "journal entry: it was added, or the journal was cut off after entry "
-                f"{engine.entries}."
-            )
-    if unseen - {engine.head}:
-        raise DamagedJournal(
-            f"No entry of partition {engine.partition} has the head hash {kept}: since it was "
-            "kept, the journal has been cut off or rewritten."
-        )
-
-
-def _difference(
-    value: bytes, actual: bytes | None, following: Iterator[bytes], stream: Published
+    stored: Stored, verdict: Verdict, search: "_HeadSearch", advance: Callable[[int], None]
 ) -> str:
-    if actual is None:
-        return f"is missing{_named(value)}: the outputs were cut off."
-    if _named(actual) != _named(value):
-        if next(chain(stream.settled, stream.recent), None) == value:
-            return f"was added{_named(actual)}."
-        with suppress(DamagedJournal):
-            if actual in following:
-                return f"was removed or moved{_named(value)}."
-    if value.startswith(actual):
-        return f"was cut off{_named(value)}."
-    return f"was altered{_named(value)}."
+    engine = Engine(stored.partition, stored.partitions)
+    journal, figures = engine.journal, FigureCheck(engine, verdict.note_difference)
+    reader = OutputReader(stored.outputs(), journal)
+    for entry in journal.read_all(stored.journal()):
+        try:
+            outputs = reader.take(entry)
+        except AlteredOutputs:
+            if entry.decisions is None:
+                _compare_with_recomputed(stored)
+            raise
+        figures.take(entry, outputs)
+        search.see(entry)
+        verdict.outputs += len(outputs)
+        advance(len(outputs))
+    verdict.entries += journal.length
+    if isinstance(stored, Directory):
+        _check_journal_end(stored, journal)
+    if reader.unproven and not _compare_with_recomputed(stored):
+        reader.check_proven()
+    reader.check_end()
+    figures.finish()  # last, since tampering would explain a wrong figure
+    return journal.head
 
 
-def _named(output: bytes) -> str:
-    found = _KEY.search(output)
-    return f" ({found[1].decode(errors='replace')}, revision {found[2].decode()})" if found else ""
+def _compare_with_recomputed(stored: Stored) -> bool:
+    """Format 1 cannot name a changed output by itself. False if the rules cannot help either."""
+    streams = stored.outputs()
+    lines = takewhile(lambda line: b'"version":1,' in line[:100], stored.journal())
+    try:
+        for value in recomputed(lines, stored.partition, stored.partitions):
+            stream = streams[OUTPUT_TOPIC[numbering(value).type]]
+            if (found := stream.take(1)) != [value]:
+                what = (
+                    "was altered"
+                    if found and named(found[0]) in ("", named(value))
+                    else ("was removed, or another was added")
+                )
+                raise AlteredOutputs(
+                    f"Output {stream.taken} of {stream.name} {what}{named(value)}."
+                )
+    except NotRecomputable:
+        return False
+    return True
 
 
-def _check_journal_end(directory: Directory, engine: Engine) -> None:
+class _HeadSearch:
+    def __init__(self, kept: list[str]) -> None:
+        self._count = len(kept)
+        self._unseen = {(number, each) for number, each in enumerate(kept) if each != GENESIS}
+        self._moved = False
+
+    def see(self, entry: Entry) -> None:
+        if entry.partitions == self._count:
+            self._unseen.discard((entry.partition, entry.hash))
+        for partition, partitions, hash_ in entry.sources:
+            if partitions == self._count and (partition, hash_) in self._unseen:
+                self._unseen.remove((partition, hash_))
+                self._moved = True
+
+    def conclude(self, partitions: int, verdict: Verdict) -> None:
+        if self._unseen and self._count != partitions and not self._moved:
+            raise UsageError(f"--head must be as verify printed it: {partitions} × 64 hex digits.")
+        for partition, hash_ in sorted(self._unseen):
+            raise DamagedJournal(
+                f"No entry of partition {partition} has the head hash {hash_}: since it was "
+                "kept, the journal has been cut off or rewritten."
+            )
+        if self._moved:
+            verdict.notes.append(
+                "That head is from before a move, and the journal names it as its source. "
+                "For the chain of hashes itself, verify the backup with that head."
+            )
+
+
+def _check_journal_end(directory: Directory, journal: Chain) -> None:
     if (head := directory.head()) is None:
         return
-    if head.entries > engine.entries:
-        raise DamagedJournal(
-            f"{name_entry(engine, engine.entries + 1)} is missing: it was cut off."
-        )
-    if head.entries < engine.entries:
-        raise DamagedJournal(f"{name_entry(engine, head.entries + 1)} was added.")
-    if head.hash != engine.head:
-        raise DamagedJournal(
-            f"{name_entry(engine, engine.entries)} was replaced, or head.json was."
-        )
+    if head.entries > journal.length:
+        raise DamagedJournal(f"{journal.name(journal.length + 1)} is missing: it was cut off.")
+    if head.entries < journal.length:
+        raise DamagedJournal(f"{journal.name(head.entries + 1)} was added.")
+    if head.hash != journal.head:
+        raise DamagedJournal(f"{journal.name()} was replaced, or head.json was.")
     for file, size in (
-        (directory.journal, head.journal_bytes),
-        (directory.outputs, head.outputs_bytes),
+        (directory.journal_file, head.journal_bytes),
+        (directory.outputs_file, head.outputs_bytes),
     ):
         if (file.stat().st_size if file.exists() else 0) < size:
             raise DamagedJournal(f"The last line of {file.name} was cut off.")

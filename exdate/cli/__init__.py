@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..streams.collector import spare_the_survivors
-from . import audit, backup, console, kafka, local, notice, preview, reports
+from . import audit, backup, console, journal, kafka, local, notice, preview, reports
 
 app = typer.Typer(
     name="exdate",
@@ -30,7 +30,15 @@ _PANELS = {
         reports.fix,
         reports.schema,
     ),
-    "The journal": (audit.replay, audit.verify, audit.explain, backup.backup, backup.restore),
+    "The journal": (
+        audit.replay,
+        audit.verify,
+        audit.explain,
+        journal.reopen,
+        journal.upgrade,
+        backup.backup,
+        backup.restore,
+    ),
 }
 for _panel, _commands in _PANELS.items():
     for _command in _commands:
@@ -73,7 +81,7 @@ def main() -> None:
         sys.exit(128 + signal.SIGPIPE)
     except Exception as error:
         from ..errors import UsageError
-        from ..schemas.journal import DamagedJournal
+        from ..schemas.entries import DamagedJournal
         from ..streams.kafka.cluster import ClusterError
         from ..streams.kafka.security import BadSecurity
         from ..streams.local.java import Unavailable

@@ -35,7 +35,7 @@ def replay(
     as_of: AsOf = None,
     format: FormatOption = Format.AUTO,
 ) -> None:
-    """Recomputes the outputs from the journal, and prints them. It publishes nothing.
+    """Prints what was published, recomputed where this release wrote it. It publishes nothing.
 
     Example: exdate replay books --as-of 2022-10-14T21:30:00+02:00
     """
@@ -46,9 +46,9 @@ def replay(
 
     printer = Printer(format.is_table)
     with open_archive(directory, connection.cluster()) as archive, progress("Outputs") as advance:
-        for records in replay(archive, as_of):
-            printer.add(records.values)
-            advance(len(records.values))
+        for values in replay(archive, as_of):
+            printer.add(values)
+            advance(len(values))
     printer.finish()
 
 
@@ -62,7 +62,7 @@ def verify(
     ] = None,
     format: FormatOption = Format.AUTO,
 ) -> None:
-    """Checks the journal's hash chain, and that a replay equals what was published.
+    """Checks that nothing stored was altered, and that the rules give the published figures.
 
     Example: exdate verify books
     """
@@ -70,7 +70,7 @@ def verify(
 
     from ..archive import open_archive
     from ..audit.verify import verify
-    from ..terminal.screen import out, progress, say, show_rows
+    from ..terminal.screen import out, progress, say, show_rows, warn
 
     with open_archive(directory, connection.cluster()) as archive, progress("Outputs") as advance:
         verdict = verify(archive, head, advance)
@@ -81,6 +81,10 @@ def verify(
             f"Verified. Entries: {verdict.entries:,}. Outputs: {verdict.outputs:,}.", style="green"
         )
         out.print(f"Head: {verdict.head}", soft_wrap=True)
+    for note in verdict.notes:
+        warn(note)
+    if verdict.differences:
+        warn(f"Outputs of other releases that today's rules differ from: {verdict.differences:,}.")
     if verdict.problem:
         say(verdict.problem, "red")
         raise typer.Exit(1)

@@ -7,12 +7,12 @@ import typer
 
 from .options import Connection, Format, FormatOption, grouped
 
-Folder = Annotated[Path, typer.Argument(metavar="DIR", help="It has a file for each partition.")]
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="It has two files for each partition.")]
 
 
 @grouped
 def backup(directory: Folder, connection: Connection, format: FormatOption = Format.AUTO) -> None:
-    """Copies the journal from Kafka into files. Workers may go on meanwhile.
+    """Copies the journal and outputs from Kafka into files. Workers may go on meanwhile.
 
     Example: exdate backup journal-copy
     """
@@ -21,19 +21,19 @@ def backup(directory: Folder, connection: Connection, format: FormatOption = For
     from ..terminal.screen import progress, show_rows
 
     with open_archive(None, connection.cluster()) as archive, progress("Copying"):
-        copies = list(back_up(archive, directory))
+        copies = list(back_up(archive.parts, directory))
     show_rows([each._asdict() for each in copies], format.is_table)
 
 
 @grouped
 def restore(directory: Folder, connection: Connection, format: FormatOption = Format.AUTO) -> None:
-    """Fills new topics with the journal and outputs of a backup. Start workers only after it.
+    """Fills new topics, of any partition count, from a backup. Start workers only after it.
 
     Example: exdate restore journal-copy --broker new-cluster:9092
     """
     import asyncio
 
-    from ..archive.backup import restore
+    from ..archive.restore import restore
     from ..terminal.screen import progress, show_rows
 
     with progress("Restoring"):

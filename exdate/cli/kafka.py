@@ -11,7 +11,7 @@ import typer
 from .options import Connection, Files, Format, FormatOption, Rules, Tables, grouped, option
 
 if TYPE_CHECKING:
-    from ..schemas.journal import Batch
+    from ..schemas.batches import Batch
 
 
 class LogLevel(StrEnum):
@@ -58,7 +58,9 @@ def topics(
     connection: Connection,
     partitions: Annotated[
         int | None,
-        option("partitions", "4 by default. It can never change afterwards.", min=1, max=1000),
+        option(
+            "partitions", "4 by default. Changing it takes a backup and restore.", min=1, max=1000
+        ),
     ] = None,
     replication: Annotated[
         int | None, option("replication", "3 by default, or as many as there are brokers.", min=1)
@@ -130,7 +132,8 @@ def worker(
     from ..streams.worker.app import Worker
 
     start_logging(log_level)
-    settings = PartitionSettings(rules.policy(), accept_lost_inputs, snapshot_records)
+    rules.policy()  # a partition with no journal yet has only these to go by
+    settings = PartitionSettings(rules.options(), accept_lost_inputs, snapshot_records)
     work = Worker(connection.cluster(), settings, session_timeout)
     with serving(work.monitor, http_host, http_port) if http_port else nullcontext():
         asyncio.run(work.run())

@@ -97,15 +97,15 @@ def run(
     from ..terminal.outputs import Printer
     from ..terminal.screen import counted, progress, warn
 
-    policy, printer, rejected = rules.policy(), Printer(format.is_table), 0
-    markers = [] if close is None else [marker(close, policy)]
+    options, printer, rejected = rules.options(), Printer(format.is_table), 0
     with progress("Facts") as advance:
-        batches = counted(chain(read_facts(files, tables.dialect()), markers), advance)
-        published = (
-            Directory(out).run(policy if rules.are_given else None, batches)
-            if out
-            else run_batches(Engine(), policy, batches)
-        )
+        batches = counted(read_facts(files, tables.dialect()), advance)
+        if out:
+            published = Directory(out, warn).run(options, batches, close)
+        else:
+            policy = rules.policy()
+            markers = [] if close is None else [marker(close, policy)]
+            published = run_batches(Engine(), policy, chain(batches, markers))
         for records in published:
             printer.add(records.values)
             rejected += records.type == "rejected"

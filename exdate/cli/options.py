@@ -17,6 +17,7 @@ from ..schemas import limits
 if TYPE_CHECKING:
     from ..domain.rules.policy import Policy
     from ..files.dialect import Dialect
+    from ..schemas.policy import Options
     from ..streams.kafka.cluster import Cluster
 
 
@@ -41,7 +42,7 @@ Files = Annotated[
 Kept = Annotated[
     Path | None,
     typer.Argument(
-        metavar="[DIR]", help="What `exdate run --out` left. Without it, Kafka is read."
+        metavar="[DIR]", help="What `run --out` or `backup` left. Without it, Kafka is read."
     ),
 ]
 
@@ -105,43 +106,41 @@ class Rules:
     rules: Annotated[
         Path | None, option("rules", "A TOML file of rulebook overrides.", "Rules")
     ] = None
-    rulebook: Annotated[str, option("rulebook", "For announcements that name none.", "Rules")] = (
-        "idem"
-    )
+    rulebook: Annotated[
+        str | None, option("rulebook", "For announcements that name none: idem at first.", "Rules")
+    ] = None
     window_days: Annotated[
-        int,
+        int | None,
         option(
             "window-days",
-            "Trading days behind the last close in which facts are taken.",
+            "Trading days behind the last close in which facts are taken: 10 at first.",
             "Rules",
             min=0,
             max=limits.WINDOW_DAYS,
         ),
-    ] = 10
+    ] = None
     marker_lead_days: Annotated[
-        int,
+        int | None,
         option(
             "marker-lead-days",
-            "Days after today that a marker may be dated.",
+            "Days after today that a marker may be dated: 1 at first.",
             "Rules",
             min=0,
             max=limits.MARKER_LEAD_DAYS,
         ),
-    ] = 1
+    ] = None
 
-    @property
-    def are_given(self) -> bool:
-        return self != Rules()
+    def options(self) -> "Options":
+        """What is not given stays as a journal has it."""
+        from ..files.rules import load_options
 
-    def policy(self) -> "Policy":
-        from ..files.rules import load_policy
+        return load_options(self.rules, self.rulebook, self.window_days, self.marker_lead_days)
 
-        return load_policy(
-            self.rules,
-            rulebook=self.rulebook,
-            window_days=self.window_days,
-            marker_lead_days=self.marker_lead_days,
-        )
+    def policy(self, stored: "Policy | None" = None) -> "Policy":
+        from ..domain.rules.policy import Policy
+        from ..files.rules import settings_over
+
+        return settings_over(stored or Policy(), self.options())
 
 
 class DateOrder(StrEnum):

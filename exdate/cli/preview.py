@@ -12,6 +12,7 @@ from .options import Connection, Format, FormatOption, Rules, Tables, grouped
 
 if TYPE_CHECKING:
     from ..reports.preview import Previewed
+    from ..schemas.entries import Inputs
     from ..streams.engine import Engine
 
 
@@ -53,7 +54,9 @@ def preview(
     )
     with progress("Loading"):
         engines = list(_engines(files or [], connection, rules, tables, problems))
-    ahead = {name for each in engines for name, book in each.books.items() if book.pending()}
+    ahead = {
+        name for each in engines for name, book in each.books.by_name.items() if book.pending()
+    }
     if unknown := sorted(tried.keys() - ahead):
         raise UsageError(f"--price names {unknown[0]}, which has no adjustment still to run.")
     say("PREVIEW: nothing is published." if ahead else "No adjustment is still to run.", "bold")
@@ -97,12 +100,13 @@ def _engines(
     from ..streams.engine import Engine
 
     if not files:
-        yield from asyncio.run(read_live_engines(connection.cluster()))
+        for engine, _, takeover in asyncio.run(read_live_engines(connection.cluster())):
+            yield _taken_over(engine, takeover)
         return
-    engine, policy = Engine(), rules.policy()
+    engine = Engine()
     if files[0].is_dir():
-        engine, files = Directory(files[0]).require().engine(), files[1:]
-        policy = policy if rules.are_given else engine.policy
+        engine, files = _taken_over(*Directory(files[0]).require().load()), files[1:]
+    policy = rules.policy(engine.books.policy)
     for records in run_batches(engine, policy, read_facts(files, tables.dialect())):
         if records.type == "rejected":
             rejected = orjson.loads(records.values[0])
@@ -110,6 +114,14 @@ def _engines(
                 "{file}, line {line}: ".format_map(rejected["origin"]) + rejected["message"]
             )
     yield engine
+
+
+def _taken_over(engine: "Engine", takeover: "Inputs | None") -> "Engine":
+    from ..adjuster import run_entries
+
+    for _ in run_entries(engine, [takeover] if takeover else []):
+        pass
+    return engine
 
 
 def _prices_used(previewed: "Previewed") -> str:

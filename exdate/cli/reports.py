@@ -50,7 +50,7 @@ def report(
 
     Example: exdate report cash books --date 2022-10-18 --out cash.xlsx
     """
-    from ..archive.directory import replace_file
+    from ..archive.lines import replace_file
     from ..errors import UsageError
     from ..reports.content import as_text, build_report
     from ..reports.formats import FORMATS

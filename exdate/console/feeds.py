@@ -7,7 +7,8 @@ from datetime import UTC, datetime
 from itertools import chain, islice
 
 from ..archive.directory import Directory, Head
-from ..schemas.journal import DamagedJournal, read_entry
+from ..schemas.entries import DamagedJournal
+from ..schemas.journal import Chain
 from ..streams.kafka.cluster import Cluster, ClusterError
 from ..streams.kafka.reading import Offsets, end_offsets, output_places, read
 from ..streams.kafka.topics import partition_count
@@ -45,8 +46,9 @@ def _continues(directory: Directory, seen: Head) -> bool:
 
 
 def _published(directory: Directory, seen: Head, head: Head) -> Iterator[tuple[bytes, datetime]]:
-    entries = map(read_entry, directory.journal_lines(seen.journal_bytes, head.journal_bytes))
-    times = chain.from_iterable([each.inputs.time] * each.output_count for each in entries)
+    lines = directory.journal_lines(seen.journal_bytes, head.journal_bytes)
+    entries = Chain(0, 1, seen.entries, seen.hash).read_all(lines)
+    times = chain.from_iterable([each.inputs.time] * each.outputs.size for each in entries)
     return zip(directory.output_lines(seen.outputs_bytes, head.outputs_bytes), times, strict=False)
 
 

@@ -21,7 +21,7 @@ from ..reports.content import TITLES, build_report
 from ..reports.formats import FORMATS
 from ..reports.selection import Selection
 from ..reports.standing import Standing
-from ..schemas.journal import DamagedJournal
+from ..schemas.entries import DamagedJournal
 from ..streams.kafka.cluster import Cluster, ClusterError
 from ..streams.kafka.topics import partition_count
 from .feeds import follow_directory, follow_kafka

@@ -12,6 +12,7 @@ from ..domain.rules.policy import Policy
 from ..files.facts import read_facts
 from ..files.sending import check_and_send
 from ..reports.standing import Standing
+from ..schemas.policy import Options
 from ..streams.kafka.cluster import Cluster, ClusterError
 from ..streams.kafka.reading import read_outputs
 from ..streams.kafka.topics import ensure_topics
@@ -30,7 +31,7 @@ _PATIENCE_SECONDS = 120
 
 
 def in_process(books: Path) -> list[bytes]:
-    published = Directory(books).run(Policy(), read_facts(EXAMPLES))
+    published = Directory(books).run(Options(), read_facts(EXAMPLES))
     return [value for records in published for value in records.values]
 
 

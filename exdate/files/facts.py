@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
 
-from ..schemas.journal import Batch
+from ..schemas.batches import Batch
 from .dialect import Dialect
 from .json_records import Record, first_text, json_records
 from .source import Source

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import TextIO
 
 from ..errors import UsageError
-from ..schemas.journal import KEPT_OF_TOO_LARGE, Note
+from ..schemas.batches import KEPT_OF_TOO_LARGE, Note
 from ..schemas.limits import RECORD_BYTES
 from .dialect import Dialect
 from .source import Source

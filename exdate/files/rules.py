@@ -7,9 +7,8 @@ from os import PathLike
 from pathlib import Path
 
 from ..domain.rules.policy import Policy
-from ..domain.rules.venues import RULEBOOKS
 from ..errors import UsageError
-from ..schemas.policy import policy_from_data, policy_to_data, read_rulebooks
+from ..schemas.policy import BadRules, Options, read_rulebooks
 
 _LARGEST_FILE = 64 * 1024
 _DEFAULTS = Policy()
@@ -23,18 +22,31 @@ def load_policy(
     marker_lead_days: int = _DEFAULTS.marker_lead_days,
 ) -> Policy:
     """The settings that shape results. `rules` is a TOML or JSON file of rulebook overrides."""
-    rulebooks = dict(RULEBOOKS)
+    return settings_over(_DEFAULTS, load_options(rules, rulebook, window_days, marker_lead_days))
+
+
+def load_options(
+    rules: str | PathLike[str] | None,
+    rulebook: str | None,
+    window_days: int | None,
+    marker_lead_days: int | None,
+) -> Options:
+    tables = None
     if rules is not None:
         try:
-            rulebooks = read_rulebooks(_parse(Path(rules)))
+            read_rulebooks(tables := _parse(Path(rules)))
         except OSError as error:
             raise UsageError(f"Cannot read {rules}: {error.strerror}.") from None
         except (ValueError, RecursionError) as error:
             raise UsageError(f"{rules}: {error}.") from None
-    if rulebook not in rulebooks:
-        raise UsageError(f"There is no rulebook {rulebook!r}. Choose from {', '.join(rulebooks)}.")
-    policy = Policy(rulebooks, rulebook, window_days, marker_lead_days)
-    return policy_from_data(policy_to_data(policy))  # as a replay will read it
+    return Options(tables, rulebook, window_days, marker_lead_days)
+
+
+def settings_over(stored: Policy, options: Options) -> Policy:
+    try:
+        return options.over(stored)
+    except BadRules as error:
+        raise UsageError(f"{str(error)[:1].upper()}{str(error)[1:]}.") from None
 
 
 def _parse(path: Path) -> object:

@@ -11,7 +11,7 @@ import orjson
 from ..domain.facts import Refused, SessionClose
 from ..domain.rules.policy import Policy
 from ..errors import UsageError
-from ..schemas.journal import Batch
+from ..schemas.batches import Batch
 from ..schemas.plain_trades import read_plain_trade
 from ..schemas.reading import last_day, read_record
 from ..streams.clock import utc_now

@@ -10,9 +10,11 @@ import orjson
 
 from ..domain.facts import Price
 from ..domain.rules.adjustment import Adjustment
+from ..schemas.batches import Batch
 from ..schemas.encoding import Records, dumps
+from ..schemas.entries import Inputs
 from ..schemas.inputs import to_event
-from ..schemas.journal import Batch, Inputs
+from ..streams.clock import utc_now
 from ..streams.engine import Engine
 
 
@@ -35,7 +37,7 @@ def preview(
     engine: Engine, share_prices: Mapping[str, Decimal], until: date
 ) -> Iterator[Previewed]:
     """Uses the engine up. A price that the user gives is for the underlying's next adjustment."""
-    for underlying, book in sorted(engine.books.items()):
+    for underlying, book in sorted(engine.books.by_name.items()):
         tried = share_prices.get(underlying)
         ahead = [each for each in book.pending() if each.cum_date <= until]
         for adjustment in ahead:
@@ -54,7 +56,7 @@ def preview(
 def _close(
     engine: Engine, underlying: str, adjustment: Adjustment, prices: list[PriceUsed]
 ) -> Iterator[list[bytes]]:
-    cum_date, book = adjustment.cum_date, engine.books[underlying]
+    cum_date, book = adjustment.cum_date, engine.books.by_name[underlying]
     events: list[dict[str, Any]] = []
     for used in prices:
         if used.date != cum_date:
@@ -63,7 +65,7 @@ def _close(
     events.append({"type": "session_close", "underlying": underlying, "date": cum_date})
     batch = Batch("preview", list(range(len(events))), [dumps(e) for e in events], is_file=True)
     that_evening = datetime.combine(cum_date, time.max, UTC)
-    for records in engine.process(Inputs(time=max(that_evening, engine.time), batches=[batch])):
+    for records in engine.process(Inputs(time=max(that_evening, utc_now()), batches=[batch])):
         if isinstance(records, Records):
             yield [_marked(value, records.type, adjustment, prices) for value in records.values]
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import orjson
 
-from ..schemas.journal import DamagedJournal
+from ..schemas.entries import DamagedJournal
 
 Event = dict[str, Any]
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from time import monotonic
 from typing import NamedTuple
 
-from ...schemas.journal import Batch
+from ...schemas.batches import Batch
 from ...schemas.topics import FACT_TOPICS, INPUTS, SESSIONS
 from .log import Log, Place
 

@@ -2,10 +2,10 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncGenerator, Mapping
+from collections.abc import AsyncGenerator, Callable, Mapping
 from contextlib import aclosing
 from itertools import repeat
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
 from aiokafka.admin import RecordsToDelete
@@ -14,12 +14,18 @@ from ...schemas.cloudevents import shared_headers
 from ...schemas.encoding import Records
 from ...schemas.snapshot import starts_a_snapshot
 from ...schemas.topics import FACT_TOPICS, INPUTS, JOURNAL, SNAPSHOTS
+from ..history.stored import Stored
+from ..kafka.blocking import Bridge
 from ..kafka.cluster import PATIENCE_SECONDS, Cluster, ClusterError, disconnect
 from ..kafka.reading import end_offsets, read
+from ..kafka.stored import StoredInKafka
+from ..kafka.topic_ids import topic_ids
+from ..kafka.topics import partition_count
 from ..kafka.writing import BatchWriter
 from ..routing import Forward
 
 logger = logging.getLogger(__name__)
+T = TypeVar("T")
 Place = tuple[str, int]
 """A topic and a partition."""
 
@@ -36,6 +42,12 @@ class Log(Protocol):
     async def snapshots(self) -> list[bytes]:
         """The chunks of the snapshots that are still kept, oldest first."""
 
+    async def study(self, work: Callable[[Stored], T]) -> T:
+        """Lets slow, blocking work read all that is committed to the journal and the outputs."""
+
+    async def input_logs(self) -> dict[str, str]:
+        """Each input topic's id, where the broker gives one."""
+
     async def input_ends(self) -> dict[str, int]: ...
 
     async def input_starts(self) -> dict[str, int]: ...
@@ -48,7 +60,7 @@ class Log(Protocol):
 
     async def begin(self) -> None: ...
 
-    async def publish(self, records: Records) -> None: ...
+    async def publish(self, records: Records, timestamp: int | None = None) -> None: ...
 
     async def forward(self, forward: Forward) -> None: ...
 
@@ -102,6 +114,16 @@ class KafkaLog:
                     self._snapshot_starts = [record.offset]
         return chunks
 
+    async def study(self, work: Callable[[Stored], T]) -> T:
+        partitions = await partition_count(self._cluster)
+        with Bridge() as bridge:  # closed on cancellation, which ends the thread at its next read
+            stored = StoredInKafka(self._cluster, bridge, self._partition, partitions)
+            return await asyncio.to_thread(work, stored)
+
+    async def input_logs(self) -> dict[str, str]:
+        ids = await topic_ids(self._cluster, [place.topic for place in self._inputs])
+        return {self._cluster.short_name(topic): id_ for topic, id_ in ids.items()}
+
     async def input_ends(self) -> dict[str, int]:
         ends = await self._probe.end_offsets(list(self._inputs))
         return {name: ends[place] for place, name in self._inputs.items()}
@@ -126,11 +148,12 @@ class KafkaLog:
             await self._producer.begin_transaction()
         self._abortable = True
 
-    async def publish(self, records: Records) -> None:
+    async def publish(self, records: Records, timestamp: int | None = None) -> None:
         shared = shared_headers(self._cluster.prefix, records.type)
         headers = [[("ce_id", id_), *shared] for id_ in records.ids]
         messages = zip(repeat(_key(records.underlying)), records.values, headers)
-        await self._writer.write(self._cluster.place(records.topic, self._partition), messages)
+        place = self._cluster.place(records.topic, self._partition)
+        await self._writer.write(place, messages, timestamp)
 
     async def forward(self, forward: Forward) -> None:
         message = (_key(forward.underlying), forward.record, forward.headers)

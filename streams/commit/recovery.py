@@ -2,48 +2,71 @@
 
 import asyncio
 import logging
+from collections.abc import Callable
 from contextlib import aclosing
+from datetime import datetime
+from typing import NamedTuple
 
-from ...schemas.journal import DamagedJournal, read_entry, stated_hash
-from ...schemas.snapshot import Label, whole_snapshots
+from ...schemas.entries import DamagedJournal, Inputs
+from ...schemas.journal import stated_hash
+from ...schemas.snapshot import Label, Snapshot, whole_snapshots
+from ..clock import utc_now
 from ..engine import Engine
+from ..engine.snapshots import UnusableSnapshot, restore
+from ..history.restating import take_over
 from ..kafka.cluster import Cluster
 from ..kafka.topics import partition_count
-from ..snapshots import UnusableSnapshot, restore
 from .log import KafkaLog, Log
 
 logger = logging.getLogger(__name__)
 
 
-async def load_engine(log: Log, partition: int, partitions: int) -> tuple[Engine, int]:
-    """Also gives the offset of the journal's last entry. It only reads."""
-    engine, last_offset = await _newest_snapshot(log, partition, partitions)
+class Recovered(NamedTuple):
+    engine: Engine
+    last_offset: int
+    """Of the journal's last line."""
+    takeover: Inputs | None
+    """If this build did not write the last entries, the engine must process this first."""
+
+
+async def load_engine(
+    log: Log, partition: int, partitions: int, clock: Callable[[], datetime] = utc_now
+) -> Recovered:
+    """It only reads."""
+    engine, snapshot = await _newest_snapshot(log, partition, partitions)
+    journal, last_offset = engine.journal, snapshot.label.offset if snapshot else -1
     async with aclosing(log.journal(last_offset + 1)) as tail:
         async for offset, line in tail:
-            try:
-                for _ in engine.replay(read_entry(line)):
+            if (entry := journal.read(line)) and journal.is_own:
+                for _ in engine.replay(entry):
                     await asyncio.sleep(0)
-            except DamagedJournal as damage:
-                raise DamagedJournal(f"Journal entry {engine.entries + 1} {damage}.") from None
             last_offset = offset
+    journal.check_end()
     engine.seen.clear()
-    return engine, last_offset
+    if journal.is_own:
+        return Recovered(engine, last_offset, None)
+    if journal.is_being_moved:
+        raise DamagedJournal("A restore into these topics has not finished. Run it again.")
+    now = clock()
+    return Recovered(engine, last_offset, await log.study(lambda s: take_over(s, snapshot, now)))
 
 
-async def read_live_engines(cluster: Cluster) -> list[Engine]:
+async def read_live_engines(cluster: Cluster) -> list[Recovered]:
     """Copies of what the workers hold. No worker is fenced."""
     partitions, engines = await partition_count(cluster), []
     for partition in range(partitions):
         log = KafkaLog(cluster, partition)
         try:
-            engines.append((await load_engine(log, partition, partitions))[0])
+            engines.append(await load_engine(log, partition, partitions))
         finally:
             await log.close()
     return engines
 
 
-async def _newest_snapshot(log: Log, partition: int, partitions: int) -> tuple[Engine, int]:
-    for snapshot in whole_snapshots(await log.snapshots()):
+async def _newest_snapshot(
+    log: Log, partition: int, partitions: int
+) -> tuple[Engine, Snapshot | None]:
+    for snapshot in whole_snapshots(await log.snapshots(), logger.warning):
         label, engine = snapshot.label, Engine(partition, partitions)
         try:
             await _check_against_journal(log, label)
@@ -53,8 +76,8 @@ async def _newest_snapshot(log: Log, partition: int, partitions: int) -> tuple[E
             logger.warning("The snapshot at entry %d is passed over: %s", label.entry, why)
         else:
             logger.info("Partition %d starts from its snapshot at entry %d", partition, label.entry)
-            return engine, label.offset
-    return Engine(partition, partitions), -1
+            return engine, snapshot
+    return Engine(partition, partitions), None
 
 
 async def _check_against_journal(log: Log, label: Label) -> None:

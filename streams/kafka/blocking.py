@@ -3,6 +3,7 @@
 import asyncio
 import threading
 from collections.abc import AsyncGenerator, Coroutine, Iterator
+from concurrent.futures import wait
 from typing import Any, Self, TypeVar
 
 T = TypeVar("T")
@@ -25,6 +26,9 @@ class Bridge:
     def run(self, work: Coroutine[Any, Any, T]) -> T:
         future = asyncio.run_coroutine_threadsafe(work, self._loop)
         try:
+            while not wait([future], timeout=1).done:
+                if self._loop.is_closed():  # by another thread, so no answer will ever come
+                    raise RuntimeError("the bridge is closed")
             return future.result()
         finally:
             future.cancel()  # if the caller was interrupted

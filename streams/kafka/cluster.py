@@ -69,7 +69,7 @@ class Cluster:
         }
         return AIOKafkaConsumer(**self.client_options() | usual | options)
 
-    def producer(self, transactional_id: str) -> AIOKafkaProducer:
+    def producer(self, transactional_id: str | None = None) -> AIOKafkaProducer:
         return AIOKafkaProducer(
             **self.client_options(),
             transactional_id=transactional_id,

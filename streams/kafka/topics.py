@@ -47,8 +47,8 @@ async def ensure_topics(
         count = _shared_count(before, cluster) if before else partitions or DEFAULT_PARTITIONS
         if partitions not in (None, count):
             raise ClusterError(
-                f"The topics have {count} partitions, not {partitions}. The count cannot change, "
-                "because each underlying's history is in its partition's journal."
+                f"The topics have {count} partitions, not {partitions}. The count cannot change "
+                "in place: back up, and restore into topics with another prefix."
             )
         if new := [name for name in topics.ALL if name not in before]:
             await _create(admin, cluster, new, count, durability or Durability())

@@ -8,7 +8,7 @@ from uuid import uuid4
 
 from aiokafka import AIOKafkaProducer, TopicPartition
 
-from ...schemas.topics import INPUT_TOPIC
+from ...schemas.topics import INPUT_TOPIC, SESSIONS
 from ..routing import partition_of
 from .batches import Message, fill_batch
 from .cluster import PATIENCE_SECONDS, Cluster
@@ -23,8 +23,10 @@ class BatchWriter:
         self._filling: dict[TopicPartition, Any] = {}
         self._sent: list[tuple[TopicPartition, int, asyncio.Future[Any]]] = []
 
-    async def write(self, place: TopicPartition, messages: Iterable[Message]) -> None:
-        now = int(time() * 1000)
+    async def write(
+        self, place: TopicPartition, messages: Iterable[Message], timestamp: int | None = None
+    ) -> None:
+        now = timestamp or int(time() * 1000)
         batch = self._filling.get(place) or self._start_batch(place)
         rest = iter(messages)
         while (left_over := fill_batch(batch, rest, now)) is not None:
@@ -67,7 +69,9 @@ async def send_events(cluster: Cluster, events: Iterable[tuple[str, str | None, 
         await producer.begin_transaction()
         try:
             for type_, underlying, record in events:
-                place = cluster.place(INPUT_TOPIC[type_], partition_of(underlying, partitions))
+                place = cluster.place(
+                    INPUT_TOPIC.get(type_, SESSIONS), partition_of(underlying, partitions)
+                )
                 await writer.write(
                     place, [(underlying.encode() if underlying else None, record, [])]
                 )

@@ -30,7 +30,7 @@ class Monitor:
         self._count_adjustments()
         message = "Partition %d has recovered, to journal entry %d, in %.3f s"
         fields = {"event": "recovered", "partition": engine.partition}
-        logger.info(message, engine.partition, engine.entries, seconds, extra=fields)
+        logger.info(message, engine.partition, engine.journal.length, seconds, extra=fields)
 
     def see_commit(self, engine: Engine, seconds: float) -> None:
         metrics, seen, where = self.metrics, +engine.seen, {"partition": engine.partition}
@@ -49,7 +49,11 @@ class Monitor:
                 )
         if seen["fact", "session_close"]:
             metrics.closes.observe(seconds)
-            fields = where | {"event": "closed", "seconds": round(seconds, 3), "head": engine.head}
+            fields = where | {
+                "event": "closed",
+                "seconds": round(seconds, 3),
+                "head": engine.journal.head,
+            }
             logger.info("Partition %d has closed a session", engine.partition, extra=fields)
         else:
             metrics.commits.observe(seconds)
@@ -117,6 +121,6 @@ class Monitor:
 def _statuses(engine: Engine) -> Statuses:
     return {
         (underlying, ex_date): status
-        for underlying, book in engine.books.items()
+        for underlying, book in engine.books.by_name.items()
         for ex_date, status in book.statuses()
     }

@@ -7,7 +7,8 @@ import tempfile
 from contextlib import suppress
 from typing import Any
 
-from ...schemas.journal import DamagedJournal, read_entry
+from ...schemas.entries import DamagedJournal
+from ...schemas.journal import read_line
 from ...schemas.topics import INPUTS, JOURNAL
 from ..commit.partition import PartitionSettings
 from ..kafka.cluster import Cluster, ClusterError, Unreachable
@@ -103,10 +104,10 @@ class Worker:
 async def _check_against_journal(cluster: Cluster, partitions: int) -> None:
     line = await first_record(cluster, [cluster.place(JOURNAL, n) for n in range(partitions)])
     with suppress(DamagedJournal):  # that stops its own partition, not the worker
-        if line and (written := read_entry(line).partitions) != partitions:
+        if line and (written := read_line(line)[0].partitions) != partitions:
             raise ClusterError(
                 f"The topics have {partitions} partitions, but the journal was written for "
-                f"{written}. The partition count must never change: see docs/runbook.md."
+                f"{written}. Change the count only with backup and restore: see docs/runbook.md."
             )
 
 

@@ -15,7 +15,7 @@ from aiokafka.coordinator.assignors.range import RangePartitionAssignor
 from faust.app.base import BootStrategy
 from faust.transport.drivers import aiokafka as driver
 
-from ...schemas.journal import Batch
+from ...schemas.batches import Batch
 from ..commit.intake import Fetch
 from ..kafka.cluster import Cluster
 from ..kafka.lenient import fetch_again_leniently

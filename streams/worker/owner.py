@@ -43,7 +43,9 @@ class Owner:
         for place, end in ends.items():
             if place.partition in self.assigned and (partition := self.live.get(place.partition)):
                 name = self._cluster.short_name(place.topic)
-                lags[name, place.partition] = max(end - partition.engine.positions.get(name, 0), 0)
+                lags[name, place.partition] = max(
+                    end - partition.engine.journal.positions.get(name, 0), 0
+                )
         self._monitor.see_lag(lags)
 
     def _report(self) -> None:
@@ -80,9 +82,9 @@ class Owner:
                 log = KafkaLog(self._cluster, number)
                 partition = Partition(number, self._count, log, self._settings)
                 await self._recover(partition)
-            entries, started = partition.engine.entries, monotonic()
+            entries, started = partition.engine.journal.length, monotonic()
             rewinds = await partition.serve(fetches)
-            if partition.engine.entries > entries:
+            if partition.engine.journal.length > entries:
                 self._failures.pop(number, None)
                 self._monitor.see_commit(partition.engine, partition.committed_at - started)
             return {self._cluster.place(name, number): at for name, at in rewinds.items()}

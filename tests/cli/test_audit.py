@@ -9,9 +9,9 @@ from exdate.archive import DirectoryArchive
 from exdate.archive.directory import Directory
 from exdate.audit.explain import explain
 from exdate.audit.verify import verify
-from exdate.domain.rules.policy import Policy
 from exdate.errors import UsageError
-from exdate.schemas.journal import Batch
+from exdate.schemas.batches import Batch
+from exdate.schemas.policy import Options
 from tests.support.commands import exdate
 from tests.support.events import (
     NEW,
@@ -39,7 +39,7 @@ def start_run(path, facts):
     batch = Batch(
         "day", list(range(1, len(facts) + 1)), [as_record(f) for f in facts], is_file=True
     )
-    return Directory(path).run(Policy(), [batch])
+    return Directory(path).run(Options(), [batch])
 
 
 def run(path, facts):

@@ -5,7 +5,7 @@ import pytest
 
 from exdate.domain.rules.calendar import BORSA_ITALIANA
 from exdate.schemas.snapshot import whole_snapshots
-from exdate.streams.snapshots import take_snapshot
+from exdate.streams.engine.snapshots import take_snapshot
 from tests.support.consumer import pick
 from tests.support.events import (
     CUM,
@@ -113,7 +113,7 @@ def test_what_is_remembered_does_not_grow_with_history():
         trades = (trade(f"{name}-{n}", date=today, series=name, account=f"A{n}") for n in range(20))
         market.send(*trades, cancel("trade", f"{name}-0"), close(today))
         [snapshot] = whole_snapshots(take_snapshot(market.engine, 0))
-        shelves = market.engine.books["ACME"]._projection.published.shelves
+        shelves = market.engine.books.by_name["ACME"]._projection.published.shelves
         sizes[session] = len(orjson.dumps([line.decode() for line in snapshot.lines()])) + len(
             shelves
         )

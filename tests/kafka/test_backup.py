@@ -27,6 +27,3 @@ def test_a_backup_restores_into_new_topics_and_work_goes_on_from_it(kafka, broke
         new.send([*DAY, *AFTER_THE_BACKUP])  # what was in the backup is a repeat
         new.wait_until_like(Market(*DAY, *AFTER_THE_BACKUP))
         new.exdate("verify", "--head", ".".join(heads))
-
-    with closing(Deployment(broker.address, tmp_path, partitions=2)) as narrow:
-        assert "--partitions 3" in narrow.exdate("restore", copy, status=2).stderr

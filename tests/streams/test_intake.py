@@ -1,4 +1,4 @@
-from exdate.schemas.journal import Batch
+from exdate.schemas.batches import Batch
 from exdate.streams.commit.intake import Fetch, Intake
 
 

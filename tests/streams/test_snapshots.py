@@ -4,7 +4,7 @@ import pytest
 
 from exdate.schemas.snapshot import Label, pack, whole_snapshots
 from exdate.streams.engine import Engine
-from exdate.streams.snapshots import UnusableSnapshot, restore, take_snapshot
+from exdate.streams.engine.snapshots import UnusableSnapshot, restore, take_snapshot
 from tests.support.events import (
     EX,
     NEW,
@@ -66,7 +66,7 @@ def chunks(entry):
         lambda some: some[1:],
         lambda some: [some[0][:-1] + bytes([some[0][-1] ^ 1]), *some[1:]],
         lambda some: [b"junk", *some[1:]],
-        lambda some: [each.replace(b'"version":1', b'"version":2', 1) for each in some],
+        lambda some: [each.replace(b'"version":2', b'"version":3', 1) for each in some],
     ],
 )
 def test_a_damaged_or_half_written_snapshot_gives_way_to_the_one_before(harm):

@@ -2,9 +2,9 @@
 
 from exdate.adjuster import run_batches
 from exdate.domain.rules.policy import Policy
-from exdate.schemas.journal import Batch
+from exdate.schemas.batches import Batch
 from exdate.schemas.outputs import MODELS
-from exdate.schemas.policy import read_rulebooks
+from exdate.schemas.policy import Options
 from exdate.streams.engine import Engine
 
 from .consumer import Consumer
@@ -14,7 +14,7 @@ from .events import as_record
 class Market(Consumer):
     def __init__(self, *facts, rules=None, **settings):
         super().__init__()
-        self.policy = Policy(read_rulebooks(rules or {}), **settings)
+        self.policy = Options(rules, **settings).over(Policy())
         self.engine, self.journal = Engine(), []
         self.send(*facts)
 

@@ -11,9 +11,9 @@ from pydantic import ValidationError
 from ...domain.rules.terms import KINDS
 from ...errors import UsageError
 from ...schemas import inputs
+from ...schemas.batches import Note
 from ...schemas.complaints import explain
 from ...schemas.fields import BareNumber, plain
-from ...schemas.journal import Note
 from ...schemas.plain_trades import read_plain_trade
 from ..dialect import Dialect
 from ..json_records import Record

@@ -1,0 +1,75 @@
+"""An adjustment that is final stays as it was published, whatever today's rules would give."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
+
+from ..facts import Announcement
+from ..finality import PublishedAdjustment
+from ..outputs import Status
+from .adjustment import Adjustment
+from .contract import Contract
+from .method import Method, Outcome, Plan
+from .rounding import Figure
+from .rulebook import Rulebook
+
+
+@dataclass(frozen=True)
+class AsPublished(Method):
+    """It has no name, since no rulebook can choose it."""
+
+    successors: Mapping[str, Mapping[str, Any]]
+
+    @classmethod
+    def plan(
+        cls, announcements: Sequence[Announcement], share_price: Decimal | None, rulebook: Rulebook
+    ) -> Plan:
+        raise TypeError("it is made from outputs, not from announcements")
+
+    def restate(
+        self, old: Contract, renamed: Contract, price: Decimal | None, rulebook: Rulebook
+    ) -> Outcome:
+        if (fields := self.successors.get(old.id)) is None:
+            return Outcome(held="held: no new terms were published for it")
+        return Outcome(successor=replace(renamed, **fields))
+
+    def explain(
+        self, old: Contract, outcome: Outcome, price: Decimal | None, rulebook: Rulebook
+    ) -> Iterator[str]:
+        new = outcome.successor
+        assert new is not None
+        yield f"lot: {old.lot:f} → {new.lot:f}, as it was published"
+        if old.strike is not None:
+            yield f"strike: {old.strike:f} → {new.strike:f}, as it was published"
+
+
+def pinned(
+    planned: Sequence[Adjustment], published: Sequence[PublishedAdjustment]
+) -> list[Adjustment]:
+    """The timeline, with each published adjustment in the place of what is planned for it."""
+    rest, pins = list(planned), []
+    for outline, successors in published:
+        claimed = [
+            each
+            for each in rest
+            if each.ex_date == outline.ex_date or set(each.members) & set(outline.announcements)
+        ]
+        rest = [each for each in rest if each not in claimed]
+        if claimed:
+            k = None if outline.k is None else Figure(outline.k)
+            working = (f"K = {k or 'none'}, as it was published. It is final.",)
+            pin = replace(
+                claimed[0],
+                ex_date=outline.ex_date,
+                cum_date=outline.cum_date,
+                announcements=outline.announcements,
+                members=tuple(id_ for each in claimed for id_ in each.members),
+                status=Status.APPLIED if outline.ran else Status.NOT_NEEDED,
+                in_effect=outline.ran,
+                plan=Plan(method=AsPublished(successors), k=k, working=working),
+                missing=(),
+                isins={old: new["isin"] for old, new in successors.items() if new["isin"]},
+            )
+            pins.append(pin)
+    return sorted([*pins, *rest], key=lambda each: each.ex_date)

@@ -1,0 +1,145 @@
+"""One partition's books. Facts are applied to them, and their changes are numbered and encoded."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+from itertools import groupby
+from typing import Protocol
+
+from ...domain.book import Book, Checkpoint
+from ...domain.facts import Fact, Refused, Reopening, SessionClose
+from ...domain.finality import Finality
+from ...domain.publications import Changes
+from ...domain.rules.policy import Policy
+from ...schemas.batches import Batch
+from ...schemas.encoding import RECORDS_AT_ONCE, Records, encode, encode_rejection
+from ...schemas.entries import Refusal, Restatement
+from ...schemas.memory import unpack_checkpoint
+from ...schemas.revisions import numbering
+from ...schemas.topics import OUTPUT_TOPIC
+
+Ruling = Callable[[str, Book], Finality | None]
+"""How far a book's window moves, once its session has closed."""
+
+
+class Witness(Protocol):
+    def see_fact(self, underlying: str | None, fact: Fact | SessionClose) -> None:
+        """Each that is taken, before any outputs that it causes."""
+
+    def see_book(self, underlying: str, book: Book) -> None:
+        """Just before its window moves, and it forgets."""
+
+
+class Books:
+    def __init__(self) -> None:
+        self.policy = Policy()
+        self.by_name: dict[str, Book] = {}
+        self.closed = date.min
+        """The latest session that has ended for the whole market."""
+        self.seqs: Counter[tuple[str | None, str]] = Counter()
+        self.reopenings: list[tuple[str, Reopening]] = []
+        """Requests that wait for their books to be rebuilt."""
+        self.witness: Witness | None = None
+        self.muted = False
+        """Changes are worked out, but not encoded or numbered."""
+        self.first_finality: Callable[[Book], Finality] = Book.due_finality
+        """The window of a book that is opened after sessions have closed."""
+        self._touched: set[str] = set()
+
+    def adopt(self, policy: Policy) -> None:
+        self.policy = policy
+        for book in self.by_name.values():
+            book.adopt(policy)
+        self._touched.update(self.by_name)
+
+    def take(self, underlying: str, fact: Fact, is_admitted: bool = False) -> Refusal | None:
+        try:
+            (self.by_name.get(underlying) or self.open(underlying)).take(fact, is_admitted)
+        except Refused as why:
+            return Refusal(underlying, why.reason, why.message)
+        self._touched.add(underlying)
+        if self.witness:
+            self.witness.see_fact(underlying, fact)
+        return None
+
+    def reject(self, refusal: Refusal, batch: Batch, index: int, partition: int) -> Records:
+        stream = refusal.underlying, "rejected"
+        self.seqs[stream] += 1
+        origin, record = batch.origin(index, partition), batch.records[index]
+        return encode_rejection(self.seqs[stream], refusal, origin, record, batch.size(index))
+
+    def close(
+        self,
+        underlying: str | None,
+        day: date,
+        ruling: Ruling,
+        among: Callable[[str], bool] | None = None,
+    ) -> Iterator[Records]:
+        if self.witness:
+            self.witness.see_fact(underlying, SessionClose(day))
+        if underlying is None:
+            self.closed = max(self.closed, day)
+        for name in [underlying] if underlying else sorted(filter(among, self.by_name)):
+            book = self.open(name)
+            is_later = day > book.window.closed
+            yield from self._encode(name, book.close(day))
+            if is_later:
+                yield from self.finalise(name, ruling(name, book))
+
+    def finalise(self, underlying: str, finality: Finality | None) -> Iterator[Records]:
+        if finality is not None:
+            book = self.by_name[underlying]
+            if self.witness:
+                self.witness.see_book(underlying, book)
+            yield from self._encode(underlying, book.finalise(finality))
+
+    def settle(self) -> Iterator[Records]:
+        touched = sorted(self._touched)
+        self._touched.clear()
+        for underlying in touched:
+            yield from self._encode(underlying, self.by_name[underlying].settle())
+
+    def resume(self, underlying: str, checkpoint: Checkpoint) -> Iterator[None]:
+        book = self.by_name[underlying] = Book(underlying, self.policy, checkpoint.memory)
+        return book.resume(checkpoint.revisions)
+
+    def restate(self, restatement: Restatement) -> Iterator[Records]:
+        """Puts the rebuilt books in place. What it yields may be empty, to let a caller pause."""
+        if restatement.is_whole:
+            self.by_name, self.seqs, self._touched = {}, Counter(), set()
+            self.closed, self.reopenings = restatement.closed, list(restatement.reopenings)
+        else:
+            self.reopenings = [one for one in self.reopenings if one not in restatement.reopenings]
+        for underlying, packed in restatement.checkpoints.items():
+            for _ in self.resume(underlying, unpack_checkpoint(packed)):
+                yield Records("adjustment", underlying, [], [])
+        for name, topic, seq in restatement.seqs:
+            self.seqs[name, topic] = seq
+        yield from as_records(restatement.corrections)
+
+    def open(self, underlying: str) -> Book:
+        if (book := self.by_name.get(underlying)) is not None:
+            return book
+        book = self.by_name[underlying] = Book(underlying, self.policy)
+        if self.closed > date.min:
+            changes = [*book.close(self.closed), *book.finalise(self.first_finality(book))]
+            assert not changes, "an empty book has nothing to publish"
+        return book
+
+    def _encode(self, underlying: str, all_changes: Iterable[Changes]) -> Iterator[Records]:
+        for changes in all_changes:
+            if not self.muted:
+                stream = underlying, OUTPUT_TOPIC[changes.section.type]
+                yield from encode(underlying, changes, self.seqs[stream])
+                self.seqs[stream] += len(changes.changes)
+
+
+def as_records(values: Iterable[bytes]) -> Iterator[Records]:
+    """Outputs that are encoded already."""
+    numbered = ((numbering(value), value) for value in values)
+    for (type_, underlying), run in groupby(numbered, lambda each: each[0][1:3]):
+        alike = list(run)
+        for start in range(0, len(alike), RECORDS_AT_ONCE):
+            some = alike[start : start + RECORDS_AT_ONCE]
+            ids = [f"{each.key}#{each.revision}".encode() for each, _ in some]
+            yield Records(type_, underlying, ids, [value for _, value in some])

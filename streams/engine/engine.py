@@ -1,0 +1,159 @@
+"""Records in, outputs out, and a journal entry to say so.
+
+`run`, the worker, recovery, replay and preview all drive this engine. It reads no clock and does no
+I/O, so the same entries always give the same bytes.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from datetime import date
+from functools import partial
+
+from ...domain.book import Book
+from ...domain.facts import Reopening, SessionClose
+from ...domain.finality import Finality
+from ...domain.rules.policy import Policy
+from ...schemas.batches import Batch
+from ...schemas.encoding import Records
+from ...schemas.entries import DamagedJournal, Decisions, Entry, Inputs, Refusal, Sealer
+from ..routing import Forward, forwards
+from .books import Books
+from .reading import Reading, read_afresh, read_as_decided
+from .sealing import Journal
+
+Emitted = Records | Forward
+
+
+class OtherOutputs(DamagedJournal):
+    """The very build that wrote an entry does not give its outputs again."""
+
+
+class Engine:
+    def __init__(self, partition: int = 0, partitions: int = 1) -> None:
+        self.partition, self.partitions = partition, partitions
+        self.books = Books()
+        self.journal = Journal(partition, partitions)
+        self.seen: Counter[tuple[str, str]] = Counter()
+        """For metrics: facts and outputs by type, and rejections by reason."""
+        self._decisions: list[Decisions] = []
+        self._sealer = Sealer()
+
+    def size(self) -> int:
+        return sum(book.size() for book in self.books.by_name.values())
+
+    def policy_change(self, wanted: Policy) -> Policy | None:
+        """What the next entry must record for `wanted` to be in force."""
+        return None if self.journal.length and wanted == self.books.policy else wanted
+
+    def process(self, inputs: Inputs) -> Iterator[Emitted]:
+        """Yields as it goes, so that a close of any size is published in small pieces."""
+        self._decisions = [Decisions() for _ in inputs.batches]
+        today = inputs.time.date()
+        batches = zip(inputs.batches, self._decisions, strict=True)
+        return self._run(inputs, (self._judge(*each, today, inputs.stepwise) for each in batches))
+
+    def seal(self, inputs: Inputs) -> list[bytes]:
+        """The journal's lines for the inputs just processed."""
+        return self.journal.append(inputs, self._decisions, self._sealer.seal())
+
+    def replay(self, entry: Entry) -> Iterator[Records]:
+        """Follows the entry's decisions, and raises unless that gives its sealed outputs."""
+        batches = zip(entry.inputs.batches, entry.decisions or (), strict=True)
+        work = (self._obey(*each, entry.inputs.stepwise) for each in batches)
+        try:
+            yield from (each for each in self._run(entry.inputs, work) if isinstance(each, Records))
+        except DamagedJournal as damage:
+            raise DamagedJournal(f"{self.journal.name(entry.number)} {damage}.") from None
+        now, then = self._sealer.seal(), entry.outputs
+        if now.digest != then.digest:
+            raise OtherOutputs(
+                f"{self.journal.name(entry.number)} gives other outputs now than it did when it "
+                f"was written ({now.size} now, {then.size} then)."
+            )
+
+    def read(self, batch: Batch, today: date) -> Iterator[Reading]:
+        return read_afresh(batch, self.books.policy, today)
+
+    def due_finality(self, book: Book) -> Finality:
+        return book.due_finality()
+
+    def _run(self, inputs: Inputs, batches: Iterable[Iterator[Emitted]]) -> Iterator[Emitted]:
+        self._sealer = Sealer()
+        for emitted in self._apply(inputs, batches):
+            if isinstance(emitted, Records) and emitted.values:
+                self._sealer.add(emitted.topic, emitted.values)
+                self.seen["output", emitted.type] += len(emitted.values)
+            yield emitted
+
+    def _apply(self, inputs: Inputs, batches: Iterable[Iterator[Emitted]]) -> Iterator[Emitted]:
+        if inputs.policy is not None:
+            self.books.adopt(inputs.policy)
+        if inputs.restatement is not None:
+            yield from self.books.restate(inputs.restatement)
+        yield from self.books.settle()
+        for batch in batches:
+            yield from batch
+        yield from self.books.settle()
+
+    def _judge(
+        self, batch: Batch, decided: Decisions, today: date, stepwise: bool
+    ) -> Iterator[Emitted]:
+        books, taken = self.books, list[str]()
+        for index, underlying, content in self.read(batch, today):
+            # A book exists only in its own partition, so most facts need no routing.
+            if underlying not in books.by_name or type(content) is SessionClose:
+                if elsewhere := self._route(batch, index, underlying, content):
+                    decided.passed_on.append(index)
+                    yield from elsewhere
+                    continue
+            refusal = None
+            if type(content) is SessionClose:
+                taken.append("session_close")
+                yield from books.close(
+                    underlying, content.date, partial(self._rule, decided, index)
+                )
+            elif type(content) is Refusal:
+                refusal = content
+            elif type(content) is Reopening:
+                books.reopenings.append((str(underlying), content))
+            elif (refusal := books.take(underlying, content)) is None:  # type: ignore[arg-type]
+                taken.append(content.type)  # type: ignore[union-attr]
+            if refusal is not None:
+                decided.refused[index] = refusal
+                self.seen["rejected", refusal.reason] += 1
+                yield books.reject(refusal, batch, index, self.partition)
+            if stepwise:
+                yield from books.settle()
+        self.seen.update({("fact", type_): count for type_, count in Counter(taken).items()})
+
+    def _route(
+        self, batch: Batch, index: int, underlying: str | None, content: object
+    ) -> list[Forward]:
+        is_marker = type(content) is SessionClose
+        routed = forwards(batch, index, underlying, is_marker, self.partition, self.partitions)
+        self.seen["forwarded", ""] += bool(routed) and not (is_marker and underlying is None)
+        return routed
+
+    def _rule(self, decided: Decisions, index: int, underlying: str, book: Book) -> Finality:
+        assert decided.final is not None
+        finality = decided.final.setdefault(index, {})[underlying] = self.due_finality(book)
+        return finality
+
+    def _obey(self, batch: Batch, decided: Decisions, stepwise: bool) -> Iterator[Records]:
+        books = self.books
+        for index, underlying, content in read_as_decided(batch, decided):
+            if type(content) is SessionClose:
+                final = (decided.final or {}).get(index, {})
+                yield from books.close(underlying, content.date, partial(_as_ruled, final))
+            elif type(content) is Refusal:
+                yield books.reject(content, batch, index, self.partition)
+            elif type(content) is Reopening:
+                books.reopenings.append((str(underlying), content))
+            else:
+                books.take(underlying, content, is_admitted=True)  # type: ignore[arg-type]
+            if stepwise:
+                yield from books.settle()
+
+
+def _as_ruled(final: dict[str, Finality], underlying: str, book: Book) -> Finality | None:
+    return final.get(underlying)

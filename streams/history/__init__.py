@@ -1,0 +1,1 @@
+"""Any release's journal beside its outputs, and books rebuilt from the two."""

@@ -1,0 +1,148 @@
+"""Books from a journal that any release wrote: its decisions obeyed, under today's rules.
+
+An upgrade, a move to another partition count and a reopening are each a rebuild, and then the
+revisions from what consumers were told to what should now stand.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from datetime import date
+from functools import partial
+
+from ...domain.book import Book
+from ...domain.facts import Fact, Reopening, SessionClose
+from ...domain.finality import Finality, held_back
+from ...schemas.batches import Batch
+from ...schemas.entries import DamagedJournal, Decisions, Entry, Refusal, Restatement
+from ...schemas.memory import pack_checkpoint, unpack_checkpoint
+from ..engine.books import Books
+from ..engine.reading import read_as_decided
+from ..routing import partition_of
+from .lifting import with_decisions
+from .told import Difference, Told, outline
+from .unrecorded import UnrecordedFinality
+
+Scope = tuple[tuple[int, int], ...]
+"""The partitions, each with its count, that an entry was moved from. It concerns their books."""
+
+
+class Rebuild:
+    only: str | None = None
+    """If set, the one underlying that is rebuilt."""
+
+    def __init__(self, books: Books) -> None:
+        self.books, self.told = books, Told(self.only)
+        self.on_final_difference: Callable[[Difference], object] = lambda difference: None
+        """Today's rules would give another figure for an adjustment that is final."""
+        self._closed: dict[Scope, date] = {}
+        self._unrecorded = UnrecordedFinality(self.told)
+
+    def follow(self, entry: Entry, outputs: Sequence[bytes]) -> None:
+        entry, books = with_decisions(entry, outputs), self.books
+        inputs, decisions = entry.inputs, entry.decisions or []
+        scope = tuple(source[:2] for source in entry.sources)
+        self._unrecorded.start_entry(outputs, any(each.final is None for each in decisions))
+        self.told.add(outputs)
+        books.muted, books.closed = True, self._closed_in(scope)
+        if inputs.policy is not None:
+            books.adopt(inputs.policy)
+        try:
+            if inputs.restatement is not None:
+                self._restate(inputs.restatement)
+            for batch, decided in zip(inputs.batches, decisions, strict=True):
+                self._follow_batch(batch, decided, scope)
+        except DamagedJournal as damage:
+            raise DamagedJournal(f"Journal entry {entry.number} {damage}.") from None
+        for name in self._unrecorded.end_entry():
+            _drain(books.finalise(name, self._rule(None, name, books.by_name[name])))
+        self._closed[scope], books.muted = books.closed, False
+
+    def settle(self) -> None:
+        self.books.muted = True
+        _drain(self.books.settle())
+        self.books.muted, self.books.closed = False, self._closed_in(())
+
+    def restatement(self, draft: Restatement) -> Restatement:
+        """Completes it with every book, and the revisions that each calls for."""
+        self.settle()
+        checkpoints, corrections, revived = {}, [], list[bytes]()
+        for name, book in sorted(self.books.by_name.items()):
+            corrections += self.told.correct(name, book)
+            if not draft.is_whole:
+                revived += (value for _, value in self.told.open_outputs(name, book))
+            checkpoint = book.checkpoint()._replace(revisions=self.told.revisions(name, book))
+            checkpoints[name] = pack_checkpoint(name, checkpoint)
+        seqs = [(*stream, seq) for stream, seq in self.told.seqs.items()]
+        return replace(
+            draft, checkpoints=checkpoints, corrections=corrections, revived=revived, seqs=seqs
+        )
+
+    def admit(self, underlying: str, fact: Fact) -> None:
+        self.books.take(underlying, fact, is_admitted=True)
+
+    def limit(self, book: Book, finality: Finality) -> Finality:
+        return finality
+
+    def may_resume(self, packed: bytes) -> bool:
+        return True
+
+    def _closed_in(self, scope: Scope) -> date:
+        known = (day for at, day in self._closed.items() if at[len(at) - len(scope) :] == scope)
+        return max([*known, date.min if scope else self.books.closed])
+
+    def _restate(self, restatement: Restatement) -> None:
+        books = self.books
+        books.closed = max(books.closed, restatement.closed)
+        self.told.revive(restatement.revived)
+        if not restatement.is_whole:
+            books.reopenings = [r for r in books.reopenings if r not in restatement.reopenings]
+        for name, packed in restatement.checkpoints.items():
+            if self.only in (None, name) and self.may_resume(packed):
+                _drain(books.resume(name, unpack_checkpoint(packed)))
+
+    def _follow_batch(self, batch: Batch, decided: Decisions, scope: Scope) -> None:
+        def in_scope(name: str) -> bool:
+            return all(partition_of(name, count) == number for number, count in scope)
+
+        for index, underlying, content in read_as_decided(batch, decided, self.only):
+            if self.only and underlying not in (None, self.only):
+                continue
+            if isinstance(content, SessionClose):
+                final = None if decided.final is None else decided.final.get(index, {})
+                ruling = partial(self._rule, final)
+                _drain(self.books.close(underlying, content.date, ruling, in_scope))
+            elif isinstance(content, Reopening):
+                self.books.reopenings.append((str(underlying), content))
+            elif not isinstance(content, Refusal):
+                self._unrecorded.see_fact(str(underlying), content)
+                self.admit(str(underlying), content)
+
+    def _rule(self, final: dict[str, Finality] | None, name: str, book: Book) -> Finality | None:
+        finality = self._unrecorded.decide(name, book) if final is None else final.get(name)
+        if finality is None:
+            return None
+        self.told.forget(name, book.window.final_before)
+        finality = self.limit(book, finality)
+        told = [outline(each) for each in self.told.statuses[name].values()]
+        # Another calendar may date an adjustment earlier than it was published. It is not final.
+        open_ids = {
+            id_ for one in told if one.ex_date > finality.before for id_ in one.announcements
+        }
+        dates = [
+            (a.cum_date, a.ex_date, bool(open_ids & set(a.members))) for a in book.adjustments()
+        ]
+        before = held_back(
+            finality.before, [*dates, *((t.cum_date, t.ex_date, False) for t in told)]
+        )
+        if any(each.ex_date <= before for each in told):
+            _drain(book.settle())
+            differences = list(self.told.differences(name, book, before))
+            _drain(map(self.on_final_difference, differences))
+            if any(each.key.startswith(("adjustment/", "series_defined/")) for each in differences):
+                _drain(book.pin(self.told.adjustments(name, before)))
+        return Finality(finality.horizon, before)
+
+
+def _drain(work: Iterable[object]) -> None:
+    deque(work, maxlen=0)

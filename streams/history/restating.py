@@ -1,0 +1,115 @@
+"""The entries that put rebuilt books in place: after an upgrade or a move, and for a reopening."""
+
+from collections import Counter
+from dataclasses import replace
+from datetime import date, datetime
+
+from ...domain.book import Book
+from ...domain.facts import MOVEMENTS, Fact, Reopening, Series
+from ...domain.finality import Finality
+from ...schemas.entries import DamagedJournal, Entry, Inputs, Restatement
+from ...schemas.memory import unpack_checkpoint
+from ...schemas.snapshot import Snapshot
+from .. import release
+from ..engine.engine import Engine
+from ..engine.snapshots import restore
+from .outputs import OutputReader
+from .rebuild import Rebuild
+from .stored import Stored
+
+
+def take_over(stored: Stored, snapshot: Snapshot | None, now: datetime) -> Inputs:
+    """For a journal whose last entries this build did not write. The snapshot must be sound."""
+    engine, start = Engine(stored.partition, stored.partitions), 0
+    rebuild, reader = Rebuild(engine.books), OutputReader(stored.outputs(), engine.journal)
+    releases = set()
+    if snapshot is not None:
+        for _ in restore(engine, snapshot):
+            pass
+        start, releases = snapshot.label.offset + 1, {snapshot.label.release}
+        counts: Counter[str] = Counter()
+        for (_, topic), seq in engine.books.seqs.items():
+            counts[topic] += seq
+        for values in reader.take_unchecked(counts):
+            rebuild.told.add(values, engine.books.by_name)
+        rebuild.told.check_seqs(engine.books.seqs)
+    for entry in engine.journal.read_all(stored.journal(start)):
+        rebuild.follow(entry, reader.take(entry))
+        releases = {entry.release, *(releases if entry.sources or _is_bare(entry) else ())}
+    reader.check_end()
+    rebuild.settle()
+    books = engine.books
+    draft = Restatement(
+        cause="move" if releases == {release.name()} else "upgrade",
+        closed=books.closed,
+        reopenings=books.reopenings,
+    )
+    return Inputs(time=now, policy=books.policy, restatement=rebuild.restatement(draft))
+
+
+def _is_bare(entry: Entry) -> bool:
+    return not (entry.inputs.batches or entry.inputs.restatement)
+
+
+def reopen(
+    stored: Stored, book: Book | None, underlying: str, request: Reopening, now: datetime
+) -> Inputs:
+    """`book` is the one in use. It reads the whole journal, but only that share's part closely."""
+    draft = Restatement(cause="reopening", reopenings=[(underlying, request)])
+    try:
+        if book is None:
+            raise Declined(f"The journal has no facts of {underlying}. Check its spelling.")
+        engine = Engine(stored.partition, stored.partitions)
+        rebuild = _Reopened(engine, underlying, request.since, book)
+        if not rebuild.is_needed(book):
+            return Inputs(time=now, restatement=draft)
+        reader = OutputReader(stored.outputs(), engine.journal)
+        for entry in engine.journal.read_all(stored.journal()):
+            rebuild.follow(entry, reader.take(entry))
+        return Inputs(time=now, restatement=rebuild.restatement(draft))
+    except (Declined, DamagedJournal) as why:
+        return Inputs(time=now, restatement=replace(draft, declined=str(why)))
+
+
+class Declined(Exception):
+    pass
+
+
+class _Reopened(Rebuild):
+    """Its window stops at the day that it is reopened from."""
+
+    def __init__(self, engine: Engine, underlying: str, since: date, in_use: Book) -> None:
+        self.only = underlying
+        super().__init__(engine.books)
+        # An announcement counts from its cum date, and people will give its ex date.
+        self._limit = Finality(since, in_use.cum_date_of(since))
+        self.books.first_finality = lambda book: self.limit(book, book.due_finality())
+        self._real = Finality(date.min, date.min)
+        """Where the window really stood, at this point of the journal."""
+
+    def is_needed(self, book: Book) -> bool:
+        window = book.window
+        return window.horizon > self._limit.horizon or window.final_before > self._limit.before
+
+    def limit(self, book: Book, finality: Finality) -> Finality:
+        self._real, most = finality, self._limit
+        return Finality(min(finality.horizon, most.horizon), min(finality.before, most.before))
+
+    def may_resume(self, packed: bytes) -> bool:
+        window = unpack_checkpoint(packed).memory.window
+        self._real = Finality(window.horizon, window.final_before)
+        return window.horizon <= self._limit.horizon and window.final_before <= self._limit.before
+
+    def admit(self, underlying: str, fact: Fact) -> None:
+        book = self.books.open(underlying)
+        known = book.revisions_of(fact)
+        if known and fact.type in MOVEMENTS:
+            if all(getattr(each, "date", date.max) < self._real.horizon for each in known):
+                book.forget_identity(fact)  # as the book had then, so it counts as it did then
+        elif isinstance(fact, Series) and fact not in known:
+            if any(isinstance(each, Series) and each.expiry < self._real.before for each in known):
+                raise Declined(
+                    f"Since {self._limit.horizon}, the id {fact.id} has named two series, which "
+                    "cannot both be open. Reopen from a day after the first expired."
+                )
+        super().admit(underlying, fact)
