@@ -5,9 +5,10 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from exdate.schemas.journal import Batch
-from exdate.schemas.topics import INPUTS, JOURNAL, SNAPSHOTS
+from exdate.schemas.batches import Batch
+from exdate.schemas.topics import INPUTS, JOURNAL, OUTPUTS, SNAPSHOTS
 from exdate.streams.commit.intake import Fetch
+from exdate.streams.history.stored import Stream
 from exdate.streams.routing import read_note
 
 
@@ -31,6 +32,7 @@ class Record(NamedTuple):
     value: bytes
     transaction: Transaction = COMMITTED
     headers: tuple = ()
+    timestamp: int = 0
 
 
 GAP = Record(b"", ABORTED)
@@ -38,7 +40,8 @@ GAP = Record(b"", ABORTED)
 
 
 class Broker:
-    def __init__(self):
+    def __init__(self, partitions):
+        self.partitions = partitions
         self.logs = defaultdict(list)
         """By topic and partition. A record's offset is its index."""
         self.group_offsets = defaultdict(int)
@@ -63,6 +66,11 @@ class Broker:
             end += 1
         return found, end
 
+    @property
+    def parts(self):
+        """So that it can be verified and replayed like any archive."""
+        return [StoredInMemory(self, number) for number in range(self.partitions)]
+
     def values(self, place):
         return [each.value for each in self.logs[place] if each.transaction.state == "committed"]
 
@@ -71,6 +79,21 @@ class Broker:
         notes = {at: note for at, record in found if (note := read_note(record.headers))}
         batch = Batch(place[0], [at for at, _ in found], [each.value for _, each in found], notes)
         return Fetch(start, end, batch)
+
+
+class StoredInMemory:
+    def __init__(self, broker, partition):
+        self.broker, self.partition, self.partitions = broker, partition, broker.partitions
+
+    def journal(self, start=0):
+        return (each.value for _, each in self.broker.read((JOURNAL, self.partition), start)[0])
+
+    def outputs(self):
+        def stamped(topic):
+            found, _ = self.broker.read((topic, self.partition))
+            return [(each.timestamp, each.value) for _, each in found]
+
+        return {topic: Stream(topic, stamped(topic)) for topic in OUTPUTS}
 
 
 class MemoryLog:
@@ -91,12 +114,12 @@ class MemoryLog:
         if self._epoch not in (None, self.broker.epochs[self.partition]):
             raise Fenced
 
-    def _write(self, topic, values, partition=None, headers=()):
+    def _write(self, topic, values, partition=None, headers=(), timestamp=0):
         self._check_epoch()
         assert self._transaction.state == "open", "a write outside any transaction"
         place = topic, self.partition if partition is None else partition
         log = self.broker.logs[place]
-        log += [Record(value, self._transaction, headers) for value in values]
+        log += [Record(value, self._transaction, headers, timestamp) for value in values]
         self._transaction.places[place] = len(log) - 1
 
     async def fence(self):
@@ -117,6 +140,13 @@ class MemoryLog:
     async def ends_elsewhere(self, partitions):
         return {}  # as if a marker had tired of waiting: results must not rest on that wait
 
+    async def study(self, work):
+        await self._did("study")
+        return work(StoredInMemory(self.broker, self.partition))
+
+    async def input_logs(self):
+        return {}
+
     async def input_ends(self):
         return {topic: len(self.broker.logs[topic, self.partition]) for topic in INPUTS}
 
@@ -128,8 +158,8 @@ class MemoryLog:
         self._transaction = self.broker.transactions[self.partition] = Transaction()
         await self._did("begin")
 
-    async def publish(self, records):
-        self._write(records.topic, records.values)
+    async def publish(self, records, timestamp=None):
+        self._write(records.topic, records.values, timestamp=timestamp or 1 << 62)
         await self._did("publish")
 
     async def forward(self, forward):

@@ -2,10 +2,11 @@
 
 import asyncio
 import json
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import count
 
-from exdate.schemas.topics import INPUT_TOPIC, INPUTS, SNAPSHOTS
+from exdate.schemas.topics import INPUT_TOPIC, INPUTS, SESSIONS, SNAPSHOTS
 from exdate.streams.commit.partition import Partition, PartitionSettings
 from exdate.streams.routing import partition_of
 
@@ -19,6 +20,7 @@ MOST_STEPS = 50_000
 class Owner:
     def __init__(self, cluster, number):
         self.cluster, self.number, self.is_idle = cluster, number, False
+        self.has_served = False
         self.log = MemoryLog(cluster.broker, number, cluster.loses_answer)
         self.partition = Partition(number, cluster.partitions, self.log, cluster.settings)
         self.life = self._live()
@@ -32,6 +34,7 @@ class Owner:
             await asyncio.sleep(0)
             self.is_idle = False
             at |= await self.partition.serve(self._poll(at))
+            self.has_served = True
 
     def _poll(self, at):
         cluster, fetches = self.cluster, {}
@@ -53,19 +56,29 @@ class Owner:
     @property
     def has_caught_up(self):
         logs, read = self.cluster.broker.logs, self.partition.intake.read
-        return self.is_idle and all(read[t] == len(logs[t, self.number]) for t in INPUTS)
+        return (
+            self.is_idle
+            and self.has_served
+            and all(read[t] == len(logs[t, self.number]) for t in INPUTS)
+        )
 
 
 class Cluster:
-    def __init__(self, random, partitions, tally, faults=True):
+    def __init__(self, random, partitions, tally, faults=True, broker=None):
         self.random, self.partitions, self.tally, self.faults = random, partitions, tally, faults
-        self.broker, ticks = Broker(), count()
+        self.broker, ticks = broker or Broker(partitions), count()
         self.settings = PartitionSettings(
             clock=lambda: START + timedelta(seconds=next(ticks)),
             snapshot_records=random.choice((10, 25, 60)) if faults else 10**6,
         )
-        self.owners = [Owner(self, number) for number in range(partitions)]
-        self.zombies = []
+        self.owners, self.zombies = [], []
+        self.restart()
+
+    def restart(self, **settings):
+        """Every worker is killed wherever it is, and another starts with these settings."""
+        self.stop()
+        self.settings, self.zombies = replace(self.settings, **settings), []
+        self.owners = [Owner(self, number) for number in range(self.partitions)]
 
     def happens(self, fault, probability):
         if happens := self.faults and self.random.random() < probability:
@@ -78,12 +91,17 @@ class Cluster:
             return self.random.choice(("open", "committing"))
         return None
 
-    def run(self, wave):
-        """Sends the facts while the owners work, and returns when all are committed."""
+    def run(self, wave, steps=None):
+        """Sends the facts while the owners work, and returns when all are committed.
+
+        With `steps`, it sends them all, and returns after so many steps more at the latest.
+        """
         unsent = wave[::-1]
         for _ in range(MOST_STEPS):
-            if not unsent and all(owner.has_caught_up for owner in self.owners):
+            if not unsent and (steps == 0 or all(owner.has_caught_up for owner in self.owners)):
                 return
+            if steps and not unsent:
+                steps -= 1
             if unsent and self.random.random() < 0.15:
                 for _ in range(min(len(unsent), self.random.randint(1, 25))):
                     self._send(unsent.pop())
@@ -98,7 +116,7 @@ class Cluster:
         partition = partition_of(fact.get("underlying"), self.partitions)
         if self.happens("any partition", 0.1):
             partition = self.random.randrange(self.partitions)
-        log = self.broker.logs[INPUT_TOPIC[fact["type"]], partition]
+        log = self.broker.logs[INPUT_TOPIC.get(fact["type"], SESSIONS), partition]
         if self.happens("aborted input", 0.05):
             log += [Record(b"never to be read", ABORTED), GAP]
         log.append(Record(json.dumps(fact).encode()))

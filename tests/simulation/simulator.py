@@ -1,16 +1,17 @@
 """One seed: a market, run in two orders, and held against the model and its own journal."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from random import Random
 
-from exdate.schemas.journal import read_entry
-from exdate.schemas.topics import JOURNAL, OUTPUTS
-from exdate.streams.engine import Engine
+from exdate.audit.replay import replay
+from exdate.audit.verify import verify
+from exdate.schemas.topics import OUTPUTS
 from tests.model import differences, expected, observed
 from tests.support.consumer import Consumer
 
 from .cluster import Cluster
 from .markets import generate, shuffled
+from .operator import Operator
 
 
 class SeedFailed(AssertionError):
@@ -31,12 +32,14 @@ def simulate(seed, tally=None):
 def _simulate(random, tally):
     market = generate(random)
     wanted = expected([fact for fact, _ in market.facts] + [each for _, each in market.markers])
-    stormy = Cluster(random, random.choice((1, 2, 3)), tally)
-    consumer = _run(stormy, shuffled(market, random))
-    _agree("The model and the product", wanted, observed(consumer))
-    _check_replay(stormy)
-    calm = _run(Cluster(random, 1, tally, faults=False), shuffled(market, random))
-    _agree("Two orders", calm.final(), consumer.final())
+    with Operator(Cluster(random, random.choice((1, 2, 3)), tally), market) as operator:
+        operator.run(shuffled(market, random))
+        consumer = _consumer(operator.cluster)
+        _agree("The model and the product", wanted, observed(consumer))
+        _check_journal(operator.cluster.broker)
+    with Operator(Cluster(random, 1, tally, faults=False), market) as calm:
+        calm.run(shuffled(market, random))
+    _agree("Two orders", _consumer(calm.cluster).final(), consumer.final())
 
     tally["facts"] += len(market.facts)
     for output in consumer.history:
@@ -46,12 +49,7 @@ def _simulate(random, tally):
         tally[output.get("reason") or output.get("status") or output["type"]] += 1
 
 
-def _run(cluster, waves):
-    try:
-        for wave in waves:
-            cluster.run(wave)
-    finally:
-        cluster.stop()
+def _consumer(cluster):
     consumer = Consumer()
     for partition in range(cluster.partitions):
         for topic in OUTPUTS:
@@ -64,13 +62,11 @@ def _agree(who, wanted, found):
         raise AssertionError("\n".join([f"{who} differ:", *differences(wanted, found)[:10]]))
 
 
-def _check_replay(cluster):
-    """The replay never sees a snapshot, so it also shows that none of them changed a byte."""
-    for partition in range(cluster.partitions):
-        engine, replayed = Engine(partition, cluster.partitions), defaultdict(list)
-        for line in cluster.broker.values((JOURNAL, partition)):
-            for records in engine.replay(read_entry(line)):
-                replayed[records.topic] += records.values
-        for topic in OUTPUTS:
-            published = cluster.broker.values((topic, partition))
-            assert replayed[topic] == published, f"A replay of {topic} gives other bytes."
+def _check_journal(broker):
+    """Neither check ever sees a snapshot, so they also show that none of them changed a byte."""
+    verdict = verify(broker)
+    assert verdict.ok, verdict.problem
+    places = [(topic, number) for topic in OUTPUTS for number in range(broker.partitions)]
+    published = sorted(value for place in places for value in broker.values(place))
+    replayed = sorted(value for values in replay(broker) for value in values)
+    assert replayed == published, "A replay gives other bytes."

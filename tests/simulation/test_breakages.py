@@ -9,6 +9,8 @@ from exdate.domain.rules.rounding import Rounding
 from exdate.schemas.topics import INPUTS
 from exdate.streams.commit.intake import Intake
 from exdate.streams.commit.partition import Partition
+from exdate.streams.history import moving
+from exdate.streams.history.told import Told
 
 from .simulator import SeedFailed, simulate
 
@@ -45,11 +47,11 @@ def test_an_owner_that_does_not_fence_the_last_one_is_caught(monkeypatch):
 def test_offsets_committed_outside_the_transaction_are_caught(monkeypatch):
     recover, commit = Partition.recover, Partition._commit
 
-    async def commit_offsets_first(self, batches, positions):
+    async def commit_offsets_first(self, entries):
         await self.log.begin()
-        await self.log.add_offsets(positions)
+        await self.log.add_offsets(self.intake.read)
         await self.log.commit()
-        await commit(self, batches, positions)
+        await commit(self, entries)
 
     async def recover_from_the_offsets(self):
         await recover(self)
@@ -65,12 +67,27 @@ def test_offsets_committed_outside_the_transaction_are_caught(monkeypatch):
 def test_an_ignored_correction_is_caught(monkeypatch, type_):
     take = Book.take
 
-    def take_first_revisions_only(self, fact):
+    def take_first_revisions_only(self, fact, is_admitted):
         if fact.type != type_ or fact.revision == 1:
-            take(self, fact)
+            take(self, fact, is_admitted)
 
     monkeypatch.setattr(Book, "take", take_first_revisions_only)
     assert_caught(WRONG_FIGURES)
+
+
+def test_an_upgrade_that_tells_nobody_is_caught(monkeypatch):
+    monkeypatch.setattr(Told, "correct", lambda self, underlying, book: [])
+    assert_caught("(The model and the product differ|deltas are off)")
+
+
+def test_a_move_that_loses_records_is_caught(monkeypatch):
+    of_batch = moving._Share._of_batch
+
+    def keep_only_the_first_record(self, batch, decided):
+        return of_batch(self, batch.part(0, 1), decided)
+
+    monkeypatch.setattr(moving._Share, "_of_batch", keep_only_the_first_record)
+    assert_caught("(differ|revision skipped)")
 
 
 def test_half_even_rounding_is_caught(monkeypatch):

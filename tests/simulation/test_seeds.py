@@ -11,6 +11,8 @@ STEPS = ("fence", "begin", "publish", "forward", "append", "add_offsets", "commi
 MUST_BE_MET = (
     *(f"crash after {step}" for step in STEPS),
     *("zombie fenced", "commit of unknown outcome", "snapshot lost", "snapshot damaged"),
+    *("upgrade", "revised by an upgrade", "settings", "reopening", "late action", "move"),
+    *("crash in a restore", "crash after study"),
     *("dropped fetch", "repeated fetch", "aborted input", "any partition", "revised", "void"),
     *("scheduled", "blocked", "partial", "applied", "not_needed", "cancelled"),
     *("position_adjusted", "delivery_carried", "cover_status", "cash_differential"),
