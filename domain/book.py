@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-from .facts import Announcement, Cancellation, Deposit, Fact, Price, Series, Trade
+from .facts import Alias, Announcement, Cancellation, Deposit, Dismissal, Fact, Price, Series, Trade
 from .finality import Finality, PublishedAdjustment
 from .folding import due_finality, fold, is_final
 from .outputs import AdjustmentStatus, Status
@@ -186,7 +186,10 @@ class Book:
             self._admission.count(fact, sign)
         elif isinstance(fact, Deposit):
             self._memory.cover.post(fact, sign)
-        elif not isinstance(fact, Announcement | Cancellation) and fact.series is not None:
+        elif (
+            not isinstance(fact, Announcement | Cancellation | Alias | Dismissal)
+            and fact.series is not None
+        ):
             sheet = self._memory.ledger.open(fact.series, fact.date)
             (sheet.add if sign > 0 else sheet.remove)(fact)
         self._stale.after_fact(fact)

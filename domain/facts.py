@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import ClassVar, Literal, NamedTuple
 
+from .rules.rounding import figure
 from .rules.terms import Terms
 
 Kind = Literal["call", "put", "future"]
@@ -87,6 +88,8 @@ class Series(Identified):
     class_group: str
     product_group: str
     decimals: int | None = None
+    rulebook: str | None = None
+    """Its venue. Without one, it follows each announcement's."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -98,6 +101,7 @@ class Price(Revisable):
     date: datetime.date
     series: str | None = None
     price: Decimal
+    currency: str | None = None
 
     @property
     def identity(self) -> Identity:
@@ -165,6 +169,24 @@ class Deposit(Identified):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Alias(Identified):
+    """Its id is another name of the series."""
+
+    type: ClassVar[str] = "alias"
+
+    series: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Dismissal(Identified):
+    """An operator has looked into the doubt whose code is its id."""
+
+    type: ClassVar[str] = "dismissal"
+
+    reason: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Cancellation(Identified):
     """Calls off a fact by its id alone, without repeating its fields."""
 
@@ -172,7 +194,8 @@ class Cancellation(Identified):
     cancelled: bool = True
 
 
-Fact = Announcement | Series | Price | Position | Trade | Exercise | Deposit | Cancellation
+Movement = Position | Trade | Exercise
+Fact = Announcement | Series | Price | Movement | Deposit | Alias | Dismissal | Cancellation
 
 
 @dataclass(frozen=True, slots=True)
@@ -188,6 +211,14 @@ class Reopening:
 
     id: str
     since: datetime.date
+
+
+def description(
+    kind: Kind, expiry: datetime.date, strike: Decimal | None, symbol: str | None = None
+) -> str:
+    """The name of a series that a fact only describes."""
+    parts = kind, str(expiry), strike and f"{figure(strike):f}", symbol and symbol[:130]
+    return " ".join(str(part) for part in parts if part)
 
 
 def describe(fact: Fact) -> str:

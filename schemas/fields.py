@@ -24,6 +24,8 @@ _LONGEST_NUMBER = 100
 _IS_NUMBER = re.compile(_NUMBER).fullmatch
 _IS_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}").fullmatch
 
+_UNSEEN = str.maketrans("\u00a0\u2007\u202f", "   ", "\u200b\u2060\ufeff")
+
 
 @dataclass(frozen=True, slots=True)
 class BareNumber:
@@ -89,10 +91,10 @@ def _fraction(number: Decimal) -> Decimal:
 
 
 def _one_spelling(text: str) -> str:
-    """Padding, or an accent stored apart from its letter, must not make a second account."""
-    if text.isspace():
+    """Padding, a special space or an accent stored apart must not make a second account."""
+    text = unicodedata.normalize("NFC", text).translate(_UNSEEN).strip(" ")
+    if not text or text.isspace():
         raise ValueError("must not be blank")
-    text = unicodedata.normalize("NFC", text).strip(" \N{NO-BREAK SPACE}")
     if len(text) > limits.TEXT_LENGTH:
         raise ValueError(f"must have at most {limits.TEXT_LENGTH} characters")
     return text
@@ -132,4 +134,5 @@ WHOLE = BeforeValidator(_without_point_zero)
 Contracts = Annotated[int, Field(strict=True, ge=0, le=limits.CONTRACTS), WHOLE]
 Quantity = Annotated[int, Field(strict=True, gt=0, le=limits.CONTRACTS), WHOLE]
 Revision = Annotated[int, Field(strict=True, ge=1, le=limits.REVISION), WHOLE]
+Currency = Annotated[str, Field(strict=True, pattern="^[A-Z]{2}[A-Za-z]$")]
 Flag = Annotated[bool, Field(strict=True)]

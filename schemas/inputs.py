@@ -11,6 +11,7 @@ from . import limits
 from .fields import (
     WHOLE,
     Contracts,
+    Currency,
     Day,
     Flag,
     NotNegative,
@@ -85,14 +86,24 @@ class Announcement(_Fact):
     rulebook: Text | None = None
     standard_lot: StandardLot | None = None
     distinct: Flag = Field(False, description="It is no duplicate, though it looks like one.")
-    isins: dict[Text, Text] = Field({}, description="Old series to new ISIN.")
+    isins: dict[Text, Text] = Field(
+        {}, description="Old series to new ISIN, or to itself if it stays."
+    )
     classes: dict[Text, ClassParameters] = {}
 
     @model_validator(mode="after")
     def _isins_are_new(self) -> Self:
-        new = set(self.isins.values())
-        if len(new) < len(self.isins) or not new.isdisjoint(self.isins):
+        changed = {old: new for old, new in self.isins.items() if old != new}
+        new = set(changed.values())
+        if len(new) < len(changed) or not new.isdisjoint(self.isins):
             raise ValueError("isins: each new ISIN must differ from the others and the old ones")
+        return self
+
+    @model_validator(mode="after")
+    def _becomes_another_share(self) -> Self:
+        if getattr(self.terms, "into", None) == self.underlying and not self.cancelled:
+            if self.terms and self.terms.kind == "rename":
+                raise ValueError("terms.into: must be the new ticker, and underlying the old one")
         return self
 
     def to_domain(self) -> facts.Announcement:
@@ -114,11 +125,12 @@ class Series(_Fact):
     name: Text | None = None
     version: Annotated[int, Field(strict=True, ge=0, le=999), WHOLE] = 0
     settlement: Literal["physical", "cash"] = "physical"
-    currency: Annotated[str, Field(strict=True, pattern="^[A-Z]{2}[A-Za-z]$")] = "EUR"
+    currency: Currency = "EUR"
     listed: Day | None = Field(None, description="Without it, every adjustment applies.")
     class_group: Text | None = None
     product_group: Text | None = None
     decimals: Annotated[int, Field(strict=True, ge=0, le=12), WHOLE] | None = None
+    rulebook: Text | None = Field(None, description="Its venue. By default, each announcement's.")
 
     @model_validator(mode="after")
     def _is_an_option_or_a_future(self) -> Self:
@@ -134,17 +146,41 @@ class Series(_Fact):
         return facts.Series(**self._values(class_group=class_group, product_group=product_group))
 
 
-class Price(_Fact):
+class _OfASeries(_Fact):
+    series: Text | None = Field(None, description="Its id, an ISIN, its name or an alias.")
+    kind: facts.Kind | None = Field(None, description="With the next three, in place of `series`.")
+    expiry: Day | None = None
+    strike: Positive | None = None
+    symbol: Text | None = Field(None, alias="class")
+
+    @model_validator(mode="after")
+    def _names_one(self) -> Self:
+        is_described = self.kind or self.expiry or self.strike
+        if self.series is None and (is_described or self.type != "price"):
+            if not (self.kind and self.expiry and (self.strike or self.kind == "future")):
+                raise ValueError("series: is missing. Give it, or else kind, expiry and strike")
+        return self
+
+    def _values(self, **changed: Any) -> dict[str, Any]:
+        values = super()._values(**changed)
+        kind, expiry, strike, symbol = map(values.pop, ("kind", "expiry", "strike", "symbol"))
+        if self.series is None and kind:
+            strike = None if kind == "future" else strike
+            values["series"] = facts.description(kind, expiry, strike, symbol)
+        return values
+
+
+class Price(_OfASeries):
     """A series' settlement price or, without `series`, the share's last price."""
 
     type: Literal["price"]
     date: Day
-    series: Text | None = None
     price: NotNegative
+    currency: Currency | None = Field(None, description="By default, the series'.")
 
     @model_validator(mode="after")
     def _a_share_is_worth_something(self) -> Self:
-        if self.series is None and not self.price and not self.cancelled:
+        if not (self.series or self.kind or self.price) and not self.cancelled:
             raise ValueError("price: a share's price must be above 0")
         return self
 
@@ -152,13 +188,12 @@ class Price(_Fact):
         return facts.Price(**self._values())
 
 
-class Position(_Fact):
+class Position(_OfASeries):
     """A holding at the start of `date`. It replaces all before it."""
 
     type: Literal["position"]
     date: Day
     account: Text
-    series: Text
     long: Contracts
     short: Contracts
 
@@ -166,14 +201,13 @@ class Position(_Fact):
         return facts.Position(**self._values())
 
 
-class Trade(_Fact):
+class Trade(_OfASeries):
     """One account's side of a trade. Without `effect`, the holding is netted."""
 
     type: Literal["trade"]
     id: Text
     date: Day
     account: Text
-    series: Text
     side: Literal["buy", "sell"]
     quantity: Quantity
     effect: Literal["open", "close"] | None = None
@@ -182,12 +216,11 @@ class Trade(_Fact):
         return facts.Trade(**self._values())
 
 
-class _Taken(_Fact):
+class _Taken(_OfASeries):
     type: Literal["exercise", "assignment"]
     id: Text
     date: Day
     account: Text
-    series: Text
     quantity: Quantity
 
     def to_domain(self) -> facts.Exercise:
@@ -220,10 +253,34 @@ class Deposit(_Fact):
         return facts.Deposit(**self._values())
 
 
+class Alias(_Fact):
+    """`id` is another name of the series, such as a new ISIN. It is never too late."""
+
+    type: Literal["alias"]
+    id: Text
+    series: Text
+
+    def to_domain(self) -> facts.Alias:
+        return facts.Alias(**self._values())
+
+
+class Dismissal(_Fact):
+    """An operator has looked into a doubt. `id` is the code that ends its sentence."""
+
+    type: Literal["dismissal"]
+    id: Text
+    reason: Text | None = None
+
+    def to_domain(self) -> facts.Dismissal:
+        return facts.Dismissal(**self._values())
+
+
 class Cancellation(_Fact):
     """Calls off a fact by its id alone."""
 
-    type: Literal["announcement", "series", "trade", "exercise", "assignment", "deposit"]
+    type: Literal[
+        "announcement", "series", "trade", "exercise", "assignment", "deposit", "alias", "dismissal"
+    ]
     id: Text
     cancelled: Literal[True]
 
@@ -259,6 +316,8 @@ MODELS: dict[str, type[Event]] = {
     "exercise": Exercise,
     "assignment": Assignment,
     "deposit": Deposit,
+    "alias": Alias,
+    "dismissal": Dismissal,
     "session_close": SessionClose,
 }
 _ID_ALONE = Cancellation.model_fields.keys()

@@ -38,6 +38,9 @@ class Output(BaseModel):
 class AdjustmentOutput(Output):
     underlying: str = Field(description="Also the record's Kafka key.")
     ex_date: date
+    rulebook: str | None = Field(
+        None, description="Its adjustment's venue. The first release left it out."
+    )
 
 
 class _InClass(AdjustmentOutput):
@@ -124,13 +127,16 @@ class CashDifferential(AdjustmentOutput):
     per_contract: Exact = Field(description="Positive if the long pays the short.")
     amount: Exact = Field(description="Now due to the account; negative if it pays.")
     delta: Exact = Field(description="The change since the last revision.")
+    delta_pay_date: date | None = Field(
+        None, description="`pay_date` or, if that has passed, the next payment day."
+    )
     currency: str
     report_date: date
     pay_date: date
 
 
 class Adjustment(AdjustmentOutput):
-    """Where the adjustment of one underlying on one ex date stands."""
+    """Where the adjustment of one underlying on one ex date and venue stands."""
 
     type: Literal["adjustment"]
     status: Literal["scheduled", "blocked", "partial", "applied", "not_needed", "cancelled"]
@@ -138,11 +144,13 @@ class Adjustment(AdjustmentOutput):
     announcements: list[str]
     actions: list[str] = Field(description="The kinds of their terms, where they have any.")
     rulebook: str
+    method: str = Field("ratio", description="How the series are adjusted.")
     cum_date: date
     pay_date: date
     share_price: Exact | None = Field(description="The last price of the cum date, if K uses it.")
     working: list[str] = Field(description="K's arithmetic, for people.")
     missing: list[str] = Field(description="What it waits for, for people.")
+    doubts: list[str] = Field([], description="What could make its figures wrong, for people.")
     counts: dict[str, int] = Field(description="Its outputs that now stand, by type.")
 
 

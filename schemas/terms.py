@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from ..domain.rules import terms
-from .fields import NotNegative, Positive, Text
+from .fields import Currency, NotNegative, Positive, Text
 
 
 class _Terms(BaseModel):
@@ -15,6 +15,17 @@ class _Terms(BaseModel):
     def to_domain(self) -> terms.Terms:
         values = dict(self)
         return terms.KINDS[values.pop("kind")](**values)
+
+
+class _WithMoney(_Terms):
+    currency: Currency | None = Field(None, description="Of its sums. By default, the share's.")
+    rate: Positive | None = Field(None, description="The share's currency for one `currency`.")
+
+    @model_validator(mode="after")
+    def _a_rate_is_of_a_currency(self) -> Self:
+        if self.rate is not None and self.currency is None:
+            raise ValueError("rate needs the currency that it is for")
+        return self
 
 
 class SplitTerms(_Terms):
@@ -32,8 +43,15 @@ class BonusTerms(_Terms):
     held: Positive
     new: Positive
 
+    @model_validator(mode="before")
+    @classmethod
+    def _is_of_the_same_share(cls, given: object) -> object:
+        if isinstance(given, dict) and given.get("into") is not None:
+            raise ValueError("a bonus is of the same share. For another, send a demerger")
+        return given
 
-class RightsTerms(_Terms):
+
+class RightsTerms(_WithMoney):
     """The right to buy `new` shares at `price` for every `held`."""
 
     kind: Literal["rights"]
@@ -43,7 +61,7 @@ class RightsTerms(_Terms):
     dividend_disadvantage: NotNegative = Decimal(0)
 
 
-class SpecialDividendTerms(_Terms):
+class SpecialDividendTerms(_WithMoney):
     """`amount` a share, beyond any `ordinary` dividend with the same ex date."""
 
     kind: Literal["special_dividend"]
@@ -51,14 +69,14 @@ class SpecialDividendTerms(_Terms):
     ordinary: NotNegative = Decimal(0)
 
 
-class DemergerTerms(_Terms):
+class DemergerTerms(_WithMoney):
     """`value` is handed out for each share."""
 
     kind: Literal["demerger"]
     value: NotNegative
 
 
-class MergerTerms(_Terms):
+class MergerTerms(_WithMoney):
     """`new_shares` of `into` for `old_shares`, and `cash` for each old share."""
 
     kind: Literal["merger"]
@@ -75,7 +93,20 @@ class MergerTerms(_Terms):
         return self
 
 
+class RenameTerms(_Terms):
+    """The share's ticker changes."""
+
+    kind: Literal["rename"]
+    into: Text
+
+
 AnyTerms = Annotated[
-    SplitTerms | BonusTerms | RightsTerms | SpecialDividendTerms | DemergerTerms | MergerTerms,
+    SplitTerms
+    | BonusTerms
+    | RightsTerms
+    | SpecialDividendTerms
+    | DemergerTerms
+    | MergerTerms
+    | RenameTerms,
     Field(discriminator="kind"),
 ]

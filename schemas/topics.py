@@ -6,7 +6,9 @@ SNAPSHOTS = "snapshots"
 
 INPUT_TOPIC = {
     "announcement": "announcements",
+    "dismissal": "announcements",
     "series": "market",
+    "alias": "market",
     "price": "market",
     "position": "positions",
     "trade": "positions",

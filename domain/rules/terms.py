@@ -3,14 +3,29 @@
 P is the share's last price on the cum date. Terms that do not need it are given zero.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
-from .rounding import spelled
+from .rounding import EXACT, figure, spelled
 
 ZERO = Decimal(0)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class WithMoney:
+    currency: str | None = None
+    """Of its sums, if that is not the share's."""
+    rate: Decimal | None = None
+    """The share's currency for one unit of `currency`."""
+
+    sums: ClassVar[tuple[str, ...]]
+
+    def at_rate(self, rate: Decimal) -> Self:
+        given = {name: getattr(self, name) for name in self.sums}
+        sums: dict[str, Any] = {k: figure(EXACT.multiply(v, rate)) for k, v in given.items() if v}
+        return replace(self, currency=None, rate=None, **sums)
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +66,7 @@ class Bonus:
 
 
 @dataclass(frozen=True, slots=True)
-class Rights:
+class Rights(WithMoney):
     """The right to buy `new` shares at `price` for every `held`."""
 
     held: Decimal
@@ -60,6 +75,7 @@ class Rights:
     dividend_disadvantage: Decimal = ZERO
 
     kind: ClassVar[str] = "rights"
+    sums = ("price", "dividend_disadvantage")
     needs_price: ClassVar[bool] = True
 
     @property
@@ -84,13 +100,14 @@ class Rights:
 
 
 @dataclass(frozen=True, slots=True)
-class SpecialDividend:
+class SpecialDividend(WithMoney):
     """Cash paid on top of any `ordinary` dividend with the same ex date."""
 
     amount: Decimal
     ordinary: Decimal = ZERO
 
     kind: ClassVar[str] = "special_dividend"
+    sums = ("amount", "ordinary")
     needs_price: ClassVar[bool] = True
 
     def factor(self, cum_price: Fraction) -> Fraction:
@@ -109,12 +126,13 @@ class SpecialDividend:
 
 
 @dataclass(frozen=True, slots=True)
-class Demerger:
+class Demerger(WithMoney):
     """`value` is handed out for each share."""
 
     value: Decimal
 
     kind: ClassVar[str] = "demerger"
+    sums = ("value",)
     needs_price: ClassVar[bool] = True
 
     def factor(self, cum_price: Fraction) -> Fraction:
@@ -126,7 +144,7 @@ class Demerger:
 
 
 @dataclass(frozen=True, slots=True)
-class Merger:
+class Merger(WithMoney):
     """`new_shares` of `into` for `old_shares`, and `cash` for each old share."""
 
     old_shares: Decimal
@@ -136,6 +154,7 @@ class Merger:
     acquirer_price: Decimal | None = None
 
     kind: ClassVar[str] = "merger"
+    sums = ("cash", "acquirer_price")
     needs_price: ClassVar[bool] = False
 
     def factor(self, cum_price: Fraction) -> Fraction:
@@ -154,8 +173,24 @@ class Merger:
         )
 
 
-Terms = Split | Bonus | Rights | SpecialDividend | Demerger | Merger
+@dataclass(frozen=True, slots=True)
+class Rename:
+    """The share's ticker changes, and nothing else."""
+
+    into: str
+
+    kind: ClassVar[str] = "rename"
+    needs_price: ClassVar[bool] = False
+
+    def factor(self, cum_price: Fraction) -> Fraction:
+        return Fraction(1)
+
+    def formula(self, cum_price: Fraction) -> str:
+        return f"the share is {self.into} from now on: K"
+
+
+Terms = Split | Bonus | Rights | SpecialDividend | Demerger | Merger | Rename
 KINDS: dict[str, type[Terms]] = {
     terms.kind: terms
-    for terms in (Split, ReverseSplit, Bonus, Rights, SpecialDividend, Demerger, Merger)
+    for terms in (Split, ReverseSplit, Bonus, Rights, SpecialDividend, Demerger, Merger, Rename)
 }
