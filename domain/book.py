@@ -3,21 +3,41 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from hashlib import sha256
 from typing import NamedTuple
 
-from .facts import Alias, Announcement, Cancellation, Deposit, Dismissal, Fact, Price, Series, Trade
+from .facts import (
+    LISTING,
+    Cancellation,
+    Deposit,
+    Fact,
+    Movement,
+    Price,
+    Series,
+    Trade,
+)
 from .finality import Finality, PublishedAdjustment
 from .folding import due_finality, fold, is_final
+from .handover import Expected, Handover, Resending
 from .outputs import AdjustmentStatus, Status
+from .projection.effects import Effect, effect_of
+from .projection.handing import as_handovers
+from .projection.listings import lists_a_version
 from .projection.outlook import latest_prices
 from .projection.projection import Projection
 from .projection.subjects import StatusOf
 from .publications import Changes, Section
+from .receiving import receive
 from .rules.adjustment import Adjustment
 from .rules.policy import Policy
 from .state.admission import Admission
+from .state.inheritance import day_of
 from .state.lineage import Lineage
 from .state.memory import Memory, Window
+from .state.refusals import Glimpse
+
+_LONGEST_ID = 190
+"""With a listing's suffix, it must still be a text that can be stored."""
 
 
 class Checkpoint(NamedTuple):
@@ -34,6 +54,7 @@ class Book:
         self._memory = memory or Memory()
         self._projection = Projection(underlying, policy, self._memory)
         self._stale = self._projection.stale
+        self._has_facts = False
         self.adopt(policy)
 
     def adopt(self, policy: Policy) -> None:
@@ -49,8 +70,12 @@ class Book:
         """
         if type(fact) is Trade and self._take_new_trade(fact):
             return
-        register = self._memory.register
-        if (rival := register.same_revision(fact)) == fact:
+        memory, register = self._memory, self._memory.register
+        rival = register.same_revision(fact)
+        if isinstance(fact, Series) and isinstance(rival, Series) and rival != fact:
+            if self._lists_the_same(rival, fact, is_admitted):
+                return self._take_listing(rival, fact)
+        if rival == fact:
             return
         if not is_admitted:
             self._admission.check(fact)
@@ -61,8 +86,40 @@ class Book:
             if replaced is not None:
                 self._post(replaced, -1)
             self._post(fact, 1)
-        elif isinstance(replaced, Cancellation):
-            self._post(replaced, 1)  # it now has something to cancel
+        elif isinstance(replaced, Cancellation | Series):
+            self._stale.after_fact(replaced)  # it may now have something to cancel, or to list
+        if fact.type == "announcement":
+            self._stale.after_fact(fact)  # even an old revision's ex date may be in a series' id
+        if memory.refusals.groups:
+            self._stale.after_refusals(memory.refusals.replace_with(fact))
+        if not self._has_facts:
+            self._has_facts = True
+            self._stale.after_first_fact()
+
+    def note_refusal(self, glimpse: Glimpse) -> None:
+        if group := self._memory.refusals.note(glimpse, self._memory.register):
+            self._stale.after_refusals([group])
+
+    def receive(self, handover: Handover) -> None:
+        receive(handover, self._memory, self._stale)
+
+    def take_outbox(self) -> list[Handover]:
+        """What it has had to tell other books since it was last asked."""
+        outbox, self._projection.outbox = self._projection.outbox, []
+        return outbox
+
+    def resend(self) -> list[Handover]:
+        """All that it has to tell. After a rebuild, it cannot know what the others have heard."""
+        source, handed = self._projection.underlying, self._projection.handed
+        told = [each for some in handed.all_standing() for each in as_handovers(source, some)]
+        told.sort(key=lambda each: (isinstance(each.content, Expected), each[:3]))
+        targets = sorted(
+            {each.target for each in told} | self._projection.timeline.names.related_shares
+        )
+        start, end = (
+            [Handover(source, to, (), Resending(done)) for to in targets] for done in (False, True)
+        )
+        return [*start, *told, *end]
 
     def forget_identity(self, fact: Fact) -> None:
         """What is known under it keeps its effect, but can no longer be revised."""
@@ -99,7 +156,8 @@ class Book:
 
     def resume(self, revisions: Iterable[tuple[Section, int]]) -> Iterator[None]:
         """For a book made from a checkpoint's memory. It pauses often, and publishes nothing."""
-        return self._projection.published.resume(revisions, self.settle())
+        yield from self._projection.published.resume(revisions, self.settle())
+        self.take_outbox()
 
     # Questions. The answers are as of the last `settle`.
 
@@ -107,10 +165,10 @@ class Book:
     def window(self) -> Window:
         return replace(self._memory.window)
 
-    def cum_date_of(self, ex_date: date) -> date:
-        """The earliest that any venue gives it."""
-        policy = self._projection.policy
-        return min(policy.rulebook(name, ex_date).cum_date(ex_date) for name in policy.rulebooks)
+    def delta_pay_date(self, venue: str | None, pay_date: date) -> date:
+        closed = self._memory.window.closed
+        calendar = self._projection.policy.rulebook(venue, pay_date).payment_calendar
+        return pay_date if pay_date > closed else calendar.shift(closed, 1)
 
     def is_final(self, key: Section) -> bool:
         return is_final(self._projection, key)
@@ -141,18 +199,30 @@ class Book:
 
     def statuses(self) -> Iterator[tuple[date, AdjustmentStatus]]:
         for each in self.adjustments():
-            section = Section("adjustment", each.ex_date)
+            section = Section("adjustment", each.ex_date, each.key_part)
             status = self._projection.published.standing(StatusOf(each.ex_date), section, "")
             if isinstance(status, AdjustmentStatus):
                 yield each.ex_date, status
 
+    def stands(self, what: Fact | Handover) -> bool | None:
+        """Whether it is the revision that counts. None if the book has forgotten it."""
+        if isinstance(what, Handover):
+            known = self._memory.inheritance.of(type(what.content)).get((what.source, what.key))
+            day = day_of(what.content) if what.content else None
+            is_final = day is not None and day < self._memory.inheritance.folded.get(
+                what.source, date.min
+            )
+            return None if is_final else known == what.content
+        if what not in self.revisions_of(what):
+            return None
+        return self._memory.register.get(what.type, what.identity) == what
+
+    def effect_of(self, name: str, day: date, fact: Movement | None) -> Effect | None:
+        return effect_of(self._projection, name, day, fact)
+
     def lineages_named(self, name: str) -> list[Lineage]:
         """By any id, ISIN or name that they have had."""
-        return [
-            lineage
-            for lineage in self._projection.catalogue.lineages.values()
-            if any(name in (*leg.contract.names, leg.contract.name) for leg in lineage.legs)
-        ]
+        return self._projection.catalogue.ever_named(name)
 
     def latest_prices(self, adjustment: Adjustment) -> Iterator[tuple[str | None, Price]]:
         return latest_prices(self._projection, adjustment)
@@ -163,13 +233,20 @@ class Book:
 
     def _take_new_trade(self, trade: Trade) -> bool:
         """Nearly all of a day's facts are new trades on a sheet that has some already."""
-        id_, day, account, series, _, _, effect, _, cancelled = trade
+        id_, day, account, series, _, _, effect, revision, cancelled = trade
         memory, projection = self._memory, self._projection
         try:
             sheet = memory.ledger.sheets[series][day]
         except KeyError:
             return False
         if cancelled or day < memory.window.horizon or not (sheet.unposted or sheet.has_trades):
+            return False
+        if (
+            revision > 1
+            or memory.refusals.groups
+            or memory.ledger.has_old_tickers
+            or projection.timeline.departures
+        ):
             return False
         if memory.register.latest["trade"].setdefault(id_, trade) is not trade:
             return False
@@ -180,16 +257,41 @@ class Book:
             self._stale.after_movement(series, account)
         return True
 
+    def _lists_the_same(self, known: Series, other: Series, is_admitted: bool) -> bool:
+        """Where a series keeps its id, the exchange's next list gives it with other terms."""
+        if (known.kind, known.expiry) != (other.kind, other.expiry) or len(known.id) > _LONGEST_ID:
+            return False
+        if known.cancelled or other.cancelled:
+            return False
+        if is_admitted or known.version != other.version:
+            return True
+        lineage = self._projection.catalogue.lineages.get(known.id)
+        is_restated = (known.lot, known.strike) != (other.lot, other.strike)
+        return bool(lineage and is_restated and lists_a_version(other, lineage.legs))
+
+    def _take_listing(self, known: Series, other: Series) -> None:
+        if other.version < known.version:
+            self._post(known, -1)
+            self._memory.register.swap(known, other)
+            self._post(other, 1)
+            other = known
+        digest = sha256(f"{other.version} {other.lot} {other.strike}".encode()).hexdigest()[:8]
+        listing = replace(other, id=f"{other.id}{LISTING}{digest}")
+        if self._memory.register.get("series", listing.id) is None:
+            self.take(listing, is_admitted=True)
+
     def _post(self, fact: Fact, sign: int) -> None:
         """Gives a fact its effect, or with a sign of -1 takes it away."""
+        if isinstance(fact, Price | Movement):
+            name = fact.series or ""
+            sheet = self._memory.ledger.open(name, fact.date)
+            use = sheet.use
+            (sheet.add if sign > 0 else sheet.remove)(fact)
+            account = None if isinstance(fact, Price) else fact.account
+            self._stale.after_posting(name, fact.date, account, is_news=sheet.use != use)
+            return
         if isinstance(fact, Series):
             self._admission.count(fact, sign)
         elif isinstance(fact, Deposit):
             self._memory.cover.post(fact, sign)
-        elif (
-            not isinstance(fact, Announcement | Cancellation | Alias | Dismissal)
-            and fact.series is not None
-        ):
-            sheet = self._memory.ledger.open(fact.series, fact.date)
-            (sheet.add if sign > 0 else sheet.remove)(fact)
         self._stale.after_fact(fact)

@@ -1,6 +1,7 @@
 """What a book is told. Each fact has a type, an identity within that type, and a revision."""
 
 import datetime
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -12,6 +13,9 @@ from .rules.terms import Terms
 Kind = Literal["call", "put", "future"]
 MOVEMENTS = ("trade", "position", "exercise", "assignment", "deposit")
 """The types that are forgotten, once added up, when they leave the window."""
+LISTING = "␟"
+"""In the id under which a listing is filed, when it came under the id of the series it lists."""
+is_isin = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]").fullmatch
 Identity = str | tuple[datetime.date, str | None] | tuple[datetime.date, str, str]
 
 

@@ -13,6 +13,7 @@ class FinalAdjustment(NamedTuple):
     announcements: tuple[str, ...]
     k: Decimal | None
     ran: bool
+    rulebook: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +29,7 @@ class PublishedAdjustment(NamedTuple):
 
     outline: FinalAdjustment
     successors: Mapping[str, Mapping[str, Any]]
-    """The fields of each new contract, by the old one's id."""
+    """The fields of each new contract, and its `times`, by the old one's id."""
 
 
 def held_back(horizon: date, adjustments: Iterable[tuple[date, date, bool]]) -> date:

@@ -2,34 +2,41 @@
 
 from datetime import date
 from functools import partial
-from typing import Any
 
-from .facts import MOVEMENTS, Series
+from .facts import MOVEMENTS, Fact, Series
 from .finality import Finality, held_back
-from .outputs import Status
+from .handover import Expected, Heirloom, Movements, Opening, Quote
+from .outputs import Alert, Status
+from .projection import doubts
 from .projection.catalogue import classes_of
+from .projection.handing import heir_of_sheet
 from .projection.holdings import FLAT
 from .projection.projection import Projection
 from .projection.strays import SHEET_REASONS
+from .projection.subjects import SheetOf
 from .publications import Section
 from .rules.adjustment import Adjustment
 from .rules.calendar import ONE_DAY
-from .state.ledger import Sheet
+from .state.ledger import Sheet, ex_date_in
 from .state.lineage import Lineage, Past
 from .state.memory import FinalAnnouncement
+
+_OF_A_SERIES = ("overdrawn", "listing_mismatch", "late_name", "late_handover")
 
 
 def due_finality(projection: Projection) -> Finality:
     window, timeline = projection.memory.window, projection.timeline
     horizon = max(window.horizon, projection.policy.horizon(window.closed))
-    dates = ((each.cum_date, each.ex_date, _waits(projection, each)) for each in timeline)
+    dates = [(each.cum_date, each.ex_date, _waits(projection, each)) for each in timeline]
+    for expected in projection.memory.inheritance.of(Expected).values():
+        dates.append((projection.policy.earliest_cum_date(expected.since), expected.since, True))
     before = max(window.final_before, held_back(horizon, dates))
     return Finality(horizon, before, tuple(a.outline for a in timeline if a.ex_date <= before))
 
 
 def _waits(projection: Projection, adjustment: Adjustment) -> bool:
     """It has asked for a fact, so it must still be able to take it."""
-    lacking = projection.lacking[adjustment.ex_date]
+    lacking = projection.lacking[adjustment.place]
     return adjustment.status in (Status.SCHEDULED, Status.BLOCKED) or bool(lacking.awaited)
 
 
@@ -40,57 +47,91 @@ def fold(projection: Projection, finality: Finality) -> None:
     if horizon > window.horizon:
         window.horizon = horizon
         for type_ in MOVEMENTS:
-            memory.register.forget(type_, _dated_before(horizon))
+            forgotten = memory.register.forget(type_, partial(_is_dated_before, horizon))
+            memory.forgotten.add(type_, forgotten if type_ != "position" else ())
     if before <= window.final_before:
         return
     window.final_before = before
-    memory.register.forget("price", _dated_before(before))
+    memory.register.forget("price", partial(_is_dated_before, before))
     _remember_adjustments(projection, before)
 
     undelivered = policy.oldest_undelivered(before)
     for lineage in projection.catalogue.lineages.values():
         _fold_series(projection, lineage, before, undelivered)
-    _drop_stray_prices(projection, before)
+    _drop_spent_sheets(projection, before, undelivered)
     _dismiss_expired(projection, undelivered)
-
+    _fold_inheritance(projection, before, undelivered)
+    _forget_doubts(projection, before)
     projection.published.forget(partial(is_final, projection))
+    projection.handed.forget(partial(_is_handed_for_good, projection))
 
 
 def is_final(projection: Projection, section: Section) -> bool:
     """Whether no fact can change these outputs any more."""
     memory = projection.memory
+    before = memory.window.final_before
     if section.ex_date is not None:
-        return section.ex_date <= memory.window.final_before
+        return section.ex_date <= before
     match section.about:
-        case ("overdrawn", id_, expiry, *_):
-            before, expired = memory.window.final_before, date.fromisoformat(expiry)
+        case (reason, id_, expiry, _, *_) | (("overdrawn" as reason), id_, expiry) if (
+            reason in _OF_A_SERIES
+        ):
+            expired = date.fromisoformat(expiry)
             gone = expired < before and memory.register.get("series", id_) is None
             return gone and expired < projection.policy.oldest_undelivered(before)
         case (reason, name, day, *_) if reason in SHEET_REASONS:
             dated = date.fromisoformat(day)
-            return dated < memory.window.final_before and memory.ledger.get(name, dated) is None
+            return dated < before and memory.ledger.get(name, dated) is None
     return False
 
 
-def _dated_before(day: date) -> Any:
-    return lambda fact: fact.date < day
+def _is_handed_for_good(projection: Projection, section: Section) -> bool:
+    """The other book keeps it, so it must not be withdrawn when this one forgets."""
+    memory = projection.memory
+    match section.about[1:]:
+        case ("sheet", name, day):
+            return memory.ledger.get(name, date.fromisoformat(day)) is None
+        case ("series" | "holdings", id_):
+            lineage = projection.catalogue.lineages.get(id_)
+            undelivered = projection.policy.oldest_undelivered(memory.window.final_before)
+            return lineage is None or lineage.first.expiry < undelivered
+        case ("announcement", id_):
+            passed_on = (each.announcement.id for each, _ in projection.timeline.passed_on)
+            return id_ in memory.history.announcements and id_ in passed_on
+    return False
+
+
+def _is_dated_before(day: date, fact: Fact) -> bool:
+    return bool(fact.date < day)  # type: ignore[union-attr]
 
 
 def _remember_adjustments(projection: Projection, before: date) -> None:
     history, register = projection.memory.history, projection.memory.register
-    for each in projection.timeline:
-        for id_ in each.members if each.ex_date <= before else ():
-            announcement = register.last_in_full("announcement", id_)
-            assert announcement is not None
-            ran = each.runs and id_ in each.announcements
-            history.announcements[id_] = FinalAnnouncement(announcement.revision, each.ex_date, ran)
+    for each in (each for each in projection.timeline if each.ex_date <= before):
+        for id_ in each.members:
+            known = register.last_in_full("announcement", id_)
+            earlier = history.announcements.get(id_)  # on another venue
+            ran = (
+                known is None
+                or (each.runs and id_ in each.announcements)
+                or bool(earlier and earlier.ran)
+            )
+            history.announcements[id_] = FinalAnnouncement(
+                known.revision if known else 1, each.ex_date, ran
+            )
+    for (passed, _), _gone in projection.timeline.passed_on:
+        if passed.ex_date <= before and not passed.cancelled:
+            history.announcements[passed.id] = FinalAnnouncement(
+                passed.revision, passed.ex_date, True
+            )
+    history.departures = [each for each in projection.timeline.departures if each.ex_date <= before]
     renames = [each for each in projection.renames() if each[0].ex_date <= before]
     projection.memory.cover.fold(before, renames)
     for adjustment, _ in renames:
         history.last_cum_date = adjustment.cum_date
         history.ex_dates.add(adjustment.ex_date)
-        history.isins.update(adjustment.isins.values())
-        census = projection.catalogue.census[adjustment.ex_date]
+        history.isins.update(new for old, new in adjustment.isins.items() if new != old)
+        census = projection.catalogue.census[adjustment.place]
         history.standard_lots = census.standard_lots(adjustment, history.standard_lots)
 
 
@@ -98,65 +139,128 @@ def _fold_series(projection: Projection, lineage: Lineage, before: date, undeliv
     memory = projection.memory
     old_sheets = [
         (name, day, sheet)
-        for name in lineage.names
-        for day, sheet in memory.ledger.named(name).items()
-        if day < before
+        for name, day, sheet in projection.catalogue.sheets_of(lineage, memory.ledger)
+        if day < before and memory.counts(lineage.id, day, sheet)
+    ]
+    new_days = [
+        (day, sheet) for _, day, sheet in old_sheets if sheet.has_movements and not sheet.is_folded
     ]
     final_steps = [step for step in lineage.steps if step.ex_date <= before]
-    if not old_sheets and not final_steps:
-        return
-    accounts = {
-        account
-        for _, _, sheet in old_sheets
-        for account in (*sheet.positions, *sheet.tallies, *sheet.exercises)
-    }
-    if any(leg.times != 1 for leg in lineage.legs) and lineage.id in memory.pasts:
-        accounts.update(memory.pasts[lineage.id].holdings)
-    holdings = projection.holdings(lineage, accounts)
-    holdings.advance_through(before - ONE_DAY)
-    if accounts or final_steps:
-        past = memory.pasts.setdefault(lineage.id, Past())
-        past.before = before
+    has_left = lineage.departure is not None and lineage.departure.ex_date <= before
+    has_come = lineage.source is not None and lineage.since <= before
+    if new_days or final_steps or has_left or has_come:
+        accounts = {account for _, sheet in new_days for account in sheet.accounts}
+        is_multiplied = any(step.outcome.times != 1 for step in final_steps)
+        holdings = projection.holdings(lineage, None if is_multiplied else accounts)
+        holdings.advance_through(before - ONE_DAY, then_multiply=True)
+        is_late = projection.tracer.is_late(lineage.id, projection.families.origins[lineage.id])
+        past = memory.pasts.setdefault(lineage.id, Past(held=is_late, source=lineage.source))
+        past.before, past.departure = before, lineage.departure if has_left else None
         for account, holding in holdings.gross.items():
             past.holdings[account] = holding
             if holding == FLAT:
                 del past.holdings[account]
-        if final_steps:
+        for day, sheet in new_days:
+            past.first_moved, past.last_moved = (
+                min(past.first_moved, day),
+                max(past.last_moved, day),
+            )
+            past.last_stated = max(past.last_stated, day if sheet.positions else date.min)
+        if is_multiplied:
+            past.last_moved = past.last_stated = max(past.last_moved, final_steps[-1].ex_date)
+        if final_steps and not is_late:
             memory.history.classes.update(classes_of(lineage, through=before))
             past.held = past.held or any(step.is_held for step in final_steps)
+            past.carried_through = final_steps[-1].cum_date
             *retired, current = (leg for leg in lineage.legs if leg.first_day <= before)
             past.legs = (*retired, current._replace(last_day=current.contract.expiry))
 
     for name, day, sheet in old_sheets:
-        leg = lineage.leg_named(name)
-        counted = leg.first_day <= day <= leg.last_day and lineage.may_be_exercised(day)
-        if sheet.exercises and counted and day >= undelivered:
-            memory.ledger.sheets[name][day] = Sheet(exercises=sheet.exercises)  # still to deliver
+        if sheet.exercises and day >= undelivered and lineage.may_be_exercised(day):
+            # They are still to be delivered.
+            memory.ledger.sheets[name][day] = Sheet(exercises=sheet.exercises, is_folded=True)
         else:
             memory.ledger.drop(name, day)
+        if sheet.has_movements and (ex_date := ex_date_in(name)):
+            memory.history.named_ex_dates.add(ex_date)
 
 
-def _drop_stray_prices(projection: Projection, before: date) -> None:
-    """Movements in a series that nobody has defined are kept, for the day that somebody does."""
-    ledger = projection.memory.ledger
-    for name in ledger.sheets.keys() - projection.catalogue.by_name.keys():
-        for day, sheet in list(ledger.named(name).items()):
-            if day < before and not sheet.has_movements:
+def _drop_spent_sheets(projection: Projection, before: date, undelivered: date) -> None:
+    """Movements that have had no effect are kept, for the day that their name becomes known."""
+    ledger, catalogue = projection.memory.ledger, projection.catalogue
+    has_heirs = any(
+        e.departure and e.first.expiry >= undelivered for e in catalogue.lineages.values()
+    )
+    for name, sheets in list(ledger.sheets.items()):
+        for day in [day for day in sheets if day < before]:
+            expiries = [each.first.expiry for each in catalogue.ever_named(name)]
+            at = SheetOf(name, day)
+            is_handed = heir_of_sheet(projection.underlying, at, projection.timeline, catalogue)
+            has_expired = bool(expiries) and day <= max(expiries) < undelivered
+            if not sheets[day].has_movements or (not has_heirs if is_handed else has_expired):
                 ledger.drop(name, day)
 
 
 def _dismiss_expired(projection: Projection, undelivered: date) -> None:
     memory = projection.memory
-    known = set(map(str, memory.register.latest["series"]))
-    memory.register.forget(
+    forgotten = memory.register.forget(
         "series", lambda fact: isinstance(fact, Series) and fact.expiry < undelivered
     )
-    expired = known - memory.register.latest["series"].keys()
+    projection.stale.after_forgetting(map(str, forgotten))
+    lineages = projection.catalogue.lineages.values()
+    expired = [each for each in lineages if each.first.expiry < undelivered]
+    # One of its revisions may expire later, and so keep it.
+    expired = [each for each in expired if each.source or each.first.id in forgotten]
+    ids = {each.id for each in expired}
     projection.overdrawn = {
-        account: left for account, ids in projection.overdrawn.items() if (left := ids - expired)
+        account: left for account, some in projection.overdrawn.items() if (left := some - ids)
     }
     projection.stale.after_window_moved(expired)
-    for id_ in expired:
-        memory.pasts.pop(id_, None)
-        if lineage := projection.catalogue.lineages.get(id_):
-            memory.history.classes.update(classes_of(lineage))
+    for lineage in expired:
+        memory.pasts.pop(lineage.id, None)
+        memory.history.classes.update(classes_of(lineage))
+
+
+def _fold_inheritance(projection: Projection, before: date, undelivered: date) -> None:
+    told = projection.memory.inheritance
+    heirlooms = told.of(Heirloom)
+    for (source, _), heirloom in heirlooms.items():
+        if heirloom.since <= before:
+            told.folded[source] = before
+    expired = {
+        (key[0], each.first_id)
+        for key, each in heirlooms.items()
+        if each.legs[0].contract.expiry < undelivered
+    }
+    living = {key[0] for key, each in heirlooms.items() if (key[0], each.first_id) not in expired}
+    spent = [
+        *(key for key, each in heirlooms.items() if (key[0], each.first_id) in expired),
+        *(key for key, each in told.of(Opening).items() if (key[0], each.first_id) in expired),
+        *(key for key, each in told.of(Quote).items() if each.price.date < before),
+        *(
+            key
+            for key, each in told.of(Movements).items()
+            if each.day < before and key[0] not in living
+        ),
+    ]
+    for key in spent:
+        told.put(key, None)
+
+
+def _forget_doubts(projection: Projection, before: date) -> None:
+    """An alert that becomes final may still bear on adjustments to come."""
+    history, refusals = projection.memory.history, projection.memory.refusals
+    for section, changes in projection.published.all_standing("alert"):
+        for item, _, alert, _ in changes if is_final(projection, section) else ():
+            assert isinstance(alert, Alert)
+            key = doubts.key_of(section, item)
+            projection.doubts.note(key, None)
+            if (doubt := doubts.of_alert(key, alert)) and doubt.until >= before:
+                history.doubts.append(doubt)
+                projection.doubts.keep(doubt)
+    history.doubts = [each for each in history.doubts if each.until >= before]
+    for group in list(refusals.groups):
+        doubt = doubts.of_refusals(group, refusals.groups[group])
+        if doubt and doubt.until < before:
+            refusals.drop(group)
+            projection.stale.after_refusals([group])

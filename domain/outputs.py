@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from .facts import Kind
 from .rules.rounding import Figure
@@ -35,6 +35,7 @@ class MovedTerms(NamedTuple):
     old_lot: Figure
     old_strike: Figure | None
     old_price: Figure | None
+    rulebook: str
 
 
 class PositionAdjusted(NamedTuple):
@@ -49,6 +50,7 @@ class CumTerms(NamedTuple):
     kind: Kind
     lot: Figure
     strike: Figure | None
+    rulebook: str
 
 
 class DeliveryCarried(NamedTuple):
@@ -63,6 +65,7 @@ class CashTerms(NamedTuple):
     currency: str
     report_date: date
     pay_date: date
+    rulebook: str
 
 
 class CashDifferential(NamedTuple):
@@ -76,6 +79,7 @@ class CoverStatus(NamedTuple):
     old_symbol: str
     shares_deposited: int
     shares_needed: int
+    rulebook: str
 
 
 class SeriesDefined(NamedTuple):
@@ -86,6 +90,7 @@ class SeriesDefined(NamedTuple):
     expiry: date
     deliverable: str
     currency: str
+    contracts_per_old: int
 
 
 class ClassDefined(NamedTuple):
@@ -98,6 +103,7 @@ class ClassDefined(NamedTuple):
     straddle_margin: Figure | None
     minimum_margin: Figure | None
     short_option_adjustment: Figure | None
+    rulebook: str
 
 
 class AdjustmentStatus(NamedTuple):
@@ -106,11 +112,13 @@ class AdjustmentStatus(NamedTuple):
     announcements: tuple[str, ...]
     actions: tuple[str, ...]
     rulebook: str
+    method: str
     cum_date: date
     pay_date: date
     share_price: Figure | None
     working: tuple[str, ...]
     missing: tuple[str, ...]
+    doubts: tuple[str, ...]
     counts: Mapping[str, int]
 
 
@@ -119,11 +127,24 @@ class ClassesAffected(NamedTuple):
 
     date: date
     classes: tuple[str, ...]
+    rulebook: str
 
 
 class Alert(NamedTuple):
     reason: str
     message: str
+    since: date = date.min
+    until: date = date.max
+    """It is a doubt for adjustments with these cum dates. This and the next are not published."""
+    cause: str | None = None
+    """Alerts with the same reason and cause are one doubt."""
+
+
+class Doubt(NamedTuple):
+    cause: tuple[str, ...]
+    since: date
+    until: date
+    sentence: str
 
 
 Output = (
@@ -137,6 +158,12 @@ Output = (
     | ClassesAffected
     | Alert
 )
+
+
+def venue_of(output: Any) -> str | None:
+    venue: str | None = getattr(getattr(output, "terms", output), "rulebook", None)
+    return venue
+
 
 COUNTED = (
     "position_adjusted",

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, 
 from datetime import date
 from typing import NamedTuple
 
-from .outputs import Output
+from .outputs import Output, venue_of
 
 Owner = Hashable
 """Whatever works out a group of sections together: a series, an adjustment, an account's cover."""
@@ -46,11 +46,12 @@ class Changes(NamedTuple):
 class Shelf:
     """The last change to each item of one section."""
 
-    __slots__ = ("items", "standing")
+    __slots__ = ("items", "standing", "venue")
 
     def __init__(self) -> None:
         self.items: dict[str, Change] = {}
         self.standing = 0
+        self.venue: str | None = None
 
     def update(
         self,
@@ -78,8 +79,8 @@ class Shelf:
 class Publications:
     def __init__(self) -> None:
         self.shelves: dict[Owner, dict[Section, Shelf]] = {}
-        self.counts: Counter[tuple[date | None, str]] = Counter()
-        """Standing outputs by ex date and type."""
+        self.counts: Counter[tuple[date | None, str | None, str]] = Counter()
+        """Standing outputs by ex date, venue and type."""
         self._unshelved: dict[Section, int] = {}
         """The last revision of keys that a checkpoint knew, and that nothing has used since."""
         self._resuming = False
@@ -94,7 +95,9 @@ class Publications:
             stood = shelf.standing
             if changes := shelf.update(wanted.get(section, {}), only, self._numbering(section)):
                 self.shelves.setdefault(owner, shelves)[section] = shelf
-                self.counts[section.ex_date, section.type] += shelf.standing - stood
+                self.counts[section.ex_date, shelf.venue, section.type] -= stood
+                shelf.venue = next((venue_of(each[2]) for each in changes if each[2]), shelf.venue)
+                self.counts[section.ex_date, shelf.venue, section.type] += shelf.standing
                 yield Changes(section, changes)
 
     def shelf(self, owner: Owner, section: Section) -> Shelf:
@@ -104,11 +107,11 @@ class Publications:
         change = self.shelf(owner, section).items.get(item)
         return change[2] if change else None
 
-    def all_standing(self) -> Iterator[Changes]:
+    def all_standing(self, type_: str | None = None) -> Iterator[Changes]:
         """As if each were published for the first time."""
         for shelves in self.shelves.values():
             for section, shelf in shelves.items():
-                if shelf.standing:
+                if shelf.standing and type_ in (None, section.type):
                     items = shelf.items.values()
                     yield Changes(section, [(*each[:3], None) for each in items if each[2]])
 
@@ -120,7 +123,7 @@ class Publications:
             for section, shelf in shelves.items():
                 if not is_final(section):
                     kept.setdefault(owner, {})[section] = shelf
-                    self.counts[section.ex_date, section.type] += shelf.standing
+                    self.counts[section.ex_date, shelf.venue, section.type] += shelf.standing
         self.shelves = kept
         self._unshelved = {key: last for key, last in self._unshelved.items() if not is_final(key)}
 

@@ -19,6 +19,8 @@ def file_entries(engine: Engine, policy: Policy, batches: Iterable[Batch]) -> It
     for entry in cut_into_entries(batches):
         change = engine.policy_change(policy)
         yield Inputs(time=utc_now(), batches=entry, policy=change, stepwise=True)
+    if policy != engine.books.policy:  # there were no records to carry it
+        yield Inputs(time=utc_now(), policy=policy)
 
 
 def run_entries(

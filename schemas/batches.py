@@ -25,6 +25,8 @@ class Note(TypedDict):
     """Where it was first received, if another partition passed it on."""
     copy: NotRequired[bool]
     """It is this partition's copy of a market-wide marker."""
+    handover: NotRequired[bool]
+    """Another book has sent it."""
     size: NotRequired[int]
     """It was too large, and only its start is kept."""
     problem: NotRequired[str]

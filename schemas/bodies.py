@@ -22,6 +22,7 @@ Count = Annotated[int, Field(ge=0, le=10**9)]
 class _Decisions(BaseModel):
     refused: dict[int, Refusal]
     passed_on: list[int]
+    delivered: dict[int, list[str]]
     final: list[tuple[int, Finality, list[str]]] | None
 
 
@@ -55,6 +56,7 @@ class _Body(BaseModel):
     sources: list[Source] = []
     positions: dict[str, int]
     logs: dict[str, str] | None = None
+    resends: bool = False
     stepwise: bool
     settings: Any
     restatement: _Restatement | None = None
@@ -69,6 +71,7 @@ def write_body(entry: Entry) -> bytes:
         "sources": entry.sources,
         "positions": inputs.positions,
         "logs": inputs.logs,
+        "resends": inputs.resends,
         "stepwise": inputs.stepwise,
         "settings": inputs.policy and policy_to_data(inputs.policy),
         "restatement": inputs.restatement and _write_restatement(inputs.restatement),
@@ -111,7 +114,12 @@ def _write_decisions(decisions: Decisions) -> dict[str, Any]:
         for underlying, finality in by_underlying.items():
             alike[index, finality].append(underlying)
     final = None if decisions.final is None else [(*key, names) for key, names in alike.items()]
-    return {"refused": decisions.refused, "passed_on": decisions.passed_on, "final": final}
+    return {
+        "refused": decisions.refused,
+        "passed_on": decisions.passed_on,
+        "delivered": {at: _write_records([*some]) for at, some in decisions.delivered.items()},
+        "final": final,
+    }
 
 
 def _write_restatement(restatement: Restatement) -> dict[str, Any]:
@@ -129,6 +137,7 @@ def read_body(data: Any, time: datetime, head: dict[str, Any]) -> Entry:
         batches=[_read_batch(batch) for batch in body.batches],
         policy=None if body.settings is None else policy_from_data(body.settings),
         restatement=_read_restatement(body.restatement) if body.restatement else None,
+        resends=body.resends,
         stepwise=body.stepwise,
         positions=body.positions,
         logs=body.logs,
@@ -154,7 +163,8 @@ def _read_decisions(read: _Decisions) -> Decisions:
     final: dict[int, dict[str, Finality]] = {}
     for index, finality, underlyings in read.final or ():
         final.setdefault(index, {}).update(dict.fromkeys(underlyings, finality))
-    return Decisions(read.refused, read.passed_on, None if read.final is None else final)
+    delivered = {at: [each.encode() for each in some] for at, some in read.delivered.items()}
+    return Decisions(read.refused, read.passed_on, delivered, None if read.final is None else final)
 
 
 def _read_restatement(read: _Restatement) -> Restatement:

@@ -5,7 +5,8 @@ series share is encoded once, into a template.
 """
 
 from base64 import b64encode
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 from itertools import count
@@ -14,6 +15,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from ..domain.outputs import (
+    Alert,
     CashDifferential,
     CashTerms,
     CoverStatus,
@@ -33,6 +35,8 @@ _RENAMED = {"symbol": "class", "old_symbol": "old_class"}
 _PER_ACCOUNT = (PositionAdjusted, DeliveryCarried, CashDifferential)
 _LONGEST_RECORD_TEXT = 400_000
 _RECORD_START = 4096
+PayDates = Callable[[str, date], date]
+"""From a venue and a pay date, the day on which a change can still be paid."""
 
 
 class Records(NamedTuple):
@@ -53,7 +57,9 @@ def dumps(value: Any) -> bytes:
     return orjson.dumps(value, default=plain)
 
 
-def encode(underlying: str, changed: Changes, last_seq: int) -> Iterator[Records]:
+def encode(
+    underlying: str, changed: Changes, last_seq: int, pay_dates: PayDates
+) -> Iterator[Records]:
     section, changes = changed
     key = spell_key(underlying, section).encode()
     common: dict[str, Any] = {"type": section.type, "underlying": underlying}
@@ -66,7 +72,7 @@ def encode(underlying: str, changed: Changes, last_seq: int) -> Iterator[Records
             items = [_item(change[0]) for change in alike]
             seqs = count(last_seq + start + len(records.values) + 1)
             template = head + (b'"void":true,' if is_void else b'"void":false,')
-            records.values.extend(_values(template, terms, alike, items, seqs))
+            records.values.extend(_values(template, terms, alike, items, seqs, pay_dates))
             records.ids.extend(
                 [
                     b"%b%b#%d" % (key, item[0], change[1])
@@ -96,6 +102,7 @@ def _values(
     changes: list[Any],
     items: list[tuple[bytes, bytes]],
     seqs: Iterator[int],
+    pay_dates: PayDates,
 ) -> list[bytes]:
     rows = zip(changes, items, seqs, strict=False)
     if terms is None:
@@ -104,7 +111,9 @@ def _values(
             for (_, revision, now, before), (in_key, _), seq in rows
         ]
     if isinstance(terms, CashTerms):
-        template = head + b'"account":%b,"amount":"%b","delta":"%b",' + _literal(_members(terms))
+        payable = b'"delta_pay_date":%b,' % dumps(pay_dates(terms.rulebook, terms.pay_date))
+        template = head + b'"account":%b,"amount":"%b","delta":"%b",' + payable
+        template += _literal(_members(terms))
         return [
             template % (in_key, seq, revision, account, due := f"{now[1]:f}".encode(), due)
             if before is None
@@ -126,6 +135,8 @@ def _amount_and_delta(now: CashDifferential | None, before: CashDifferential) ->
 def _members(output: Any) -> bytes:
     """An output's fields as JSON, with the closing brace but not the opening one."""
     values = output._asdict()
+    if isinstance(output, Alert):
+        values = {"reason": output.reason, "message": output.message}
     if isinstance(output, SeriesDefined):
         values = values.pop("terms")._asdict() | values
     if isinstance(output, CoverStatus):  # these can pass the 64 bits that orjson writes

@@ -38,6 +38,8 @@ class Decisions:
 
     refused: dict[int, Refusal] = field(default_factory=dict)
     passed_on: list[int] = field(default_factory=list)
+    delivered: dict[int, list[bytes]] = field(default_factory=dict)
+    """Handovers between this partition's own books, before each marker or the batch's end."""
     final: dict[int, dict[str, Finality]] | None = field(default_factory=dict)
     """For each marker, by underlying. None if format 1 first held it, which did not say."""
 
@@ -83,6 +85,8 @@ class Inputs:
     policy: Policy | None = None
     """Only when it changes."""
     restatement: Restatement | None = None
+    resends: bool = False
+    """Every book tells the others all that it has to tell."""
     stepwise: bool = False
     """Outputs follow each record, as in `exdate run`, not just the last one."""
     positions: Mapping[str, int] = field(default_factory=dict)

@@ -86,9 +86,7 @@ class Announcement(_Fact):
     rulebook: Text | None = None
     standard_lot: StandardLot | None = None
     distinct: Flag = Field(False, description="It is no duplicate, though it looks like one.")
-    isins: dict[Text, Text] = Field(
-        {}, description="Old series to new ISIN, or to itself if it stays."
-    )
+    isins: dict[Text, Text] = Field({}, description="Old series to new ISIN, which may be itself.")
     classes: dict[Text, ClassParameters] = {}
 
     @model_validator(mode="after")

@@ -48,6 +48,10 @@ def stated_hash(line: bytes) -> str:
     return stated
 
 
+def is_of_format_1(line: bytes) -> bool:
+    return line[_HASH_END:].startswith(b'","version":1,')
+
+
 def read_line(line: bytes) -> tuple[_Head, dict[str, Any]]:
     stated_hash(line)
     try:
@@ -90,8 +94,7 @@ class Chain:
                 % (orjson.dumps(end < len(packed)), b64encode(packed[end - _PIECE_BYTES : end]))
                 for end in range(_PIECE_BYTES, len(packed) + _PIECE_BYTES, _PIECE_BYTES)
             ]
-        lines = [self._line(entry, each) for each in bodies]
-        return lines
+        return [self._line(entry, each) for each in bodies]
 
     def read(self, line: bytes) -> Entry | None:
         """None if the entry goes on in the next line. Raises unless this line comes next."""

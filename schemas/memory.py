@@ -1,7 +1,9 @@
 """A book's checkpoint as lines, each a tag and its data: in snapshots, and in the journal."""
 
 import zlib
+from base64 import b64decode, b64encode
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 from itertools import islice
@@ -14,17 +16,23 @@ from pydantic import TypeAdapter
 from ..domain.book import Checkpoint
 from ..domain.facts import Exercise, Fact, Position, Price, SessionClose, Trade
 from ..domain.publications import Section
-from ..domain.state.ledger import Tally
+from ..domain.state.forgotten import ForgottenIds
+from ..domain.state.inheritance import Key
+from ..domain.state.ledger import VIA, Tally
 from ..domain.state.lineage import Leg, Past
 from ..domain.state.memory import History, Memory, Window
+from ..domain.state.refusals import Glimpse
 from .encoding import dumps
 from .entries import DamagedJournal
+from .handover import content_from_data, content_to_data
 from .inputs import to_event, validate
 from .snapshot import unpacked_lines
 
 ROWS_IN_A_LINE = 10_000
 UNREADABLE = (ValueError, TypeError, LookupError, AttributeError, AssertionError, zlib.error)
 _WINDOW, _HISTORY, _LEGS = TypeAdapter(Window), TypeAdapter(History), TypeAdapter(tuple[Leg, ...])
+_PAST, _GLIMPSES = TypeAdapter(Past), TypeAdapter(list[Glimpse])
+_INHERITANCE = TypeAdapter(tuple[dict[str, date], dict[str, date], set[Key]])
 _day = lru_cache(maxsize=4096)(date.fromisoformat)
 
 T = TypeVar("T")
@@ -58,10 +66,18 @@ def write_checkpoint(underlying: str, checkpoint: Checkpoint) -> Iterator[Line]:
             tallies = [
                 (a, t.long, t.short, t.trades, t.without_effect) for a, t in sheet.tallies.items()
             ]
-            yield "sheet", [name, day, events, positions, tallies]
+            yield "sheet", [name, day, events, positions, tallies, sheet.is_folded]
     for id_, past in memory.pasts.items():
         legs = _LEGS.dump_python(past.legs, mode="json")
-        yield "past", [id_, past.before, past.held, legs, past.holdings]
+        rest = _PAST.dump_python(past, mode="json", exclude={"before", "held", "legs", "holdings"})
+        yield "past", [id_, past.before, past.held, legs, past.holdings, rest]
+    told = memory.inheritance
+    yield "inheritance", [told.folded, told.late, sorted(told.unconfirmed)]
+    for handed in _in_lines(told.everything().items()):
+        yield "handed", [(*key, content_to_data(content)) for key, content in handed]
+    for glimpses in _in_lines(memory.refusals):
+        yield "refusals", _GLIMPSES.dump_python(glimpses, mode="json")
+    yield "forgotten", b64encode(memory.forgotten.bits).decode()
     yield "deposits", dict(memory.cover.deposits)
     for account, dated in memory.cover.shares.items():
         yield "cover", [account, [(*key, str(shares)) for key, shares in dated.items()]]
@@ -96,9 +112,21 @@ class MemoryReader:
             case "sheet":
                 self._read_sheet(*data)
             case "past":
-                id_, before, held, legs, rows = data
+                id_, before, held, legs, rows, *rest = data
                 holdings = {intern(account): tuple(row) for account, row in rows.items()}
-                memory.pasts[id_] = Past(_day(before), holdings, _LEGS.validate_python(legs), held)
+                known = {"before": before, "held": held, "legs": legs, **dict(*rest)}
+                memory.pasts[id_] = replace(_PAST.validate_python(known), holdings=holdings)
+            case "inheritance":
+                told = memory.inheritance
+                told.folded, told.late, told.unconfirmed = _INHERITANCE.validate_python(data)
+            case "handed":
+                for source, key, content in data:
+                    memory.inheritance.put((source, tuple(key)), content_from_data(content))
+            case "refusals":
+                for glimpse in _GLIMPSES.validate_python(data):
+                    memory.refusals.add(glimpse)
+            case "forgotten":
+                memory.forgotten = ForgottenIds(b64decode(data))
             case "deposits":
                 memory.cover.deposits.update(data)
             case "cover":
@@ -126,20 +154,28 @@ class MemoryReader:
         self.memory.register.latest["trade"].update(zip(ids, map(Trade._make, rows), strict=True))
 
     def _read_sheet(
-        self, name: str, iso_day: str, events: list[Any], positions: list[Any], tallies: list[Any]
+        self,
+        name: str,
+        iso_day: str,
+        events: list[Any],
+        positions: list[Any],
+        tallies: list[Any],
+        is_folded: bool = False,
     ) -> None:
         day, name = _day(iso_day), intern(name)
         sheet = self.memory.ledger.open(name, day)
+        sheet.is_folded = is_folded
+        plain = intern(name.partition(VIA)[0])
         for fact in map(_fact, events):
             assert isinstance(fact, Price | Exercise)
             sheet.add(fact)
         for account, long, short, revision, cancelled in positions:
             position = Position(
-                date=day, account=intern(account), series=name, long=long, short=short,
+                date=day, account=intern(account), series=plain, long=long, short=short,
                 revision=revision, cancelled=cancelled,
             )  # fmt: skip
             sheet.add(position)
-            if day >= self.memory.window.horizon:
+            if day >= self.memory.window.horizon and plain == name:
                 self.memory.register.latest["position"][position.identity] = position
         sheet.tallies.update((intern(account), Tally(*counts)) for account, *counts in tallies)
 

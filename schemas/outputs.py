@@ -101,6 +101,7 @@ class SeriesDefined(_Restated):
     version: int
     expiry: date
     deliverable: str
+    contracts_per_old: int = Field(1, description="New contracts for each old one.")
     currency: str
 
 

@@ -16,7 +16,7 @@ from ..domain.rules.rulebook import Rulebook
 from ..domain.rules.terms import KINDS
 from ..domain.rules.venues import RULEBOOKS
 from .complaints import explain, quoted
-from .fields import Day, Flag, Text
+from .fields import Day, Flag, Positive, Text
 from .limits import MARKER_LEAD_DAYS, WINDOW_DAYS
 
 _PLAIN = ("default_rulebook", "window_days", "marker_lead_days")
@@ -109,6 +109,9 @@ class _Overrides(BaseModel):
     ties: Ties | None = None
     counts_dividend_disadvantage: Flag | None = None
     cash_differential: Literal["value_lost", "value_gained", "none"] | None = None
+    rounds_lot_error: Flag | None = None
+    lepo_strike: Positive | None = None
+    lepo_price_decimals: Decimals | None = None
     cash_decimals: Decimals | None = None
     cash_rounded_per: Literal["contract", "position"] | None = None
     renames: Flag | None = None
@@ -121,6 +124,8 @@ class _Overrides(BaseModel):
     payment_days: Days | None = None
     delivery_days: Days | None = None
     duplicate_days: Days | None = None
+    postponement_days: Annotated[int, Field(strict=True, ge=0, le=75)] | None = None
+    isin_prefixes: Annotated[tuple[Text, ...], Field(max_length=50)] | None = None
 
     def over(self, rulebook: Rulebook) -> Rulebook:
         changes: dict[str, Any] = {}

@@ -2,6 +2,8 @@
 
 import json
 import re
+from collections.abc import Callable
+from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 from urllib.parse import unquote
@@ -68,7 +70,9 @@ def _figures(value: bytes) -> Event:
     return figures
 
 
-def revision_between(told: bytes | None, today: bytes | None, seq: int) -> bytes:
+def revision_between(
+    told: bytes | None, today: bytes | None, seq: int, payable: Callable[[Event], date]
+) -> bytes:
     """What takes a consumer from the last that it was told of a key to what should stand."""
     last = parsed(told) if told else {"revision": 0}
     event = parsed(today) if today else last | {"void": True}
@@ -77,4 +81,5 @@ def revision_between(told: bytes | None, today: bytes | None, seq: int) -> bytes
         amount = amount if today else Decimal(0).quantize(amount)
         delta = EXACT.subtract(amount, Decimal(last.get("amount", 0)))
         event |= {"amount": f"{amount:f}", "delta": f"{delta:f}"}
+        event["delta_pay_date"] = str(payable(event))
     return spelled(event | {"seq": seq, "revision": last["revision"] + 1})

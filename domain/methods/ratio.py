@@ -12,12 +12,16 @@ from ..rules.method import Method, Outcome, Plan
 from ..rules.rounding import EXACT, Figure, figure, spelled
 from ..rules.rulebook import Rulebook
 
+_LEPO_LOT_DECIMALS = 4
+
 
 @dataclass(frozen=True)
 class Ratio(Method):
     name = "ratio"
 
     k: Figure
+    share_price: Decimal | None = None
+    """Only where a LEPO could need it."""
 
     @classmethod
     def plan(
@@ -26,11 +30,17 @@ class Ratio(Method):
         plan = work_out(announcements, share_price, rulebook)
         if plan.k is None:
             return plan
-        return replace(plan, method=cls(plan.k), changes_nothing=plan.k == 1)
+        return replace(
+            plan,
+            method=cls(plan.k, share_price if rulebook.lepo_strike else None),
+            changes_nothing=plan.k == 1,
+        )
 
     def restate(
         self, old: Contract, renamed: Contract, price: Decimal | None, rulebook: Rulebook
     ) -> Outcome:
+        if _is_lepo(old, rulebook):
+            return self._restate_lepo(old, renamed, rulebook)
         lot = old.lot_rounding(rulebook)(self._exact_lot(old))
         new = replace(renamed, lot=lot, strike=self._scaled(old.strike, old, rulebook))
         if not old.is_option:
@@ -51,6 +61,14 @@ class Ratio(Method):
     ) -> Iterator[str]:
         new, k = outcome.successor, self.k
         assert new is not None
+        if _is_lepo(old, rulebook):
+            yield (
+                f"lot: lot × (P − strike) / (P × K − strike) = {old.lot:f} × "
+                f"({self.share_price:f} − {old.strike:f}) / "
+                f"({self._ex_price(rulebook):f} − {old.strike:f}), rounded to {new.lot:f}"
+            )
+            yield "strike: a LEPO keeps it, and pays no cash"
+            return
         yield f"lot: {old.lot:f} / {k:f} = {spelled(self._exact_lot(old))}, rounded to {new.lot:f}"
         name, before = ("strike", old.strike) if old.is_option else ("price", price)
         if before is not None:
@@ -70,6 +88,21 @@ class Ratio(Method):
                 f"{spelled(self._due(old, new, price, rulebook))}, taken as {outcome.cash:f}"
             )
 
+    def _restate_lepo(self, old: Contract, renamed: Contract, rulebook: Rulebook) -> Outcome:
+        """Its strike is too small to scale, so the lot alone keeps its value."""
+        if self.share_price is None:
+            return Outcome(held="held", awaits_price="of_the_share")
+        prices = self.share_price, self._ex_price(rulebook)
+        cum, ex = (Fraction(each) - Fraction(old.strike or 0) for each in prices)
+        if min(cum, ex) <= 0:
+            return Outcome(held="held: the share would be worth no more than its strike")
+        lot = rulebook.rounding(_LEPO_LOT_DECIMALS)(Fraction(old.lot) * cum / ex)
+        return Outcome(successor=replace(renamed, lot=lot))
+
+    def _ex_price(self, rulebook: Rulebook) -> Decimal:
+        exact = EXACT.multiply(self.share_price or 0, self.k)
+        return rulebook.rounding(rulebook.lepo_price_decimals)(exact)
+
     def _exact_lot(self, old: Contract) -> Fraction:
         return Fraction(old.lot) / Fraction(self.k)
 
@@ -83,5 +116,13 @@ class Ratio(Method):
 
     def _due(self, old: Contract, new: Contract, price: Decimal, rulebook: Rulebook) -> Decimal:
         """What rounding the lot adds to one contract, and so what the long pays for it."""
-        gained = EXACT.multiply(price, EXACT.subtract(EXACT.multiply(new.lot, self.k), old.lot))
+        error = EXACT.subtract(EXACT.multiply(new.lot, self.k), old.lot)
+        if rulebook.rounds_lot_error:
+            per_share = rulebook.rounding(rulebook.k_decimals)(Fraction(error) / Fraction(old.lot))
+            error = EXACT.multiply(per_share, old.lot)
+        gained = EXACT.multiply(price, error)
         return gained if rulebook.cash_differential == "value_lost" else gained.copy_negate()
+
+
+def _is_lepo(contract: Contract, rulebook: Rulebook) -> bool:
+    return contract.kind == "call" and contract.strike == rulebook.lepo_strike

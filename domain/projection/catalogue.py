@@ -4,36 +4,68 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date
 
-from ..state.lineage import Lineage
+from ..handover import VIA
+from ..rules.lanes import Place
+from ..state.ledger import Ledger, Sheet
+from ..state.lineage import Claim, Lineage, Rank
 from .classes import ClassCensus
 
 
 class Catalogue:
     def __init__(self) -> None:
         self.lineages: dict[str, Lineage] = {}
-        self.by_name: dict[str, Lineage] = {}
-        """Under every id and ISIN that a fact may use."""
         self.classes: Counter[str] = Counter()
-        self.census: defaultdict[date, ClassCensus] = defaultdict(ClassCensus)
-        """By ex date."""
+        self.census: defaultdict[Place, ClassCensus] = defaultdict(ClassCensus)
+        self._claims: dict[str, dict[str, list[Claim]]] = {}
+        """By name, and then by lineage."""
 
     def remove(self, lineage: Lineage) -> None:
         del self.lineages[lineage.id]
         for name in lineage.names:
-            if self.by_name.get(name) is lineage:
-                del self.by_name[name]
+            del self._claims[name][lineage.id]
+            if not self._claims[name]:
+                del self._claims[name]
         self._count(lineage, -1)
 
     def add(self, lineage: Lineage) -> None:
         self.lineages[lineage.id] = lineage
-        self.by_name.update(dict.fromkeys(lineage.names, lineage))
+        for claim in lineage.claims:
+            self._claims.setdefault(claim.name, {}).setdefault(lineage.id, []).append(claim)
         self._count(lineage, 1)
+
+    def ever_named(self, name: str) -> list[Lineage]:
+        """`name` is as the ledger has it, here and below."""
+        return [self.lineages[id_] for id_ in self._claims.get(name.partition(VIA)[0], ())]
+
+    def named(self, name: str, day: date) -> list[Lineage]:
+        """Facts have an effect only if there is just one."""
+        plain, *path = name.split(VIA)
+        ranked: dict[str, tuple[Rank, bool]] = {}
+        for id_, claims in self._claims.get(plain, {}).items():
+            for rank, _, first_day, last_day in claims:
+                if first_day <= day <= last_day:
+                    # Two shares may use one id. A fact means that of the share it was sent under.
+                    source = self.lineages[id_].source
+                    is_foreign = rank is Rank.ID and source != (path[-1] if path else None)
+                    ranked[id_] = min(ranked.get(id_, (rank, is_foreign)), (rank, is_foreign))
+        best = min(ranked.values(), default=None)
+        return [self.lineages[id_] for id_ in sorted(ranked) if ranked[id_] == best]
+
+    def sheets_of(self, lineage: Lineage, ledger: Ledger) -> Iterator[tuple[str, date, Sheet]]:
+        """Those that count for it, in the order of its names."""
+        for plain in lineage.names:
+            for name in ledger.spellings(plain):
+                claims = self._claims[plain]
+                for day, sheet in ledger.named(name).items():
+                    if any(each.first_day <= day <= each.last_day for each in claims[lineage.id]):
+                        if len(claims) == 1 or self.named(name, day) == [lineage]:
+                            yield name, day, sheet
 
     def _count(self, lineage: Lineage, sign: int) -> None:
         for symbol in classes_of(lineage):
             self.classes[symbol] += sign
         for step in lineage.steps:
-            self.census[step.ex_date].count(lineage.id, step, sign)
+            self.census[step.place].count(lineage.id, step, sign)
 
 
 def classes_of(lineage: Lineage, through: date = date.max) -> Iterator[str]:

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
+from ..facts import is_isin
 from ..outputs import ClassDefined, ClassesAffected
 from ..publications import Section, Wanted
 from ..rules.adjustment import Adjustment
@@ -35,6 +36,9 @@ class ClassCensus:
         self._trading: Counter[str] = Counter()
         self.coverable: defaultdict[str, set[str]] = defaultdict(set)
         """The first ids of the calls and futures that move, by their old class."""
+        self.strikes: Counter[Decimal] = Counter()
+        self._unnamed: defaultdict[str, set[str]] = defaultdict(set)
+        """The series that name no venue, by the start of their ISINs, or by nothing."""
 
     def count(self, first_id: str, step: Step, sign: int) -> None:
         for key, vote in _votes(step):
@@ -46,8 +50,29 @@ class ClassCensus:
             if step.after.kind != "put":
                 ids = self.coverable[step.before.symbol]
                 (ids.add if sign > 0 else ids.discard)(first_id)
+        if step.before.strike and step.before.strike != step.rulebook.lepo_strike:
+            self.strikes[step.before.strike] += sign
+            if not self.strikes[step.before.strike]:
+                del self.strikes[step.before.strike]
+        if step.before.rulebook is None:
+            unnamed = self._unnamed[step.first_name[:2] if is_isin(step.first_name) else ""]
+            (unnamed.add if sign > 0 else unnamed.discard)(first_id)
         self._suspended[step.before.symbol] += sign * step.suspends_exercise
         self._trading[step.before.symbol] += sign * step.takes_effect
+
+    def of_doubtful_venue(self, adjustment: Adjustment, known_prefixes: set[str]) -> str | None:
+        """One of the series that name no venue, and may not be of this one."""
+        own = set(adjustment.rulebook.isin_prefixes)
+        present = {prefix for prefix, ids in self._unnamed.items() if ids}
+        if adjustment.rivals and not adjustment.is_general:
+            doubtful = present - own
+        else:
+            is_open = adjustment.is_general or present & own
+            doubtful = present & known_prefixes - own if is_open else set()
+        return min((min(self._unnamed[prefix]) for prefix in doubtful), default=None)
+
+    def lots_in(self, symbol: str) -> set[Figure]:
+        return {vote.lot for vote in self._votes.get((symbol, "adjusted"), ())}
 
     def renames(self) -> dict[str, str]:
         """Each class that moves, and the class that it becomes."""
@@ -69,17 +94,18 @@ class ClassCensus:
     def outputs(self, adjustment: Adjustment, standard: Mapping[str, Decimal | None]) -> Wanted:
         wanted: Wanted = {}
         ex_date, cum_date = adjustment.ex_date, adjustment.cum_date
+        part, venue = adjustment.key_part, adjustment.rulebook_name
         for (symbol, share), votes in self._votes.items():
             if votes:
                 lot = standard.get(symbol) if share == "ex" else max(votes).lot
                 definition = _define(symbol, share, lot, max(votes), adjustment)
-                wanted[Section("class_defined", ex_date, (symbol, share))] = {"": definition}
-        if adjustment.in_effect and adjustment.rulebook.suspends_exercise:
-            suspended = ClassesAffected(cum_date, tuple(sorted(+self._suspended)))
-            wanted[Section("exercise_suspended", ex_date)] = {"": suspended}
-        if adjustment.runs:
-            cancelled = ClassesAffected(cum_date, tuple(sorted(+self._trading)))
-            wanted[Section("orders_cancelled", ex_date)] = {"": cancelled}
+                wanted[Section("class_defined", ex_date, (symbol, share, *part))] = {"": definition}
+        if adjustment.restates and adjustment.rulebook.suspends_exercise:
+            suspended = ClassesAffected(cum_date, tuple(sorted(+self._suspended)), venue)
+            wanted[Section("exercise_suspended", ex_date, part)] = {"": suspended}
+        if adjustment.restates_now:
+            cancelled = ClassesAffected(cum_date, tuple(sorted(+self._trading)), venue)
+            wanted[Section("orders_cancelled", ex_date, part)] = {"": cancelled}
         return wanted
 
 
@@ -111,6 +137,7 @@ def _define(
         straddle_margin=_shown(announced.straddle_margin),
         minimum_margin=_shown(announced.minimum_margin),
         short_option_adjustment=_shown(announced.short_option_adjustment, 2),
+        rulebook=adjustment.rulebook_name,
     )
 
 

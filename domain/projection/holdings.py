@@ -6,7 +6,8 @@ from datetime import date
 from typing import TypeVar
 
 from ..facts import Position
-from ..state.ledger import Ledger, Sheet
+from ..rules.calendar import ONE_DAY
+from ..state.ledger import Sheet
 from ..state.lineage import Holding, Lineage, Past
 
 T = TypeVar("T")
@@ -17,32 +18,41 @@ class Holdings:
     """Walks forward through a lineage's sheets, for all accounts or `only` some."""
 
     def __init__(
-        self, lineage: Lineage, past: Past, ledger: Ledger, only: Collection[str] | None = None
+        self,
+        lineage: Lineage,
+        past: Past,
+        sheets: Iterable[tuple[date, Sheet]],
+        only: Collection[str] | None = None,
     ) -> None:
         self._lineage, self._only = lineage, only
         self.gross: dict[str, Holding] = dict(self._pick(past.holdings))
         self._sheets: defaultdict[date, list[Sheet]] = defaultdict(list)
-        for contract, first_day, last_day, _ in lineage.legs:
-            for name in contract.names:
-                for day, sheet in ledger.named(name).items():
-                    if first_day <= day <= last_day:
-                        self._sheets[day].append(sheet)
-        self._times = {leg.first_day: leg.times for leg in lineage.legs if leg.times != 1}
-        days = self._sheets.keys() | self._times.keys()
-        self._days_ahead = deque(sorted(day for day in days if day >= past.before))
+        for day, sheet in sheets:
+            self._sheets[day].append(sheet)
+        self._days_ahead = deque(sorted(self._sheets))
+        # What came from another share had been multiplied there.
+        since = max(past.before, lineage.since)
+        self._legs_ahead = deque(e for e in lineage.legs if e.times != 1 and e.first_day > since)
 
-    def advance_through(self, last_day: date) -> None:
+    def advance_through(self, last_day: date, then_multiply: bool = False) -> None:
+        """With `then_multiply`, it stops at the start of the next day."""
         while self._days_ahead and self._days_ahead[0] <= last_day:
             day = self._days_ahead.popleft()
-            if times := self._times.get(day):
-                held = self.gross.items()
-                self.gross = {a: (long * times, short * times, n) for a, (long, short, n) in held}
+            self._multiply_through(day)
             self._start_from_positions(self._sheets[day])
             for sheet in self._sheets[day]:
                 self._add_trades(sheet)
-            for account, (exercised, assigned) in self.exercised([day]).items():
+            for account, (exercised, assigned) in self.exercised([day], only_new=True).items():
                 long, short, netted = self.gross.get(account, FLAT)
                 self.gross[account] = (long - exercised, short - assigned, netted)
+        self._multiply_through(
+            last_day + ONE_DAY if then_multiply and last_day < date.max else last_day
+        )
+
+    def _multiply_through(self, day: date) -> None:
+        while self._legs_ahead and self._legs_ahead[0].first_day <= day:
+            times, held = self._legs_ahead.popleft().times, self.gross.items()
+            self.gross = {a: (long * times, short * times, net) for a, (long, short, net) in held}
 
     def open_positions(self) -> dict[str, tuple[int, int]]:
         """Long and short of each account that is not flat."""
@@ -61,12 +71,13 @@ class Holdings:
     def days(self) -> Iterable[date]:
         return self._sheets.keys()
 
-    def exercised(self, days: Iterable[date]) -> dict[str, tuple[int, int]]:
+    def exercised(self, days: Iterable[date], only_new: bool = False) -> dict[str, tuple[int, int]]:
         """The contracts that each account exercised, and was assigned, on these days."""
         taken: dict[str, tuple[int, int]] = {}
         for day in days:
             for sheet in self._sheets[day]:
-                if sheet.exercises and self._lineage.may_be_exercised(day):
+                is_wanted = sheet.exercises and not (only_new and sheet.is_folded)
+                if is_wanted and self._lineage.may_be_exercised(day):
                     for account, facts in self._pick(sheet.exercises):
                         long, short = taken.get(account, (0, 0))
                         for fact in facts.values():
@@ -78,7 +89,7 @@ class Holdings:
         return taken
 
     def _start_from_positions(self, sheets: list[Sheet]) -> None:
-        # A day has two sheets if facts use both the id and the ISIN. The id's comes first.
+        # A day has a sheet for each name that facts use. The id's comes first.
         best: dict[str, Position] = {}
         for sheet in sheets:
             for account, position in self._pick(sheet.positions):

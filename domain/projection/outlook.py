@@ -18,8 +18,12 @@ def latest_prices(
         if since <= price.date <= cum_date:
             by_name.setdefault(price.series, []).append(price)
     lineages = sorted(projection.catalogue.lineages.items())
-    contracts = (each.legs[-1].contract for _, each in lineages)
-    live = [c.names for c in contracts if (c.listed or date.min) <= cum_date < c.expiry]
+    live = [
+        (contract.id, *(claim.name for claim in each.claims if claim.last_day >= cum_date))
+        for _, each in lineages
+        if ((contract := each.legs[-1].contract).listed or date.min) <= cum_date < contract.expiry
+        and each.departure is None
+    ]
     for names in [(None,), *live]:
         known = [price for name in names for price in by_name.get(name, ())]
         if latest := max(known, key=lambda price: (price.date, price.revision), default=None):
@@ -28,6 +32,6 @@ def latest_prices(
 
 def _last_ex_date(projection: Projection, before: date) -> date:
     """A price from before it is on other terms, and would be a guess."""
-    in_window = (each.ex_date for each in projection.timeline if each.in_effect)
+    in_window = (each.ex_date for each in projection.timeline if each.restates)
     ex_dates = [*projection.memory.history.ex_dates, *in_window]
     return max((day for day in ex_dates if day < before), default=date.min)

@@ -20,15 +20,29 @@ def overdrawn_section(lineage: Lineage) -> Section:
     return Section("alert", None, ("overdrawn", lineage.id, lineage.first.expiry.isoformat()))
 
 
+def definitions(lineage: Lineage | None) -> Wanted:
+    return {
+        Section("series_defined", step.ex_date, (lineage.id,)): {"": step.definition}
+        for step in (lineage.steps if lineage else ())
+        if lineage and step.definition is not None
+    }
+
+
 def position_outputs(lineage: Lineage, holdings: Holdings) -> Wanted:
     wanted: Wanted = {}
+    for ex_date, cum_date in lineage.unlisted:
+        holdings.advance_through(cum_date)
+        wanted[Section("alert", ex_date, ("held_before_listed", lineage.id))] = {
+            account: _held_early(lineage, account, cum_date)
+            for account in holdings.open_positions()
+        }
     for step in lineage.steps:
         if step.definition is None and step.cum is None:
             continue
         holdings.advance_through(step.cum_date)
         # It belongs to the adjustment, so that it stands for as long as the position does.
         wanted[Section("alert", step.ex_date, ("overdrawn", lineage.id))] = _overdrawn(
-            holdings, f"{step.before.id} at the close of {step.cum_date}"
+            holdings, f"{step.before.id} at the close of {step.cum_date}", step.cum_date
         )
         positions = holdings.open_positions()
         if step.definition is not None:
@@ -42,13 +56,14 @@ def position_outputs(lineage: Lineage, holdings: Holdings) -> Wanted:
             wanted[section] = _cash(step, positions)
         if step.cum is not None:
             if step.before.is_option:
-                positions = holdings.exercised(_undelivered_days(lineage, step, holdings))
+                positions = holdings.exercised(filter(step.is_undelivered, holdings.days))
             wanted[Section("delivery_carried", step.ex_date, (lineage.id,))] = {
                 account: DeliveryCarried(step.cum, long, short)
                 for account, (long, short) in positions.items()
             }
-    holdings.advance_through(date.max)
-    wanted[overdrawn_section(lineage)] = _overdrawn(holdings, lineage.legs[-1].contract.id)
+    if lineage.departure is None:
+        holdings.advance_through(date.max)
+        wanted[overdrawn_section(lineage)] = _overdrawn(holdings, lineage.legs[-1].contract.id)
     return wanted
 
 
@@ -66,12 +81,15 @@ def _cash(step: Step, positions: Mapping[str, tuple[int, int]]) -> dict[str, Out
     return {account: CashDifferential(terms, due) for account, due in amounts.items() if due}
 
 
-def _undelivered_days(lineage: Lineage, step: Step, holdings: Holdings) -> list[date]:
-    since = lineage.leg_named(step.before.id).first_day
-    return [day for day in holdings.days if day >= since and step.is_undelivered(day)]
+def _held_early(lineage: Lineage, account: str, cum_date: date) -> Alert:
+    message = (
+        f"{account} holds {lineage.id} at the close of {cum_date}, but it is listed only from "
+        f'{lineage.first.listed}, so it is not adjusted. Correct "listed", or the holding.'
+    )
+    return Alert("held_before_listed", message, cum_date, cum_date)
 
 
-def _overdrawn(holdings: Holdings, where: str) -> dict[str, Output]:
+def _overdrawn(holdings: Holdings, where: str, cum_date: date | None = None) -> dict[str, Output]:
     alerts: dict[str, Output] = {}
     for account in holdings.overdrawn():
         long, short, _ = holdings.gross[account]
@@ -79,5 +97,5 @@ def _overdrawn(holdings: Holdings, where: str) -> dict[str, Output]:
             f"{account} is overdrawn in {where}: long {long}, short {short}. More was closed, "
             "exercised or assigned than it held. Send the missing position or trade."
         )
-        alerts[account] = Alert("overdrawn", message)
+        alerts[account] = Alert("overdrawn", message, cum_date or date.max, cum_date or date.min)
     return alerts

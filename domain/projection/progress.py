@@ -1,15 +1,21 @@
 """How far an adjustment has come: its status, what it lacks, and how much it has published."""
 
 from bisect import bisect_left, insort
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from datetime import date
 
-from ..outputs import COUNTED, AdjustmentStatus, Status
+from ..handover import Expected, Heirloom, Warned
+from ..outputs import COUNTED, AdjustmentStatus, Doubt, Status
 from ..publications import Publications, Section, Wanted
 from ..rules.adjustment import Adjustment
+from ..rules.policy import Policy
 from ..rules.rounding import figure
+from ..state.inheritance import Inheritance
+from .classes import ClassCensus
 
 MOST_NAMED = 100
 """A longer list would not be read, and might not fit in a record."""
+_OUT_OF_SCALE = 30
 
 
 class Lacking:
@@ -30,8 +36,12 @@ class Lacking:
             insort(self.in_order, missing)
 
 
-def status_outputs(
-    underlying: str, adjustment: Adjustment, lacking: Sequence[str], published: Publications
+def status_output(
+    underlying: str,
+    adjustment: Adjustment,
+    lacking: Sequence[str],
+    doubts: tuple[str, ...],
+    published: Publications,
 ) -> Wanted:
     ex_date, price = adjustment.ex_date, adjustment.share_price
     missing = [*adjustment.missing, *lacking[:MOST_NAMED]][:MOST_NAMED]
@@ -43,14 +53,56 @@ def status_outputs(
         announcements=adjustment.announcements,
         actions=adjustment.actions,
         rulebook=adjustment.rulebook_name,
+        method=adjustment.method_name,
         cum_date=adjustment.cum_date,
         pay_date=adjustment.rulebook.pay_date(ex_date),
         share_price=None if price is None else figure(price, 2),
         working=adjustment.plan.working[-MOST_NAMED:],
         missing=tuple(f"{underlying}, ex {ex_date}: {each}" for each in missing),
-        counts={type_: published.counts[ex_date, type_] for type_ in COUNTED},
+        doubts=doubts,
+        counts={type_: published.counts[*adjustment.place, type_] for type_ in COUNTED},
     )
-    wanted: Wanted = {Section("adjustment", ex_date): {"": status}}
-    for announcement, alert in adjustment.alerts.items():
-        wanted[Section("alert", ex_date, (alert.reason, announcement))] = {"": alert}
-    return wanted
+    return {Section("adjustment", ex_date, adjustment.key_part): {"": status}}
+
+
+def own_doubts(
+    adjustment: Adjustment, census: ClassCensus, told: Inheritance, policy: Policy
+) -> Iterator[Doubt]:
+    """Those that are no alert, since they concern this adjustment alone."""
+    ex_date, price = adjustment.ex_date, adjustment.share_price
+
+    def doubt(sentence: str, *cause: str) -> Doubt:
+        return Doubt((*cause, str(ex_date)), date.min, date.max, sentence)
+
+    prefixes = {prefix for each in policy.rulebooks.values() for prefix in each.isin_prefixes}
+    if series := census.of_doubtful_venue(adjustment, prefixes):
+        yield doubt(
+            f"{series} names no venue, and is adjusted under {adjustment.rulebook_name}, though it "
+            'may be of another. Give each series its "rulebook".',
+            "venue",
+        )
+    if price and census.strikes and adjustment.restates:
+        low, high = min(census.strikes), max(census.strikes)
+        if price * _OUT_OF_SCALE < low or price > high * _OUT_OF_SCALE:
+            yield doubt(
+                f"The share's price, {price:f}, is far from its strikes, {low:f} to {high:f}. "
+                "Check that it and the terms are in the series' currency and unit.",
+                *("scale", str(price)),
+            )
+    for (source, _), expected in sorted(told.of(Expected).items()):
+        if expected.since <= ex_date and adjustment.status is not Status.SCHEDULED:
+            sentence = (
+                f"The contracts of {source} have not come yet: see its action of {expected.since}."
+            )
+            yield doubt(sentence, "expected", source)
+    for (source, _), warned in sorted(told.of(Warned).items()):
+        if warned.since <= ex_date:
+            sentence = f"The contracts from {source} are in doubt: see its alerts and rejections."
+            yield doubt(sentence, "warned", source)
+    merged = (key[0] for key, each in told.of(Heirloom).items() if each.was_restated_on(ex_date))
+    for source in sorted(set(merged)) if adjustment.restates else ():
+        sentence = (
+            f"The contracts of {source} were adjusted on this same ex date, and are not adjusted "
+            "again. Check that its terms allow for this action."
+        )
+        yield doubt(sentence, "same day", source)

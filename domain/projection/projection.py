@@ -7,68 +7,93 @@ from fractions import Fraction
 from functools import partial
 from math import ceil
 
-from ..facts import Cancellation, Series
-from ..outputs import PositionAdjusted
+from ..facts import Cancellation
+from ..handover import Handover
+from ..outputs import Alert, PositionAdjusted, Status
 from ..publications import Changes, Publications, Section, Wanted
-from ..rules.contract import Contract
+from ..rules.adjustment import Adjustment
+from ..rules.lanes import Place
 from ..rules.policy import Policy
 from ..state.cover import Renames
-from ..state.lineage import Lineage, Past, trace
+from ..state.lineage import Lineage, Past
 from ..state.memory import Memory
-from . import strays
+from . import doubts, handing, strays
 from .catalogue import Catalogue
+from .families import Families
 from .holdings import Holdings
-from .positions import overdrawn_section, position_outputs, positions_section
-from .progress import Lacking, status_outputs
+from .identity_alerts import identity_alerts, stranger_in_class
+from .positions import definitions, overdrawn_section, position_outputs, positions_section
+from .progress import Lacking, own_doubts, status_output
+from .share_alerts import announcement_alerts, ticker_alerts
 from .stale import Stale
 from .subjects import (
     Adjustments,
+    AlertsOf,
     CancellationOf,
     Classes,
     CoverOf,
     DepositsIn,
+    FamilyOf,
     HoldingsOf,
+    IdentityOf,
     LineageOf,
-    SheetOf,
+    RefusalsOf,
+    SeriesFact,
+    Share,
     StatusOf,
     Subject,
+    UsersOf,
 )
 from .timeline import Timeline
+from .tracing import Tracer
 
 
 class Projection:
     def __init__(self, underlying: str, policy: Policy, memory: Memory) -> None:
         self.underlying, self.policy, self.memory = underlying, policy, memory
-        self.timeline = Timeline(memory)
-        self.catalogue = Catalogue()
+        self.timeline = Timeline(underlying, memory)
+        self.tracer = Tracer(underlying, memory, self.timeline)
+        self.families, self.catalogue = Families(self.tracer), Catalogue()
+        self.stale = Stale(memory, self.timeline, self.catalogue, self.families)
         self.published = Publications()
-        self.stale = Stale(memory, self.timeline, self.catalogue)
+        self.handed = Publications()
+        """What other books have been told."""
+        self.outbox: list[Handover] = []
+        self.doubts = doubts.Doubts(memory.history.doubts)
         self.overdrawn: dict[str, set[str]] = {}
         """The series in which each account is overdrawn."""
-        self.lacking: defaultdict[date, Lacking] = defaultdict(Lacking)
-        """By ex date."""
+        self.lacking: defaultdict[Place, Lacking] = defaultdict(Lacking)
 
     def holdings(self, lineage: Lineage, only: Collection[str] | None = None) -> Holdings:
-        past = self.memory.pasts.get(lineage.id) or Past()
-        return Holdings(lineage, past, self.memory.ledger, only)
+        memory = self.memory
+        sheets = self.catalogue.sheets_of(lineage, memory.ledger)
+        counted = (
+            (day, sheet) for _, day, sheet in sheets if memory.counts(lineage.id, day, sheet)
+        )
+        return Holdings(lineage, memory.pasts.get(lineage.id) or Past(), counted, only)
 
     def renames(self) -> Renames:
         census = self.catalogue.census
-        return [(each, census[each.ex_date].renames()) for each in self.timeline if each.runs]
+        return [(each, census[each.place].renames()) for each in self.timeline if each.restates_now]
+
+    def is_dismissed(self, code: str) -> bool:
+        dismissal = self.memory.register.get("dismissal", code)
+        return dismissal is not None and not dismissal.cancelled
 
     def refresh(self) -> Iterator[Changes]:
         """Each stage may make later ones stale. An adjustment's status comes last of all."""
-        if self.stale.take(Adjustments):
-            before = self.timeline.adjustments
+        stale = self.stale
+        if stale.take(Adjustments):
+            before = self.timeline.adjustments, self.timeline.state()
             self.timeline.replan(self.policy)
-            self.stale.after_replanning(before)
-        if lineages := self.stale.take(LineageOf):
-            self._retrace(lineages)
-        if self.stale.take(Classes):
+            stale.after_replanning(*before)
+        self._retrace()
+        if stale.take(Classes):
             yield from self._refresh_classes()
         yield from self._refresh_holdings()
         yield from self._refresh_cover()
         yield from self._refresh_strays()
+        yield from self._refresh_identities()
         yield from self._refresh_statuses()
 
     def _publish(
@@ -76,33 +101,47 @@ class Projection:
     ) -> Iterator[Changes]:
         for changes in self.published.update(owner, wanted, only):
             self.stale.after_publishing(changes)
+            for item, _, now, _ in changes.changes if changes.section.type == "alert" else ():
+                key = doubts.key_of(changes.section, item)
+                doubt = doubts.of_alert(key, now) if isinstance(now, Alert) else None
+                self.stale.after_doubts(self.doubts.note(key, doubt))
             yield changes
 
-    def _retrace(self, subjects: list[LineageOf]) -> None:
+    def _hand(
+        self, owner: Subject, messages: handing.Messages, only: Collection[str] | None = None
+    ) -> None:
+        if messages or owner in self.handed.shelves:
+            for changes in self.handed.update(owner, messages, only):
+                self.outbox += handing.as_handovers(self.underlying, changes)
+
+    def _retrace(self) -> None:
+        stale, families, catalogue = self.stale, self.families, self.catalogue
+        for fact in stale.take(SeriesFact):
+            moved = families.enrol(fact.id)
+            if not stale.may_have_listings():
+                families.take_as_it_is(fact.id, moved)
+            stale.after_enrolling(fact.id, moved)
+        if unsorted := stale.take(FamilyOf):
+            stale.after_sorting_out(families.sort_out(unsorted))
+        if not (subjects := stale.take(LineageOf)):
+            return
         renames = self.renames()
-        for subject in subjects:
-            old, new = self.catalogue.lineages.get(subject.series), self._trace(subject.series)
-            if new != old:
-                for lineage, enter in ((old, self.catalogue.remove), (new, self.catalogue.add)):
+        for id_ in (each.series for each in subjects):
+            old, origin = catalogue.lineages.get(id_), families.origins.get(id_)
+            if (new := self.tracer.trace(id_, origin) if origin else None) != old:
+                names_changed = not (old and new) or old.claims != new.claims
+                for lineage, enter in ((old, catalogue.remove), (new, catalogue.add)):
                     if lineage is not None:
                         enter(lineage)
-                        self.stale.after_retracing(lineage)
+                        stale.after_retracing(lineage, names_changed)
         if self.renames() != renames:
-            self.stale.after_classes_moved()
-
-    def _trace(self, id_: str) -> Lineage | None:
-        series = self.memory.register.get("series", id_)
-        if not isinstance(series, Series) or series.cancelled or self.timeline.is_echo(id_):
-            return None
-        past = self.memory.pasts.get(id_) or Past()
-        listed = Contract.as_listed(series, self.underlying)
-        return trace(listed, past, self.timeline, self.memory.ledger)
+            stale.after_classes_moved()
 
     def _refresh_classes(self) -> Iterator[Changes]:
         wanted: Wanted = {}
         lots = self.memory.history.standard_lots
         for adjustment in self.timeline:
-            census = self.catalogue.census[adjustment.ex_date]
+            census = self.catalogue.census[adjustment.place]
             lots = census.standard_lots(adjustment, lots)
             wanted |= census.outputs(adjustment, lots)
         yield from self._publish(Classes(), wanted)
@@ -111,12 +150,17 @@ class Projection:
         for subject, only in self.stale.take_holdings():
             lineage = self.catalogue.lineages.get(subject.series)
             if only is None:
-                yield from self._publish(LineageOf(subject.series), _definitions(lineage))
-            wanted = position_outputs(lineage, self.holdings(lineage, only)) if lineage else {}
+                yield from self._publish(LineageOf(subject.series), definitions(lineage))
+            wanted, handed = Wanted(), handing.Messages()
+            if lineage is not None:
+                holdings = self.holdings(lineage, only)
+                wanted = position_outputs(lineage, holdings)
+                handed = handing.of_holdings(lineage, holdings)
             for changes in self._publish(subject, wanted, only):
                 if changes.section.type == "alert":
                     self._note_overdrawn(subject, lineage, changes)
                 yield changes
+            self._hand(subject, handed, only)
             self._note_lacking(subject, lineage)
 
     def _note_overdrawn(self, owner: HoldingsOf, lineage: Lineage | None, alerts: Changes) -> None:
@@ -133,9 +177,8 @@ class Projection:
             lacking.note(owner.series, None)
         for step in lineage.steps if lineage else ():
             is_open = self.published.shelf(owner, positions_section(step, owner.series)).standing
-            self.lacking[step.ex_date].note(
-                owner.series, step.missing(is_open > 0), not step.is_held
-            )
+            is_awaited = not step.is_held or step.outcome.awaits_price is not None
+            self.lacking[step.place].note(owner.series, step.missing(is_open > 0), is_awaited)
 
     def _refresh_cover(self) -> Iterator[Changes]:
         cover, depositors = self.memory.cover, self.stale.take(CoverOf)
@@ -149,45 +192,96 @@ class Projection:
             wanted = strays.unknown_class(symbol) if cover.deposits[symbol] and not known else {}
             yield from self._publish(deposits, wanted)
 
-    def _shares_needed(self, account: str, ex_date: date, old_class: str) -> int:
+    def _shares_needed(self, account: str, place: Place, old_class: str) -> int:
         needed = Fraction(0)
-        for id_ in self.catalogue.census[ex_date].coverable[old_class]:
-            section = Section("position_adjusted", ex_date, (id_,))
+        for id_ in self.catalogue.census[place].coverable[old_class]:
+            section = Section("position_adjusted", place.ex_date, (id_,))
             position = self.published.standing(HoldingsOf(id_), section, account)
             if isinstance(position, PositionAdjusted):
                 needed += max(position.short, 0) * Fraction(position.terms.lot)
         return ceil(needed)
 
     def _refresh_strays(self) -> Iterator[Changes]:
-        cum_dates = {each.cum_date for each in self.timeline if each.runs}
-        for at in self.stale.take(SheetOf):
-            if sheet := self.memory.ledger.get(at.name, at.day):
-                lineage = self.catalogue.by_name.get(at.name)
-                wanted = strays.sheet_alerts(at.name, at.day, sheet, lineage, at.day in cum_dates)
+        memory, timeline, catalogue = self.memory, self.timeline, self.catalogue
+        cum_dates = {each.cum_date for each in timeline if each.restates_now}
+        for at in self.stale.take_sheets():
+            if sheet := memory.ledger.get(at.name, at.day):
+                wanted, handed = Wanted(), handing.Messages()
+                if gone := handing.heir_of_sheet(self.underlying, at, timeline, catalogue):
+                    handed = handing.of_sheet(at, sheet, gone.into)
+                else:
+                    priced = at.day in cum_dates
+                    wanted = strays.sheet_alerts(at.name, at.day, memory, catalogue, priced)
+                self._hand(at, handed)
                 yield from self._publish(at, wanted)
-        register = self.memory.register
         for each in self.stale.take(CancellationOf):
-            latest, wanted = register.get(each.type, each.id), {}
-            if isinstance(latest, Cancellation) and not register.last_in_full(each.type, each.id):
+            latest, wanted = memory.register.get(each.type, each.id), {}
+            if isinstance(latest, Cancellation) and not memory.register.revisions(
+                each.type, each.id
+            ):
                 wanted = strays.unmatched(latest)
             yield from self._publish(each, wanted)
+        for refused in self.stale.take(RefusalsOf):
+            group = refused.type, refused.reason, None if refused.day == date.min else refused.day
+            doubt = doubts.of_refusals(group, memory.refusals.groups.get(group, {}))
+            self.stale.after_doubts(self.doubts.note(("rejected", *map(str, group)), doubt))
+
+    def _refresh_identities(self) -> Iterator[Changes]:
+        for each in self.stale.take(IdentityOf):
+            wanted, handed = Wanted(), handing.Messages()
+            if lineage := self.catalogue.lineages.get(each.series):
+                origin = self.families.origins[each.series]
+                wanted = identity_alerts(lineage, origin, self.tracer)
+                wanted |= stranger_in_class(lineage, self.catalogue, self.tracer)
+                handed = handing.of_lineage(lineage, origin)
+            self._hand(each, handed)
+            yield from self._publish(each, wanted)
+        for users in self.stale.take(UsersOf):
+            self._hand(
+                users, handing.of_name(users.name, self.memory.inheritance.users_of(users.name))
+            )
 
     def _refresh_statuses(self) -> Iterator[Changes]:
-        by_ex_date = {each.ex_date: each for each in self.timeline}
-        for status in self.stale.take(StatusOf):
+        underlying, timeline, memory = self.underlying, self.timeline, self.memory
+        if is_share_stale := bool(self.stale.take(Share)):
+            yield from self._publish(
+                Share(), ticker_alerts(underlying, timeline, memory.inheritance)
+            )
+        # An announcement's alert is a doubt for the statuses, but is published after its own.
+        dates = {each.ex_date for each in self.stale.take(StatusOf)}
+        alerts = {
+            day: list(self._publish(AlertsOf(day), announcement_alerts(underlying, day, timeline)))
+            for day in dates
+        }
+        for day in sorted(dates | {each.ex_date for each in self.stale.take(StatusOf)}):
             wanted: Wanted = {}
-            if adjustment := by_ex_date.get(status.ex_date):
-                lacking = self.lacking[status.ex_date].in_order
-                wanted = status_outputs(self.underlying, adjustment, lacking, self.published)
-            else:
-                self.lacking.pop(status.ex_date, None)
-                self.catalogue.census.pop(status.ex_date, None)
-            yield from self.published.update(status, wanted)
+            for each in (each for each in timeline if each.ex_date == day):
+                lacking = self.lacking[each.place].in_order
+                wanted |= status_output(
+                    underlying, each, lacking, self._doubts(each), self.published
+                )
+            yield from self.published.update(StatusOf(day), wanted)
+            yield from alerts.get(day, ())
+        if self.stale.take(Share) or is_share_stale:
+            gone = timeline.departures
+            is_doubtful = bool(gone) and self.doubts.any_after(gone[0].ex_date, self.is_dismissed)
+            self._hand(Share(), handing.of_share(underlying, memory, timeline, is_doubtful))
+            for place in (self.lacking.keys() | self.catalogue.census.keys()) - {
+                a.place for a in timeline
+            }:
+                self.lacking.pop(place, None)
+                self.catalogue.census.pop(place, None)
 
-
-def _definitions(lineage: Lineage | None) -> Wanted:
-    return {
-        Section("series_defined", step.ex_date, (lineage.id,)): {"": step.definition}
-        for step in (lineage.steps if lineage else ())
-        if lineage and step.definition is not None
-    }
+    def _doubts(self, adjustment: Adjustment) -> tuple[str, ...]:
+        if adjustment.status is Status.CANCELLED:
+            return ()
+        bearing = self.doubts.on(adjustment.cum_date)
+        if adjustment.status is Status.NOT_NEEDED:  # no holding has a part in it
+            return doubts.sentences((), filter(doubts.is_about_terms, bearing), self.is_dismissed)
+        own = own_doubts(
+            adjustment,
+            self.catalogue.census[adjustment.place],
+            self.memory.inheritance,
+            self.policy,
+        )
+        return doubts.sentences(own, bearing, self.is_dismissed)

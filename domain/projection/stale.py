@@ -2,34 +2,48 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import Any, TypeVar
 
-from ..facts import Announcement, Cancellation, Deposit, Fact, Price, Series
+from ..facts import Alias, Announcement, Cancellation, Deposit, Dismissal, Fact, Series
+from ..handover import VIA, Announced, Content, Heirloom, NameInUse
+from ..outputs import Doubt
 from ..publications import Changes
 from ..rules.adjustment import Adjustment
 from ..state.lineage import Lineage
 from ..state.memory import Memory
+from ..state.refusals import Group
 from .catalogue import Catalogue, classes_of
+from .families import Families, family_of
 from .subjects import (
     Adjustments,
     CancellationOf,
     Classes,
     CoverOf,
     DepositsIn,
+    FamilyOf,
     HoldingsOf,
+    IdentityOf,
     LineageOf,
+    RefusalsOf,
+    SeriesFact,
+    Share,
     SheetOf,
     StatusOf,
     Subject,
+    UsersOf,
 )
-from .timeline import Timeline
+from .timeline import Timeline, listing_of
 
 S = TypeVar("S", bound=Subject)
 
 
 class Stale:
-    def __init__(self, memory: Memory, timeline: Timeline, catalogue: Catalogue) -> None:
-        self._memory, self._timeline, self._catalogue = memory, timeline, catalogue
+    def __init__(
+        self, memory: Memory, timeline: Timeline, catalogue: Catalogue, families: Families
+    ) -> None:
+        self._memory, self._timeline = memory, timeline
+        self._catalogue, self._families = catalogue, families
         self._subjects: defaultdict[type, set[Any]] = defaultdict(set)
         self._accounts: defaultdict[str, set[str]] = defaultdict(set)
         """Single holdings, by the series name that a fact used."""
@@ -46,70 +60,125 @@ class Stale:
         some: defaultdict[HoldingsOf, set[str]] = defaultdict(set)
         while self._accounts:
             name, accounts = self._accounts.popitem()
-            if lineage := self._catalogue.by_name.get(name):
+            for lineage in self._catalogue.ever_named(name):
                 some[HoldingsOf(lineage.id)] |= accounts
         stale = {**some, **dict.fromkeys(self.take(HoldingsOf))}
         return [(subject, stale[subject]) for subject in sorted(stale)]
 
     def everything(self) -> None:
         memory = self._memory
-        self._mark([Adjustments(), *self._every_series()])
+        self._mark([Adjustments(), Share(), *self._families.every(), *self._every_lineage()])
+        self._mark(SeriesFact(str(id_)) for id_ in memory.register.latest["series"])
         self._mark(map(DepositsIn, memory.cover.deposits))
-        for name, sheets in memory.ledger.sheets.items():
-            self._mark(SheetOf(name, day) for day in sheets)
+        self._mark(UsersOf(each.name) for each in memory.inheritance.of(NameInUse).values())
+        self._mark_sheets(since=date.min)
+        self.after_refusals(memory.refusals.groups)
         for facts in memory.register.latest.values():
             bare = (fact for fact in facts.values() if type(fact) is Cancellation)
             self._mark(CancellationOf(fact.type, fact.id) for fact in bare)
 
     def after_fact(self, fact: Fact) -> None:
-        """It has come to count, or has ceased to."""
+        """It has come to count, or has ceased to. For one on a sheet, see `after_posting`."""
         if isinstance(fact, Cancellation):
             self._mark([CancellationOf(fact.type, fact.id)])
-            if fact.type == "announcement":
-                self._mark([Adjustments()])
-        elif isinstance(fact, Announcement):
+        if fact.type in (Announcement.type, Alias.type):
             self._mark([Adjustments()])
-        elif isinstance(fact, Series):
-            self._mark([LineageOf(fact.id)])
+        elif fact.type == Dismissal.type:
+            self._mark([Share(), *self._every_status()])
         elif isinstance(fact, Deposit):
             self._mark([CoverOf(fact.account), DepositsIn(fact.symbol)])
-        elif fact.series is None:
-            if self._timeline.has_cum_date(fact.date):
+        elif fact.type == Series.type:
+            self._after_series(fact)
+
+    def after_first_fact(self) -> None:
+        self._mark([Share()])
+
+    def after_posting(self, name: str, day: date, account: str | None, is_news: bool) -> None:
+        """No account means a price. It is news if the sheet has become used, or unused."""
+        plain, timeline = name.partition(VIA)[0], self._timeline
+        self._mark([SheetOf(name, day)])
+        if account is not None:
+            self.after_movement(name, account)
+        elif not plain:
+            self._mark([Adjustments()] * timeline.has_cum_date(day))
+        elif day <= timeline.adjusted_through:
+            self._mark(LineageOf(each.id) for each in self._catalogue.ever_named(name))
+        if is_news and plain:
+            if plain in timeline.watched or ("@" in plain and "@" in timeline.watched):
                 self._mark([Adjustments()])
-        else:
-            self._mark([SheetOf(fact.series, fact.date)])
-            if not isinstance(fact, Price):
-                self.after_movement(fact.series, fact.account)
-            elif fact.date <= self._timeline.adjusted_through:
-                if lineage := self._catalogue.by_name.get(fact.series):
-                    self._mark([LineageOf(lineage.id)])
+            if self.may_have_listings() and (family := self._families.family_named(plain)):
+                self._mark([family])
 
     def after_movement(self, name: str, account: str) -> None:
         self._accounts[name].add(account)
 
-    def after_window_moved(self, expired_series: Iterable[str] = ()) -> None:
-        self._mark([Adjustments(), *map(LineageOf, expired_series)])
-
-    def after_replanning(self, before: Sequence[Adjustment]) -> None:
-        if before == self._timeline.adjustments:
+    def after_handover(self, content: Content, stands: bool) -> None:
+        """Of one that is on no sheet."""
+        if isinstance(content, NameInUse):
+            self._mark([UsersOf(content.name)])
             return
-        both = [*before, *self._timeline]
-        self._mark([Classes(), *self._every_series(), *(StatusOf(each.ex_date) for each in both)])
+        self._mark([Share(), *self._every_status()])
+        if isinstance(content, Announced):
+            self._mark([Adjustments()])
+        elif isinstance(content, Heirloom):
+            self._mark([family_of(content), *self._families_sharing(content.first_id)])
+            if not stands or listing_of(content.legs[-1].contract) not in self._timeline.listings:
+                self._mark([Adjustments()])
+
+    def after_late_handover(self) -> None:
+        self._mark([Share()])
+
+    def after_refusals(self, groups: Iterable[Group]) -> None:
+        self._mark(RefusalsOf(type_, reason, day or date.min) for type_, reason, day in groups)
+
+    def after_window_moved(self, expired: Iterable[Lineage] = ()) -> None:
+        self._mark([Adjustments()])
+        for lineage in expired:
+            family = FamilyOf(lineage.first.kind, lineage.first.expiry)
+            self._mark([family, LineageOf(lineage.id), Share()])
+
+    def after_forgetting(self, series_ids: Iterable[str]) -> None:
+        self._mark(map(SeriesFact, series_ids))
+
+    def after_replanning(self, adjustments: Sequence[Adjustment], state: object) -> None:
+        """Called with the timeline as it was."""
+        if state == self._timeline.state():
+            return
+        both = [*adjustments, *self._timeline]
+        self._families.forget_traces()
+        self._mark([Classes(), Share(), *self._families.every(), *self._every_lineage()])
+        self._mark(IdentityOf(id_) for id_ in self._catalogue.lineages)
+        self._mark(StatusOf(each.ex_date) for each in both)
         self.after_classes_moved()
         cum_dates = {each.cum_date for each in both}
         for name, sheets in self._memory.ledger.sheets.items():
             self._mark(SheetOf(name, day) for day in cum_dates & sheets.keys())
+        if departing := [each.cum_date for each in both if each.into]:
+            self._mark_sheets(since=min(departing))
 
-    def after_retracing(self, lineage: Lineage) -> None:
+    def after_enrolling(self, series_id: str, families: Iterable[FamilyOf]) -> None:
+        self._mark(families if self.may_have_listings() else [LineageOf(series_id)])
+
+    def after_sorting_out(self, lineage_ids: Iterable[str]) -> None:
+        for id_ in lineage_ids:
+            self._mark([LineageOf(id_), IdentityOf(id_)])
+
+    def after_retracing(self, lineage: Lineage, names_changed: bool) -> None:
         """Called with the lineage as it was, and as it is."""
-        self._mark([HoldingsOf(lineage.id), *map(DepositsIn, classes_of(lineage))])
+        self._mark([HoldingsOf(lineage.id), IdentityOf(lineage.id)])
+        self._mark(map(DepositsIn, classes_of(lineage)))
         for step in lineage.steps:
             self._mark([Classes(), StatusOf(step.ex_date)])
-        for name in lineage.names:
-            self._mark(SheetOf(name, day) for day in self._memory.ledger.named(name))
+        ledger = self._memory.ledger
+        for name in (each for plain in lineage.names for each in ledger.spellings(plain)):
+            self._mark(SheetOf(name, day) for day in ledger.named(name))
+            if names_changed:  # another series may have won or lost that name
+                self._mark(HoldingsOf(each.id) for each in self._catalogue.ever_named(name))
 
     def after_classes_moved(self) -> None:
         self._mark(map(CoverOf, self._memory.cover.shares))
+        lineages = self._catalogue.lineages.values()
+        self._mark(IdentityOf(each.id) for each in lineages if each.unlisted)
 
     def after_publishing(self, changed: Changes) -> None:
         section, depositors = changed.section, self._memory.cover.shares
@@ -118,8 +187,47 @@ class Stale:
         if section.type == "position_adjusted" and depositors:
             self._mark(CoverOf(each[0]) for each in changed.changes if each[0] in depositors)
 
-    def _every_series(self) -> Iterable[LineageOf]:
-        return (LineageOf(str(id_)) for id_ in self._memory.register.latest["series"])
+    def after_doubts(self, doubts: Iterable[Doubt]) -> None:
+        for doubt in doubts:
+            bearing = (a for a in self._timeline if doubt.since <= a.cum_date <= doubt.until)
+            self._mark(StatusOf(each.ex_date) for each in bearing)
+            self._mark([Share()] * bool(self._timeline.departures))
+
+    def take_sheets(self) -> list[SheetOf]:
+        """With that day's sheets under the series' other names, which they are compared with."""
+        sheets, ledger = set(self.take(SheetOf)), self._memory.ledger
+        for at in list(sheets):
+            for lineage in self._catalogue.ever_named(at.name):
+                names = (each for plain in lineage.names for each in ledger.spellings(plain))
+                sheets.update(SheetOf(name, at.day) for name in names if ledger.get(name, at.day))
+        return sorted(sheets)
+
+    def may_have_listings(self) -> bool:
+        memory, timeline = self._memory, self._timeline
+        has_run = timeline.adjusted_through > date.min or memory.history.ex_dates
+        return bool(has_run or timeline.names.aliases or memory.inheritance.of(Heirloom))
+
+    def _after_series(self, fact: Fact) -> None:
+        id_, timeline = str(fact.identity), self._timeline
+        self._mark([SeriesFact(id_), *self._families_sharing(id_)])
+        is_known = isinstance(fact, Series) and listing_of(fact) in timeline.listings
+        if timeline.adjustments and (fact.revision > 1 or not is_known or id_ in timeline.watched):
+            self._mark([Adjustments()])
+
+    def _families_sharing(self, series_id: str) -> list[FamilyOf]:
+        heirlooms = self._memory.inheritance.heirlooms_named(series_id)
+        own = self._families.family_named(series_id) if heirlooms else None
+        return [*map(family_of, heirlooms), *filter(None, [own])]
+
+    def _every_lineage(self) -> Iterable[LineageOf]:
+        return map(LineageOf, self._catalogue.lineages)
+
+    def _every_status(self) -> Iterable[StatusOf]:
+        return (StatusOf(each.ex_date) for each in self._timeline)
+
+    def _mark_sheets(self, since: date) -> None:
+        for name, sheets in self._memory.ledger.sheets.items():
+            self._mark(SheetOf(name, day) for day in sheets if day >= since)
 
     def _mark(self, subjects: Iterable[Subject]) -> None:
         for subject in subjects:

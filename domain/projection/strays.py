@@ -1,14 +1,21 @@
-"""Alerts for facts that are stored but have no effect as things stand."""
+"""Alerts for facts that are stored but have no effect as things stand, or may count twice."""
 
+from collections.abc import Iterator
 from datetime import date
 
 from ..facts import Cancellation, Exercise, describe
+from ..handover import VIA
 from ..outputs import Alert
 from ..publications import Section, Wanted
 from ..state.ledger import Sheet
 from ..state.lineage import Lineage
+from ..state.memory import Memory
+from .catalogue import Catalogue
 
-SHEET_REASONS = ("unknown_series", "series_retired", "exercise_suspended", "not_an_option")
+SHEET_REASONS = (
+    *("unknown_series", "series_retired", "ambiguous_series", "late_name", "two_names"),
+    *("exercise_suspended", "not_an_option"),
+)
 
 
 def alert(reason: str, about: tuple[str, ...], message: str) -> Wanted:
@@ -16,33 +23,109 @@ def alert(reason: str, about: tuple[str, ...], message: str) -> Wanted:
 
 
 def sheet_alerts(
-    name: str, day: date, sheet: Sheet, lineage: Lineage | None, price_matters: bool
+    name: str, day: date, memory: Memory, catalogue: Catalogue, price_matters: bool
 ) -> Wanted:
     """A price matters only on the cum date of an adjustment that has run."""
+    sheet = memory.ledger.get(name, day)
+    if sheet is None:
+        return {}
     priced = price_matters and sheet.price is not None and not sheet.price.cancelled
-    if not (priced or sheet.has_movements):
+    if not (priced or sheet.has_movements) or not name.partition(VIA)[0]:
         return {}
-    about = (name, day.isoformat())
-    if lineage is None or not lineage.leg_named(name).first_day <= day <= lineage.first.expiry:
-        return alert(
-            "unknown_series",
-            about,
-            f"Facts dated {day} name {name}, but no such series is known on that date, so they "
-            "have no effect. Send the series, or correct them.",
+    about, named = (name, day.isoformat()), catalogue.named(name, day)
+
+    def stray(reason: str, message: str, until: date = date.max) -> Wanted:
+        last = until if sheet.has_movements else day
+        # However many days name it, it is one doubt.
+        said = Alert(reason, f"Facts dated {day} name {_spoken(name)}{message}", day, last, name)
+        return {Section("alert", None, (reason, *about)): {"": said}}
+
+    if len(named) > 1:
+        ids = ", ".join(each.id for each in named[:5])
+        message = f", which fits {ids}, so they have no effect. Name one, by its id or its class."
+        return stray("ambiguous_series", message, named[0].first.expiry)
+    if not named:
+        if (retired := _retired(name, day, catalogue)) is not None:
+            message = (
+                f", which was adjusted at the close of {retired[0]}, so they have no effect. "
+                "Name the adjusted series, by its id or its new ISIN."
+            )
+            return stray("series_retired", message, retired[1])
+        if not sheet.has_movements and any(each.source for each in catalogue.ever_named(name)):
+            return {}  # a price from the eve of a rename
+        message = (
+            ", but no such series is known on that date, so they have no effect. "
+            "Send the series, or correct them."
         )
-    if day > (last_day := lineage.leg_named(name).last_day):
-        return alert(
-            "series_retired",
-            about,
-            f"Facts dated {day} name {name}, which was adjusted at the close of {last_day}, so "
-            "they have no effect. Name the adjusted series, by its id or its new ISIN.",
+        return stray("unknown_series", message)
+    [lineage] = named
+    if not memory.counts(lineage.id, day, sheet):
+        message = (
+            f", which became known for {lineage.id} after later facts had left the window, so they "
+            f"have no effect. Reopen the share from {day}."
         )
-    if not sheet.exercises or lineage.may_be_exercised(day):
-        return {}
-    reason = "exercise_suspended" if lineage.first.is_option else "not_an_option"
-    facts = (fact for by_id in sheet.exercises.values() for fact in by_id.values())
-    alerts = {describe(fact): Alert(reason, _not_exercised(fact, lineage)) for fact in facts}
-    return {Section("alert", None, (reason, *about)): alerts}
+        return stray("late_name", message, lineage.first.expiry)
+    wanted: Wanted = {}
+    if rivalry := next(_rivalries(name, day, lineage, memory, catalogue, price_matters), None):
+        wanted |= stray("two_names", rivalry, lineage.first.expiry)
+    if sheet.exercises and not lineage.may_be_exercised(day):
+        reason = "exercise_suspended" if lineage.first.is_option else "not_an_option"
+        facts = (fact for by_id in sheet.exercises.values() for fact in by_id.values())
+        wanted[Section("alert", None, (reason, *about))] = {
+            describe(fact): Alert(reason, _not_exercised(fact, lineage), day, day) for fact in facts
+        }
+    return wanted
+
+
+def _spoken(name: str) -> str:
+    plain, *path = name.split(VIA)
+    return f"{plain} (under {path[0]})" if path else plain
+
+
+def _retired(name: str, day: date, catalogue: Catalogue) -> tuple[date, date] | None:
+    """The last day on which it named a series that still lives, and that series' expiry."""
+    plain = name.partition(VIA)[0]
+    found = (
+        (claim.last_day, lineage.first.expiry)
+        for lineage in catalogue.ever_named(name)
+        for claim in lineage.claims
+        if claim.name == plain and claim.last_day < day <= lineage.first.expiry
+    )
+    return max(found, default=None)
+
+
+def _rivalries(
+    name: str, day: date, lineage: Lineage, memory: Memory, catalogue: Catalogue, priced: bool
+) -> Iterator[str]:
+    """With the sheets of that day under the series' earlier names."""
+    ledger = memory.ledger
+    sheet = ledger.open(name, day)
+    for other_name in (each for plain in lineage.names for each in ledger.spellings(plain)):
+        if other_name == name:
+            return
+        other = ledger.get(other_name, day)
+        if other is not None and catalogue.named(other_name, day) == [lineage]:
+            also = f", and others name the same series as {_spoken(other_name)}"
+            if account := next(_stated_otherwise(sheet, other), None):
+                yield f"{also}. They give {account} different positions. Cancel one."
+            if priced and (one := sheet.price) and (two := other.price):
+                if one.revision == two.revision and one.price != two.price:
+                    yield f"{also}. They give it different prices. Cancel one."
+            if name.partition(VIA)[2] != other_name.partition(VIA)[2]:
+                for account in sorted(sheet.tallies.keys() & other.tallies.keys()):
+                    yield f"{also}. {account} has trades under both tickers, and both count."
+
+
+def _stated_otherwise(one: Sheet, other: Sheet) -> Iterator[str]:
+    for account in sorted(one.positions.keys() & other.positions.keys()):
+        first, second = one.positions[account], other.positions[account]
+        if first.revision == second.revision:
+            if (first.long, first.short, first.cancelled) != (
+                second.long,
+                second.short,
+                second.cancelled,
+            ):
+                yield account
 
 
 def unknown_class(symbol: str) -> Wanted:

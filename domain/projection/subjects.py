@@ -49,3 +49,40 @@ class CancellationOf(Subject):
 
 class StatusOf(Subject):
     ex_date: date
+
+
+class SeriesFact(Subject):
+    id: str
+
+
+class FamilyOf(Subject):
+    kind: str
+    expiry: date
+
+
+class IdentityOf(Subject):
+    """The alerts about who a series is."""
+
+    series: str
+
+
+class RefusalsOf(Subject):
+    type: str
+    reason: str
+    day: date
+
+
+class Share(Subject):
+    """What concerns the share as a whole: its tickers, and what other shares are to expect."""
+
+
+class UsersOf(Subject):
+    """In a registry."""
+
+    name: str
+
+
+class AlertsOf(Subject):
+    """Those of the announcements of one ex date. They go stale with its status."""
+
+    ex_date: date

@@ -1,66 +1,191 @@
-"""The adjustments in the window, as last planned."""
+"""The adjustments in the window, as last planned, and what the announcements say of names."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date
-from decimal import Decimal
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from typing import NamedTuple
 
-from ..facts import Announcement, Price
+from ..facts import Alias, Announcement, Price, Series
 from ..finality import PublishedAdjustment
-from ..rules.adjustment import Adjustment
+from ..handover import Announced, Heirloom
+from ..outputs import Status
+from ..rules.adjustment import Adjustment, Departure
 from ..rules.as_published import pinned
-from ..rules.planner import Planner
+from ..rules.contract import Contract
+from ..rules.lanes import Lanes, Listing
+from ..rules.planner import Earlier, Planner
 from ..rules.policy import Policy
+from ..rules.terms import Merger, Rename
 from ..state.memory import Memory
 
-TWIN_REACH_DAYS = 120
+_TWIN_REACH = timedelta(days=120)
 """How far before the window to look for a suspected duplicate's twin."""
+_CORRECTED_BY = timedelta(days=7)
+
+
+class NewIsin(NamedTuple):
+    old: str
+    ex_date: date
+
+
+@dataclass(frozen=True, slots=True)
+class Names:
+    aliases: dict[str, list[str]] = field(default_factory=dict)
+    """By the name that they stand for: from `alias` facts, and from actions that adjust nothing."""
+    new_isins: dict[str, NewIsin] = field(default_factory=dict)
+    """Those that adjusted series were given."""
+    former_ex_dates: tuple[date, ...] = ()
+    related_shares: frozenset[str] = frozenset()
 
 
 class Timeline:
-    def __init__(self, memory: Memory) -> None:
-        self._memory = memory
+    def __init__(self, underlying: str, memory: Memory) -> None:
+        self._underlying, self._memory = underlying, memory
         self.adjustments: Sequence[Adjustment] = []
+        self.names = Names()
+        self.departures: Sequence[Departure] = []
+        """Each rename or merger that has run, final or not."""
+        self.passed_on: Sequence[tuple[Announced, Departure]] = []
+        """Announcements from after a rename."""
         self.adjusted_through = date.min
         """The last cum date of the adjustments that have run."""
         self.pins: Sequence[PublishedAdjustment] = ()
         """About to become final, as an earlier release published them."""
-        self._new_isins: set[str] = set()
+        self.listings: set[Listing] = set()
+        self.watched: set[str] = set()
+        """Names whose facts the plan depends on. `@` stands for any adjusted id."""
 
     def __iter__(self) -> Iterator[Adjustment]:
         return iter(self.adjustments)
 
+    def state(self) -> tuple[object, ...]:
+        return self.adjustments, self.names, self.departures, self.passed_on
+
     def replan(self, policy: Policy) -> None:
-        window, register, history = self._memory.window, self._memory.register, self._memory.history
-        to_plan, earlier = [], []
-        for id_, latest in register.latest["announcement"].items():
-            each = register.last_in_full("announcement", id_)
-            if not isinstance(each, Announcement):
-                continue
-            # By id, not by date: another calendar could move a final action back into the window.
-            final = history.announcements.get(each.id)
-            if final is None or final.revision < each.revision:
-                to_plan.append(each.called_off() if latest.cancelled else each)
-            elif (window.final_before - final.ex_date).days < TWIN_REACH_DAYS:
-                earlier += [] if latest.cancelled else [(final.ex_date, each)]
-        planner = Planner(policy, window.closed, self._share_price, frozenset(history.isins))
-        self.adjustments = pinned(planner.plan(to_plan, earlier), self.pins)
-        run = [each for each in self if each.runs]
-        self.adjusted_through = max((each.cum_date for each in run), default=date.min)
-        self._new_isins = {isin for each in run for isin in each.isins.values()}
+        memory, history = self._memory, self._memory.history
+        known = list(self._announcements())
+        open_ = [each for each in known if not self._final(each.announcement)]
+        final = [each.announcement for each in known if self._final(each.announcement)]
+        earlier: list[Earlier] = [
+            (ex_date, each.rulebook, each)
+            for each in final
+            if (ex_date := history.announcements[each.id].ex_date) and not each.cancelled
+            if memory.window.final_before - ex_date < _TWIN_REACH
+        ]
+        self.listings, self.watched = self._listings() if open_ else set(), set()
+        lanes = Lanes(policy, self.listings)
+        planner = Planner(policy, memory.window.closed, lanes, self, frozenset(history.isins))
+        planned = planner.plan((each.announcement for each in open_), earlier)
+        self._note_departures(planned)
+        self.passed_on = [(one, gone) for one in open_ if (gone := self._renamed_before(one))]
+        if self.passed_on:
+            staying = (one.announcement for one in open_ if not self._renamed_before(one))
+            planned = planner.plan(staying, earlier)
+        self.adjustments = pinned(planned, self.pins)
+        self._note_departures(self.adjustments)
+        self.adjusted_through = max((each.cum_date for each in self if each.runs), default=date.min)
+        self.names = self._names(policy, final)
 
     def has_cum_date(self, day: date) -> bool:
         return any(each.cum_date == day for each in self)
 
     def is_echo(self, series_id: str) -> bool:
         """Whether this id belongs to an adjusted series, as in the exchange's list next morning."""
-        history = self._memory.history
-        if series_id in self._new_isins or series_id in history.isins:
+        if series_id in self.names.new_isins or series_id in self._memory.history.isins:
             return True
-        if "@" not in series_id:
-            return False
-        ex_dates = [*history.ex_dates, *(each.ex_date for each in self if each.runs)]
+        ex_dates = [*self._memory.history.ex_dates, *(each.ex_date for each in self if each.runs)]
         return series_id.endswith(tuple(f"@{ex_date}" for ex_date in ex_dates))
 
-    def _share_price(self, day: date) -> Decimal | None:
-        fact = self._memory.register.get("price", (day, None))
-        return fact.price if isinstance(fact, Price) and not fact.cancelled else None
+    # What the planner asks.
+
+    def share_price(self, day: date) -> Price | None:
+        ledger, own = self._memory.ledger, self._memory.register.get("price", (day, None))
+        sheets = (ledger.get(name, day) for name in ledger.spellings(""))
+        prices = [own, *(sheet.price for sheet in sheets if sheet)]
+        return next((one for one in prices if isinstance(one, Price) and not one.cancelled), None)
+
+    def took_place(self, since: date, before: date) -> bool:
+        self.watched.add("@")
+        named = self._memory.history.named_ex_dates | self._memory.ledger.named_ex_dates()
+        return any(since - _CORRECTED_BY <= day < before for day in named)
+
+    def is_another_series(self, isin: str, old: str, cum_date: date) -> bool:
+        self.watched.update((isin, old))
+        other, own = (self._memory.register.get("series", id_) for id_ in (isin, old))
+        if not isinstance(other, Series) or other.cancelled:
+            return False
+        if isinstance(own, Series) and not own.cancelled:
+            if (other.kind, other.expiry) != (own.kind, own.expiry):
+                return True
+            is_adjusted = other.version > own.version or other.symbol != own.symbol
+            if is_adjusted or (other.lot, other.strike) == (own.lot, own.strike):
+                return False  # it is the same series, listed early
+        return self._memory.first_moved(isin) <= cum_date
+
+    def _announcements(self) -> Iterator[Announced]:
+        register = self._memory.register
+        for id_, latest in register.latest["announcement"].items():
+            if isinstance(each := register.last_in_full("announcement", id_), Announcement):
+                yield Announced(each.called_off() if latest.cancelled else each, ())
+        for (source, _), (each, path) in self._memory.inheritance.of(Announced).items():
+            yield Announced(replace(each, id=f"{each.id} ({source})"), path)
+
+    def _final(self, announcement: Announcement) -> bool:
+        """By id, not by date: another calendar could move a final action back into the window."""
+        final = self._memory.history.announcements.get(announcement.id)
+        return final is not None and (final.ran or final.revision >= announcement.revision)
+
+    def _listings(self) -> set[Listing]:
+        heirlooms = self._memory.inheritance.of(Heirloom).values()
+        own = self._memory.register.standing("series", Series)
+        return {*map(listing_of, own), *(listing_of(each.legs[-1].contract) for each in heirlooms)}
+
+    def _note_departures(self, adjustments: Sequence[Adjustment]) -> None:
+        run = (each.departure for each in adjustments if each.runs)
+        found = {*self._memory.history.departures, *filter(None, run)}
+        self.departures = sorted(each for each in found if each.into != self._underlying)
+
+    def _renamed_before(self, announced: Announced) -> Departure | None:
+        each, path = announced
+        for gone in () if self._underlying in path else self.departures:
+            if gone.is_rename and gone.ex_date < each.ex_date and gone.is_recent(each.ex_date):
+                return gone
+        return None
+
+    def _names(self, policy: Policy, final: list[Announcement]) -> Names:
+        register, history = self._memory.register, self._memory.history
+        aliases, new_isins = defaultdict(list), dict[str, NewIsin]()
+        for alias in register.standing("alias", Alias):
+            aliases[alias.series].append(alias.id)
+        given = [
+            (day := history.announcements[each.id].ex_date, day in history.ex_dates, each.isins)
+            for each in final
+            if not each.cancelled
+        ]
+        given += (
+            (each.ex_date, each.restates, each.isins)
+            for each in self
+            if each.status in (Status.APPLIED, Status.NOT_NEEDED)
+        )
+        for ex_date, restates, isins in sorted(given, key=lambda each: each[0]):
+            for old, new in isins.items():
+                if new != old and restates:
+                    new_isins.setdefault(new, NewIsin(old, ex_date))
+                elif new != old:
+                    aliases[old].append(new)
+        ids = register.latest["announcement"]
+        told = [one for id_ in ids for one in register.revisions("announcement", id_)]
+        announcements = [each for each in told if isinstance(each, Announcement)]
+        ex_dates = {
+            policy.rulebook(a.rulebook, a.ex_date).ex_date(a.ex_date) for a in announcements
+        }
+        ex_dates -= history.ex_dates | {each.ex_date for each in self if each.restates}
+        terms = (each.terms for each in register.standing("announcement", Announcement))
+        related = frozenset(each.into for each in terms if isinstance(each, Merger | Rename))
+        by_name = {name: sorted(some) for name, some in aliases.items()}
+        return Names(by_name, new_isins, tuple(sorted(ex_dates)), related)
+
+
+def listing_of(series: Series | Contract) -> Listing:
+    return Listing(series.rulebook, series.currency, series.expiry)

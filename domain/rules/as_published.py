@@ -32,7 +32,8 @@ class AsPublished(Method):
     ) -> Outcome:
         if (fields := self.successors.get(old.id)) is None:
             return Outcome(held="held: no new terms were published for it")
-        return Outcome(successor=replace(renamed, **fields))
+        terms = dict(fields)
+        return Outcome(times=terms.pop("times"), successor=replace(renamed, **terms))
 
     def explain(
         self, old: Contract, outcome: Outcome, price: Decimal | None, rulebook: Rulebook
@@ -50,10 +51,12 @@ def pinned(
     """The timeline, with each published adjustment in the place of what is planned for it."""
     rest, pins = list(planned), []
     for outline, successors in published:
+        elsewhere = {other.rulebook for other, _ in published if other.ex_date == outline.ex_date}
         claimed = [
             each
             for each in rest
             if each.ex_date == outline.ex_date or set(each.members) & set(outline.announcements)
+            if each.rulebook_name == outline.rulebook or each.rulebook_name not in elsewhere
         ]
         rest = [each for each in rest if each not in claimed]
         if claimed:
@@ -67,9 +70,14 @@ def pinned(
                 members=tuple(id_ for each in claimed for id_ in each.members),
                 status=Status.APPLIED if outline.ran else Status.NOT_NEEDED,
                 in_effect=outline.ran,
+                restates=outline.ran and (bool(successors) or not claimed[0].is_rename),
+                rivals=claimed[0].rivals if len(elsewhere) > 1 else (),
                 plan=Plan(method=AsPublished(successors), k=k, working=working),
                 missing=(),
-                isins={old: new["isin"] for old, new in successors.items() if new["isin"]},
+                isins={
+                    **claimed[0].isins,
+                    **{old: new["isin"] for old, new in successors.items() if new["isin"]},
+                },
             )
             pins.append(pin)
     return sorted([*pins, *rest], key=lambda each: each.ex_date)

@@ -28,6 +28,7 @@ class Contract:
     class_group: str
     product_group: str
     decimals: int | None
+    rulebook: str | None = None
     deliverable: str
 
     @classmethod

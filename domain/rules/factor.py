@@ -1,48 +1,64 @@
 """K: from the announcements of one ex date and the share's last price."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from math import prod
+from typing import NamedTuple
 
 from ..facts import Announcement
 from .method import Plan
-from .rounding import spelled
+from .rounding import EXACT, spelled
 from .rulebook import Rulebook
-from .terms import ZERO, Rights, Terms
+from .terms import ZERO, Demerger, Rights, SpecialDividend, Split, Terms
 
 LARGEST_K = 10**12
+
+
+class _Part(NamedTuple):
+    ids: str
+    factor: Fraction
+    working: str
 
 
 def work_out(
     announcements: Sequence[Announcement], share_price: Decimal | None, rulebook: Rulebook
 ) -> Plan:
     rounded = rulebook.rounding(rulebook.k_decimals)
-    cum_price = Fraction(share_price or 0)
-    factors, working, obstacles, mismatches = [], [], [], []
-    for each in announcements:
-        terms = _as_counted(each.terms, rulebook)
-        if terms is not None and terms.needs_price and share_price is None:
-            terms = None
-        if each.k is not None:
-            factors.append(Fraction(each.k))
-            working.append(f"{each.id}: official K = {each.k:f}")
-            if terms is not None and (ours := rounded(terms.factor(cum_price))) != rounded(each.k):
-                mismatches.append((each.id, f"is {each.k:f}, but its terms give {ours:f}"))
-        elif terms is None:
-            obstacles.append(_awaited(each, rulebook))
-        else:
-            factors.append(factor := terms.factor(cum_price))
-            working.append(f"{each.id}: {terms.formula(cum_price)} = {spelled(factor)}")
-            if factor <= 0:
-                obstacles.append(_refused(f"{each.id} leaves the share with no value"))
-    k = None
+    obstacles = [why for each in announcements if (why := _swapped(each, rulebook))]
+    described = [each for each in announcements if each.terms is not None]
+    by_terms = _parts(described, share_price, rulebook) if described else None
+    ours = None if by_terms is None else rounded(_product(by_terms))
+    official = [each for each in announcements if each.k is not None]
+    mismatches = []
+    if whole := _whole_days(official, ours, rulebook):
+        parts = [_official(whole[0])]
+        for each in official:
+            if each in whole and ours is not None and ours != rounded(_k(each)):
+                whose = "its" if described == [each] else "the day's"
+                mismatches.append((each.id, f"is {each.k:f}, but {whose} terms give {ours:f}"))
+            elif each not in whole and each.terms is None:
+                said = f"is {each.k:f}, but {whole[0].id} gives {whole[0].k:f} for the same day"
+                mismatches.append((each.id, said))
+    else:
+        parts = [_official(each) for each in official]
+        for each in official:
+            if (own := own_factor(replace(each, k=None), share_price, rulebook)) is not None:
+                if own != rounded(_k(each)):
+                    mismatches.append((each.id, f"is {each.k:f}, but its terms give {own:f}"))
+        rest = [each for each in announcements if each.k is None]
+        obstacles += (_awaited(e, rulebook) for e in rest if not _is_known(e, share_price))
+        parts += _parts([e for e in rest if _is_known(e, share_price)], share_price, rulebook) or []
+        parts.sort()
+    obstacles += (
+        _refused(f"{p.ids} leaves the share with no value") for p in parts if p.factor <= 0
+    )
+    k, working = None, [f"{part.ids}: {part.working}" for part in parts]
     if not obstacles:
-        exact = prod(factors, start=Fraction(1))
-        if 0 < rounded(exact) <= LARGEST_K:
-            k = rounded(exact)
-            product = " × ".join(map(spelled, factors))
+        if 0 < rounded(exact := _product(parts)) <= LARGEST_K:
+            k, product = rounded(exact), " × ".join(spelled(part.factor) for part in parts)
             working.append(f"K = {product}, to {rulebook.k_decimals} decimals = {k:f}")
         else:
             obstacles.append(_refused("it rounds to 0" if exact < 1 else "it is above 10^12"))
@@ -54,10 +70,97 @@ def work_out(
     )
 
 
-def _as_counted(terms: Terms | None, rulebook: Rulebook) -> Terms | None:
+def own_factor(
+    announcement: Announcement, share_price: Decimal | None, rulebook: Rulebook
+) -> Decimal | None:
+    """By its terms or else its official K, as if it were alone. None if that cannot be told."""
+    rounded = rulebook.rounding(rulebook.k_decimals)
+    if parts := _parts([announcement], share_price, rulebook):
+        return rounded(parts[0].factor)
+    return None if announcement.k is None else rounded(announcement.k)
+
+
+def _whole_days(
+    official: Sequence[Announcement], ours: Decimal | None, rulebook: Rulebook
+) -> list[Announcement]:
+    """Those whose K is the factor of the whole day, and so must not multiply any other."""
+    ks = {each.id: rulebook.rounding(rulebook.k_decimals)(_k(each)) for each in official}
+    shared = Counter(ks.values())
+    for each in official:
+        is_bare = each.terms is None and not each.distinct
+        if is_bare or shared[ks[each.id]] > 1 or ks[each.id] == ours:
+            return [other for other in official if ks[other.id] == ks[each.id]]
+    return []
+
+
+def _parts(
+    announcements: Sequence[Announcement], share_price: Decimal | None, rulebook: Rulebook
+) -> list[_Part] | None:
+    """The factors that their terms give. None if one lacks its terms or its price."""
+    if not all(_is_known(each, share_price) for each in announcements):
+        return None
+    terms = {each.id: _as_counted(each.terms, rulebook) for each in announcements if each.terms}
+    handed_out = {
+        id_: one for id_, one in terms.items() if isinstance(one, SpecialDividend | Demerger)
+    }
+    if len(handed_out) > 1:  # they come off one price
+        terms = {id_: each for id_, each in terms.items() if id_ not in handed_out}
+        terms[" + ".join(handed_out)] = _added_up(list(handed_out.values()))
+    price = Fraction(share_price or 0)
+    return [
+        _Part(ids, factor := each.factor(price), f"{each.formula(price)} = {spelled(factor)}")
+        for ids, each in terms.items()
+    ]
+
+
+def _added_up(distributions: Sequence[SpecialDividend | Demerger]) -> SpecialDividend:
+    amount = ordinary = ZERO
+    for each in distributions:
+        if isinstance(each, Demerger):
+            amount = EXACT.add(amount, each.value)
+        else:  # each may state the same ordinary dividend
+            amount, ordinary = EXACT.add(amount, each.amount), max(ordinary, each.ordinary)
+    return SpecialDividend(amount, ordinary)
+
+
+def _is_known(announcement: Announcement, share_price: Decimal | None) -> bool:
+    terms = announcement.terms
+    return terms is not None and (share_price is not None or not terms.needs_price)
+
+
+def _k(announcement: Announcement) -> Decimal:
+    assert announcement.k is not None
+    return announcement.k
+
+
+def _official(announcement: Announcement) -> _Part:
+    return _Part(announcement.id, Fraction(_k(announcement)), f"official K = {announcement.k:f}")
+
+
+def _product(parts: Sequence[_Part]) -> Fraction:
+    return prod((part.factor for part in parts), start=Fraction(1))
+
+
+def _as_counted(terms: Terms, rulebook: Rulebook) -> Terms:
     if isinstance(terms, Rights) and not rulebook.counts_dividend_disadvantage:
         return replace(terms, dividend_disadvantage=ZERO)
     return terms
+
+
+def _swapped(announcement: Announcement, rulebook: Rulebook) -> str | None:
+    terms, k = announcement.terms, announcement.k
+    if not isinstance(terms, Split) or terms.old_shares == terms.new_shares:
+        return None
+    if (terms.new_shares > terms.old_shares) == (terms.kind == "split"):
+        return None
+    rounded = rulebook.rounding(rulebook.k_decimals)
+    if k is not None and rounded(k) == own_factor(announcement, None, rulebook):
+        return None
+    return (
+        f"{announcement.id} is a {terms.kind} of {terms.old_shares:f} old shares into "
+        f"{terms.new_shares:f} new, so old_shares and new_shares are probably swapped. Correct "
+        'them or the kind, or give the official "k".'
+    )
 
 
 def _awaited(announcement: Announcement, rulebook: Rulebook) -> str:

@@ -21,6 +21,7 @@ class Plan:
 
     method: "Method | None" = None
     """Ready to apply. None while there are obstacles."""
+    name: str = "ratio"
     k: Figure | None = None
     changes_nothing: bool = False
     working: tuple[str, ...] = ()
@@ -44,7 +45,7 @@ class Outcome:
     """A future's settlement price, restated."""
     cash: Figure | None = None
     """For each old contract. Positive if the long pays the short."""
-    awaits_price: Literal["always", "if_held"] | None = None
+    awaits_price: Literal["always", "if_held", "of_the_share"] | None = None
 
 
 class Method(ABC):

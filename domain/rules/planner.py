@@ -1,103 +1,160 @@
-"""From announcements to adjustments: one for each ex date, each knowing whether it may run."""
+"""From announcements to adjustments: one for each ex date and venue, and whether each may run."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from typing import Protocol
 
-from ..facts import Announcement
+from ..facts import Announcement, Price
 from ..methods import METHODS
 from ..outputs import Alert, Status
 from .adjustment import Adjustment
+from .lanes import Lanes, Place
 from .method import Plan
 from .policy import Policy
+from .pricing import in_currency, share_price_in
 from .rulebook import Rulebook
-from .terms import Merger
+from .terms import Merger, Rename
+from .twins import TwinTest
+
+Earlier = tuple[date, str | None, Announcement]
+"""With its ex date, and its venue or None for all."""
+
+
+class Circumstances(Protocol):
+    """What planning needs to know besides the announcements."""
+
+    def share_price(self, day: date) -> Price | None: ...
+
+    def took_place(self, since: date, before: date) -> bool: ...
+
+    def is_another_series(self, isin: str, old: str, cum_date: date) -> bool: ...
 
 
 @dataclass(frozen=True, slots=True)
 class Planner:
     policy: Policy
     closed: date
-    share_price: Callable[[date], Decimal | None]
+    lanes: Lanes
+    facts: Circumstances
     used_isins: frozenset[str]
-    """Those that adjustments now out of the window gave out."""
+    """Those that final adjustments gave out."""
 
     def plan(
-        self, announcements: Iterable[Announcement], final: Iterable[tuple[date, Announcement]]
+        self, announcements: Iterable[Announcement], final: Iterable[Earlier]
     ) -> list[Adjustment]:
-        """In date order. `final` has those that are past changing, with their ex dates."""
-        by_ex_date = defaultdict(list)
-        for each in sorted(announcements, key=lambda each: each.id):
-            by_ex_date[self._rulebook(each).ex_date(each.ex_date)].append(each)
-        timeline: list[Adjustment] = []
-        earlier = sorted(final, key=lambda each: (each[0], each[1].id))
-        for ex_date, group in sorted(by_ex_date.items()):
-            duplicates = {}
-            for each in group:
-                if not each.cancelled:
-                    if twin := self._twin(each, ex_date, earlier):
-                        duplicates[each.id] = _suspicion(each, twin)
-                    earlier.append((ex_date, each))
-            timeline.append(self._adjustment(ex_date, group, duplicates, timeline))
+        groups, timeline = self.lanes.group(announcements), list[Adjustment]()
+        earlier = sorted(final, key=lambda each: (each[0], each[2].id))
+        for place, group in groups.items():
+            idle = self._idle(place, group, groups)
+            standing = [each for each in group if not each.cancelled]
+            timeline.append(self._planned(idle, standing, earlier, timeline) if standing else idle)
         return timeline
 
-    def _rulebook(self, announcement: Announcement) -> Rulebook:
-        return self.policy.rulebook(announcement.rulebook, announcement.ex_date)
+    def _idle(
+        self, place: Place, group: list[Announcement], groups: Mapping[Place, list[Announcement]]
+    ) -> Adjustment:
+        rulebook = self.policy.rulebook(place.venue, place.ex_date)
+        days = {place.ex_date, *(each.ex_date for each in group)}
+        rivals = {
+            at.venue: self.policy.rulebook(at.venue, at.ex_date)
+            for at, others in groups.items()
+            if at.venue != place.venue
+            if any(not e.cancelled and days & {at.ex_date, e.ex_date} for e in others)
+        }
+        is_first = place == next(at for at in groups if at.ex_date == place.ex_date)
+        # An announcement for every venue reaches a series that names none through the default.
+        order = sorted([place.venue, *rivals], key=lambda v: (v != self.policy.default_rulebook, v))
+        return Adjustment(
+            ex_date=place.ex_date,
+            cum_date=rulebook.cum_date(place.ex_date),
+            rulebook_name=place.venue,
+            rulebook=rulebook,
+            key_part=() if is_first else (place.venue,),
+            rivals=tuple(each.isin_prefixes for each in rivals.values()),
+            is_preferred=order[0] == place.venue,
+            is_general=not any(each.rulebook for each in group if not each.cancelled),
+            announcements=tuple(each.id for each in group),
+            members=tuple(each.id for each in group),
+            actions=_kinds(group),
+            status=Status.CANCELLED,
+        )
 
-    def _rulebook_name(self, announcement: Announcement) -> str:
-        return announcement.rulebook or self.policy.default_rulebook
-
-    def _twin(
-        self, later: Announcement, ex_date: date, earlier: Sequence[tuple[date, Announcement]]
-    ) -> Announcement | None:
-        if later.distinct or (what := later.terms or later.k) is None:
-            return None
-        rulebook = self._rulebook(later)
-        since = rulebook.trading_calendar.shift(ex_date, -rulebook.duplicate_days)
-        twins = (each for day, each in earlier if day >= since and (each.terms or each.k) == what)
-        return next(twins, None)
-
-    def _adjustment(
+    def _planned(
         self,
-        ex_date: date,
-        group: Sequence[Announcement],
-        duplicates: Mapping[str, str],
+        idle: Adjustment,
+        standing: list[Announcement],
+        earlier: list[Earlier],
         before: Sequence[Adjustment],
     ) -> Adjustment:
-        standing = [each for each in group if not each.cancelled]
-        effective = [each for each in standing if each.id not in duplicates]
-        named = effective or standing or group
-        rulebook = self._rulebook(named[0])
-        idle = Adjustment(
-            ex_date=ex_date,
-            cum_date=rulebook.cum_date(ex_date),
-            rulebook_name=self._rulebook_name(named[0]),
-            rulebook=rulebook,
+        currencies = self.lanes.currencies(idle.place)
+        price, no_price = share_price_in(self.facts.share_price(idle.cum_date), currencies)
+        test = TwinTest(idle.ex_date, idle.rulebook, price, self.facts.took_place)
+        effective: dict[str, Announcement] = {}
+        alerts, no_rate = {}, {}
+        for given in standing:
+            each, why = in_currency(given, currencies)
+            twins = self._twins(given if why else each, idle, earlier, test)
+            if (found := next(twins, None)) is None:
+                effective[each.id], no_rate[each.id] = each, why
+            else:
+                (twins_ex_date, _, twin), suspicion = found
+                since = idle.rulebook.cum_date(twins_ex_date)
+                alerts[each.id] = Alert("suspected_duplicate", suspicion, since, idle.cum_date)
+                if twins_ex_date == idle.ex_date and twin.id in effective:
+                    effective[twin.id] = _completed(effective[twin.id], each)
+            earlier.append((idle.ex_date, idle.rulebook_name, given if why else each))
+        named = [each for each in standing if each.id in effective] or standing
+        blocked = replace(
+            idle,
             announcements=tuple(each.id for each in named),
-            members=tuple(each.id for each in group),
-            actions=tuple(dict.fromkeys(each.terms.kind for each in named if each.terms)),
-            status=Status.BLOCKED if standing else Status.CANCELLED,
-            missing=tuple(duplicates.values()),
-            alerts={id_: Alert("suspected_duplicate", why) for id_, why in duplicates.items()},
+            actions=_kinds(named),
+            status=Status.BLOCKED,
+            missing=tuple(alert.message for alert in alerts.values()),
+            alerts=alerts,
         )
-        return self._with_effect(idle, effective, before) if effective else idle
+        if not effective:
+            return blocked
+        counted = list(effective.values())
+        plan = _plan(counted, price, idle.rulebook)
+        if plan.obstacles:  # an official K needs neither a rate nor a price
+            foreign = [why for id_, why in no_rate.items() if why and not effective[id_].k]
+            foreign += [no_price] if no_price and any(map(_needs_price, counted)) else []
+            plan = replace(plan, obstacles=tuple(foreign) or plan.obstacles)
+        share_price = price if any(map(_needs_price, counted)) else None
+        return self._with_effect(replace(blocked, share_price=share_price), counted, plan, before)
+
+    def _twins(
+        self, later: Announcement, idle: Adjustment, earlier: Sequence[Earlier], test: TwinTest
+    ) -> Iterator[tuple[Earlier, str]]:
+        for each in earlier:
+            ex_date, venue, twin = each
+            is_same_day = ex_date == idle.ex_date or twin.ex_date == later.ex_date
+            # On another day, another venue's announcement would reach a series that names none too.
+            if venue in (None, idle.rulebook_name) or (not is_same_day and self._has_unnamed(idle)):
+                if twin.id != later.id and (suspicion := test.suspicion(later, twin, ex_date)):
+                    yield each, suspicion
+
+    def _has_unnamed(self, adjustment: Adjustment) -> bool:
+        venues = self.lanes.venues(adjustment.ex_date)
+        return None in venues or not venues
 
     def _with_effect(
-        self, idle: Adjustment, effective: Sequence[Announcement], before: Sequence[Adjustment]
+        self,
+        idle: Adjustment,
+        effective: Sequence[Announcement],
+        plan: Plan,
+        before: Sequence[Adjustment],
     ) -> Adjustment:
-        terms = [each.terms for each in effective if each.terms is not None]
-        priced = any(each.needs_price for each in terms)
-        share_price = self.share_price(idle.cum_date) if priced else None
-        plan = _plan(effective, share_price, idle.rulebook)
-        into = next((each.into for each in terms if isinstance(each, Merger)), None)
+        moves = [each.terms for each in effective if isinstance(each.terms, Merger | Rename)]
         # A one-for-one merger has K = 1, yet its series must deliver the other share.
-        in_effect = not plan.changes_nothing or into is not None
-        missing = list(plan.obstacles)
-        if len({self._rulebook_name(each) for each in effective}) > 1:
-            missing.append("its announcements name different rulebooks. Correct one of them.")
-        if in_effect and (first := next((a for a in before if a.holds_up_later_ones), None)):
+        restates = not plan.changes_nothing or any(isinstance(each, Merger) for each in moves)
+        isins = self._new_isins(effective, before)
+        missing = [*plan.obstacles, *self._clashes(isins, idle.cum_date)]
+        if len(intos := sorted({each.into for each in moves})) > 1:
+            missing.append(f"the share cannot become both {' and '.join(intos)}. Cancel one.")
+        if (restates or moves) and (first := next(self._awaited(idle, before), None)):
             missing.append(f"waiting for the adjustment of {first.ex_date}, which comes first.")
 
         if self.closed < idle.cum_date:
@@ -105,53 +162,85 @@ class Planner:
         elif missing:
             status = Status.BLOCKED
         else:
-            status = Status.APPLIED if in_effect else Status.NOT_NEEDED
+            status = Status.APPLIED if restates or moves else Status.NOT_NEEDED
         mismatches = {
-            id_: Alert("k_mismatch", f"The official K of {id_} {how}. The official K is used.")
+            id_: idle.alert("k_mismatch", f"The official K of {id_} {how}. The official K is used.")
             for id_, how in plan.mismatches
         }
         lots = [each.standard_lot for each in effective if each.standard_lot is not None]
         return replace(
             idle,
             status=status,
-            in_effect=in_effect,
+            in_effect=restates or bool(moves),
+            restates=restates,
             plan=plan,
-            share_price=share_price,
             missing=tuple(missing),
             alerts={**idle.alerts, **mismatches},
-            into=into,
+            into=intos[0] if intos else None,
+            is_rename=bool(moves) and all(isinstance(each, Rename) for each in moves),
             standard_lot=lots[-1] if lots else None,
-            isins=self._new_isins(effective, before),
+            isins=isins,
             classes={name: said for each in effective for name, said in each.classes.items()},
         )
+
+    def _awaited(self, later: Adjustment, before: Sequence[Adjustment]) -> Iterator[Adjustment]:
+        for each in before:
+            if each.holds_up_later_ones and each.ex_date <= later.cum_date:
+                if each.rulebook_name == later.rulebook_name or self._has_unnamed(later):
+                    yield each
+
+    def _clashes(self, isins: Mapping[str, str], cum_date: date) -> Iterator[str]:
+        for old, new in isins.items():
+            if new != old and self.facts.is_another_series(new, old, cum_date):
+                yield (
+                    f'"isins" gives {old} the ISIN {new}, which is the id of another series. '
+                    "Correct the announcement, or that series."
+                )
 
     def _new_isins(
         self, effective: Sequence[Announcement], before: Sequence[Adjustment]
     ) -> dict[str, str]:
         """An ISIN names one series: if it is given out twice, the first claim counts."""
-        used = {isin for each in before if each.runs for isin in each.isins.values()}
+        ids = {each.id for each in effective}
+        others = (each for each in before if each.runs and ids.isdisjoint(each.members))
+        used = {isin for each in others for isin in each.isins.values()} | self.used_isins
         isins: dict[str, str] = {}
         for each in effective:
             for old, new in each.isins.items():
-                if new not in used and new not in self.used_isins and old not in isins:
+                if old not in isins and (new == old or new not in used):
                     isins[old] = new
                     used.add(new)
         return isins
 
 
+def _kinds(announcements: Iterable[Announcement]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(each.terms.kind for each in announcements if each.terms))
+
+
+def _needs_price(announcement: Announcement) -> bool:
+    return announcement.terms is not None and announcement.terms.needs_price
+
+
+def _completed(kept: Announcement, twin: Announcement) -> Announcement:
+    """Two feeds tell of one event, and each may know something that the other lacks."""
+    moves_the_share = isinstance(twin.terms, Merger) and not isinstance(kept.terms, Merger)
+    return replace(
+        kept,
+        terms=twin.terms if moves_the_share or kept.terms is None else kept.terms,
+        k=kept.k or twin.k,
+        standard_lot=kept.standard_lot or twin.standard_lot,
+        isins={**twin.isins, **kept.isins},
+        classes={**twin.classes, **kept.classes},
+    )
+
+
 def _plan(
     announcements: Sequence[Announcement], share_price: Decimal | None, rulebook: Rulebook
 ) -> Plan:
-    kinds = (each.terms.kind if each.terms else None for each in announcements)
-    name, *others = sorted(set(map(rulebook.method_for, kinds)))
+    # A rename goes along with any method, and a bare K with that of its day's terms.
+    kinds: list[str | None] = [kind for kind in _kinds(announcements) if kind != Rename.kind]
+    name, *others = sorted(set(map(rulebook.method_for, kinds or [None])))
     if others:
         why = f"its announcements need different methods: {', '.join([name, *others])}."
         return Plan(obstacles=(f"{why} Give each an ex date of its own, or cancel one.",))
-    return METHODS[name].plan(announcements, share_price, rulebook)
-
-
-def _suspicion(later: Announcement, twin: Announcement) -> str:
-    return (
-        f"{later.id} has the same terms as {twin.id} (ex {twin.ex_date}), so it is a suspected "
-        f'duplicate and has no effect. Cancel one, or send {later.id} with "distinct": true.'
-    )
+    return replace(METHODS[name].plan(announcements, share_price, rulebook), name=name)

@@ -32,6 +32,10 @@ class Policy:
         calendar = self.rulebook(None, closed).trading_calendar
         return calendar.shift(calendar.on_or_before(closed), -self.window_days)
 
+    def earliest_cum_date(self, ex_date: date) -> date:
+        """At any venue."""
+        return min(self.rulebook(name, ex_date).cum_date(ex_date) for name in self.rulebooks)
+
     def oldest_undelivered(self, day: date) -> date:
         """What was exercised or expired before this date has settled by `day`, at any venue."""
         editions = (rulebook.as_of(day) for rulebook in self.rulebooks.values())

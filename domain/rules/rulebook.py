@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 from string import ascii_uppercase
 from typing import Literal
 
@@ -26,8 +27,14 @@ class Rulebook:
     counts_dividend_disadvantage: bool = True
     """Whether a dividend that new shares forgo is added to their subscription price."""
 
+    lepo_strike: Decimal | None = None
+    """Calls with this strike keep it, and their lot follows the share's price."""
+    lepo_price_decimals: int = 8
+
     cash_differential: Literal["value_lost", "value_gained", "none"] = "value_lost"
     """What the long receives: the value that rounding the lot took away, its opposite, or none."""
+    rounds_lot_error: bool = False
+    """Whether (new lot × K − old lot) / old lot is first rounded to K's decimals."""
     cash_decimals: int = 2
     cash_rounded_per: Literal["contract", "position"] = "contract"
 
@@ -45,6 +52,10 @@ class Rulebook:
     delivery_days: int = 2
     duplicate_days: int = 5
     """The same terms twice within so many trading days are a suspected duplicate."""
+    postponement_days: int = 60
+    """The same change of the share count within so many is a suspected postponement."""
+    isin_prefixes: tuple[str, ...] = ("IT",)
+    """How its series' ISINs start."""
 
     amendments: tuple[tuple[date, "Rulebook"], ...] = ()
     """Later editions, each with the first ex date that it governs, in date order."""

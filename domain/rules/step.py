@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from ..outputs import CashTerms, CumTerms, MovedTerms, SeriesDefined
 from .adjustment import Adjustment
 from .contract import Contract
+from .lanes import Place
 from .method import Method, Outcome
 from .rulebook import Rulebook, cum_class
 
@@ -18,8 +20,13 @@ LARGEST_TERM = 10**18
 class Step:
     ex_date: date
     cum_date: date
+    venue: str
     rulebook: Rulebook
     before: Contract
+    first_name: str
+    """The id under which the series was listed."""
+    carried_through: date
+    """Deliveries up to this day were carried by an earlier adjustment."""
     suspends_exercise: bool
     method: Method | None = None
     """None unless the adjustment has run, and the series outlives its cum date."""
@@ -29,6 +36,10 @@ class Step:
     cash: CashTerms | None = None
     cum: CumTerms | None = None
     """The terms on which its unsettled deliveries are carried."""
+
+    @property
+    def place(self) -> Place:
+        return Place(self.ex_date, self.venue)
 
     @property
     def takes_effect(self) -> bool:
@@ -45,11 +56,16 @@ class Step:
 
     def is_undelivered(self, exercised_or_expired: date) -> bool:
         day = exercised_or_expired
-        return day <= self.cum_date < self.rulebook.delivery_date(day)
+        return self.carried_through < day <= self.cum_date < self.rulebook.delivery_date(day)
 
     def missing(self, is_open: bool) -> str | None:
         """`is_open` tells whether any account holds the series."""
         awaits = self.outcome.awaits_price
+        if awaits == "of_the_share":
+            return (
+                f"{self.before.id} is waiting for the share's last price of {self.cum_date}. "
+                'Send a price fact without "series".'
+            )
         if awaits == "always" or (awaits and is_open):
             return (
                 f"waiting for the settlement price of {self.before.id} on {self.cum_date}. "
@@ -68,19 +84,33 @@ class Step:
             yield missing
 
 
-def take_step(
-    first_id: str, old: Contract, adjustment: Adjustment, price: Decimal | None, held: bool
-) -> Step | None:
-    """`price` is the series' on the cum date; `held`, whether an earlier adjustment held it."""
+class Before(NamedTuple):
+    """A series as it stands at a cum close."""
+
+    lineage_id: str
+    first_name: str
+    contract: Contract
+    names: tuple[str, ...]
+    price: Decimal | None
+    held: bool
+    """By an earlier adjustment."""
+    carried_through: date
+
+
+def take_step(before: Before, adjustment: Adjustment) -> Step | None:
     rulebook, cum_date, method = adjustment.rulebook, adjustment.cum_date, adjustment.plan.method
-    if not adjustment.in_effect or (old.listed and old.listed > cum_date):
+    old, price = before.contract, before.price
+    if not adjustment.restates:
         return None
     outlives = old.expiry > cum_date
     step = Step(
         ex_date=adjustment.ex_date,
         cum_date=cum_date,
+        venue=adjustment.rulebook_name,
         rulebook=rulebook,
         before=old,
+        first_name=before.first_name,
+        carried_through=before.carried_through,
         suspends_exercise=outlives and old.is_option and rulebook.suspends_exercise,
     )
     if not adjustment.runs or method is None:
@@ -88,10 +118,10 @@ def take_step(
     step = replace(step, cum=_cum_terms(step))
     if not outlives:
         return step if step.cum else None
-    if held:
+    if before.held:
         outcome = Outcome(held="still held by an earlier adjustment")
     else:
-        renamed = adjustment.renamed(first_id, old)
+        renamed = adjustment.renamed(before.lineage_id, old, before.names)
         outcome = _within_bounds(method.restate(old, renamed, price, rulebook))
     step = replace(step, method=method, outcome=outcome)
     if (new := outcome.successor) is None:
@@ -119,6 +149,7 @@ def _cash_terms(step: Step, new: Contract) -> CashTerms | None:
         currency=new.currency,
         report_date=step.cum_date if step.rulebook.report_dated == "cum_date" else step.ex_date,
         pay_date=step.rulebook.pay_date(step.ex_date),
+        rulebook=step.venue,
     )
 
 
@@ -136,9 +167,17 @@ def _definition(step: Step, new: Contract) -> SeriesDefined:
         old_lot=old.lot_figure(rulebook),
         old_strike=old.price_figure(old.strike, rulebook),
         old_price=old.price_figure(None if old.is_option else step.settlement_price, rulebook),
+        rulebook=step.venue,
     )
     return SeriesDefined(
-        terms, new.isin, new.name, new.version, new.expiry, new.deliverable, new.currency
+        terms,
+        new.isin,
+        new.name,
+        new.version,
+        new.expiry,
+        new.deliverable,
+        new.currency,
+        step.outcome.times,
     )
 
 
@@ -154,4 +193,5 @@ def _cum_terms(step: Step) -> CumTerms | None:
         kind=old.kind,
         lot=old.lot_figure(rulebook),
         strike=old.price_figure(old.strike, rulebook),
+        rulebook=step.venue,
     )

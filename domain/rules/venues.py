@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 
 from .calendar import Calendar
 from .rulebook import Rulebook
@@ -15,6 +16,8 @@ _EUREX_AT_FIRST = Rulebook(
     option_lot_decimals=4,
     future_lot_decimals=4,
     cash_differential="none",
+    lepo_strike=Decimal("0.01"),
+    isin_prefixes=("DE",),
     renames=False,
     cum_classes=False,
     suspends_exercise=False,

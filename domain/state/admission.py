@@ -4,13 +4,26 @@ from collections import Counter
 from datetime import date
 from typing import Protocol
 
-from ..facts import Announcement, Cancellation, Fact, Price, Refused, Series, describe
+from ..facts import (
+    LISTING,
+    MOVEMENTS,
+    Alias,
+    Announcement,
+    Cancellation,
+    Dismissal,
+    Fact,
+    Price,
+    Refused,
+    Series,
+    describe,
+)
 from ..rules.policy import Policy
 from .memory import Memory
 
 # These keep the outputs that list announcements or classes well inside one Kafka record.
 MOST_ANNOUNCEMENTS = 250
 MOST_CLASSES = 500
+WAY_BACK = " To change the past, run exdate reopen, and send it again."
 
 
 class Planned(Protocol):
@@ -33,6 +46,8 @@ class Admission:
         self._check_date(fact, fact)
         before = register.last_in_full(fact.type, fact.identity)
         latest = register.get(fact.type, fact.identity)
+        if latest is None and fact.type in MOVEMENTS:
+            self._check_not_forgotten(fact)
         if latest is not None and fact.revision <= latest.revision:
             return  # it changes nothing that stands
         if isinstance(before, Announcement):
@@ -59,7 +74,7 @@ class Admission:
     def _check_date(self, fact: Fact, dated: Fact) -> None:
         """`dated` is the fact itself, or the revision that it would replace."""
         window = self._memory.window
-        if isinstance(dated, Cancellation):
+        if isinstance(dated, Cancellation | Alias | Dismissal):
             return
         if isinstance(dated, Price) and self._timeline.has_cum_date(dated.date):
             return  # a new calendar can move a cum date behind the window
@@ -75,6 +90,13 @@ class Admission:
             what, day = "date", dated.date
         if day < oldest:
             raise self._before_window(fact, dated, f"{what} is {day}", oldest)
+
+    def _check_not_forgotten(self, fact: Fact) -> None:
+        forgotten = self._memory.forgotten
+        is_bare = isinstance(fact, Cancellation)
+        if is_bare or (fact.revision > 1 and forgotten.is_selective):
+            if isinstance(fact.identity, str) and forgotten.may_have(fact.type, fact.identity):
+                raise _too_late(fact, "it revises one that has left the window.")
 
     def _check_not_run(self, fact: Fact, before: Announcement) -> None:
         """One that never ran may be given a new date, however old it is."""
@@ -105,7 +127,7 @@ class Admission:
         if (
             cum_date
             and (series.listed or date.min) <= cum_date
-            and not self._timeline.is_echo(series.id)
+            and not (LISTING in series.id or self._timeline.is_echo(series.id))
         ):
             raise _too_late(
                 fact,
@@ -125,4 +147,4 @@ class Admission:
 
 
 def _too_late(fact: Fact, why: str) -> Refused:
-    return Refused("too_late", f"Too late for {describe(fact)}: {why}")
+    return Refused("too_late", f"Too late for {describe(fact)}: {why}{WAY_BACK}")

@@ -8,6 +8,7 @@ from ..facts import Deposit
 from ..outputs import CoverStatus
 from ..publications import Section, Wanted
 from ..rules.adjustment import Adjustment
+from ..rules.lanes import Place
 
 Renames = Sequence[tuple[Adjustment, Mapping[str, str]]]
 """Each adjustment that has run, in date order, with its old and new classes."""
@@ -25,12 +26,18 @@ class Cover:
             self.shares[deposit.account][deposit.date, deposit.symbol] += sign * deposit.shares
             self.deposits[deposit.symbol] += sign
 
-    def outputs(self, account: str, renames: Renames, needed: Callable[[date, str], int]) -> Wanted:
-        """`needed` gives the shares that cover the account in an old class, after an ex date."""
+    def outputs(
+        self, account: str, renames: Renames, needed: Callable[[Place, str], int]
+    ) -> Wanted:
+        """`needed` gives the shares that cover the account in an old class, after an adjustment."""
         wanted: Wanted = {}
-        for ex_date, old, new, shares in self._follow(account, renames, Counter()):
-            status = CoverStatus(account, new, old, shares, needed(ex_date, old))
-            wanted[Section("cover_status", ex_date, (old,))] = {account: status}
+        for adjustment, old, new, shares in self._follow(account, renames, Counter()):
+            status = CoverStatus(
+                account, new, old, shares, needed(adjustment.place, old), adjustment.rulebook_name
+            )
+            wanted[Section("cover_status", adjustment.ex_date, (old, *adjustment.key_part))] = {
+                account: status
+            }
         return wanted
 
     def fold(self, before: date, renames: Renames) -> None:
@@ -47,7 +54,7 @@ class Cover:
 
     def _follow(
         self, account: str, renames: Renames, balances: Counter[str], before: date = date.max
-    ) -> Iterator[tuple[date, str, str, int]]:
+    ) -> Iterator[tuple[Adjustment, str, str, int]]:
         """Yields each move of a balance, and leaves the last balances in `balances`."""
         dated = self.shares.get(account, {}).items()
         ahead = sorted((each for each in dated if each[0][0] < before), reverse=True)
@@ -58,6 +65,6 @@ class Cover:
             moving = {old: balances.pop(old) for old in classes if balances[old]}
             for old, shares in moving.items():
                 balances[classes[old]] += shares
-                yield adjustment.ex_date, old, classes[old], shares
+                yield adjustment, old, classes[old], shares
         for (_, symbol), shares in ahead:
             balances[symbol] += shares

@@ -8,6 +8,9 @@ from datetime import date
 
 from ..facts import Exercise, Position, Price, Trade
 
+VIA = "␞"
+"""Joins a name to the old ticker under which it was used."""
+
 
 @dataclass(slots=True)
 class Tally:
@@ -32,6 +35,17 @@ class Sheet:
     """Trades that nothing has needed yet. They join the tallies when those are next read."""
     _tallies: dict[str, Tally] = field(default_factory=dict)
     exercises: dict[str, dict[tuple[str, str], Exercise]] = field(default_factory=dict)
+    is_folded: bool = False
+    """Its exercises are part of the opening positions, and are kept only until delivered."""
+
+    @property
+    def accounts(self) -> set[str]:
+        return {*self.tallies, *self.positions, *self.exercises}
+
+    @property
+    def use(self) -> tuple[bool, bool]:
+        """Whether it has movements, and whether it has a price."""
+        return self.has_movements, self.price is not None and not self.price.cancelled
 
     @property
     def tallies(self) -> dict[str, Tally]:
@@ -99,6 +113,24 @@ class Sheet:
 class Ledger:
     def __init__(self) -> None:
         self.sheets: dict[str, dict[date, Sheet]] = {}
+        self._via: dict[str, set[str]] = {}
+
+    @property
+    def has_old_tickers(self) -> bool:
+        return bool(self._via)
+
+    def spellings(self, name: str) -> list[str]:
+        """Those that have sheets: the name itself, and as it was used under old tickers."""
+        own = [name] if name in self.sheets else []
+        return own + sorted(self._via[name]) if name in self._via else own
+
+    def named_ex_dates(self) -> set[date]:
+        used = (
+            name
+            for name, by_day in self.sheets.items()
+            if "@" in name and any(s.has_movements for s in by_day.values())
+        )
+        return set(filter(None, map(ex_date_in, used)))
 
     def get(self, name: str, day: date) -> Sheet | None:
         return self.named(name).get(day)
@@ -107,9 +139,25 @@ class Ledger:
         return self.sheets.get(name) or {}
 
     def open(self, name: str, day: date) -> Sheet:
+        if VIA in name:
+            self._via.setdefault(name.partition(VIA)[0], set()).add(name)
         return self.get(name, day) or self.sheets.setdefault(name, {}).setdefault(day, Sheet())
 
     def drop(self, name: str, day: date) -> None:
         del self.sheets[name][day]
         if not self.sheets[name]:
             del self.sheets[name]
+            if (plain := name.partition(VIA)[0]) != name:
+                self._via[plain].remove(name)
+                if not self._via[plain]:
+                    del self._via[plain]
+
+
+def ex_date_in(name: str) -> date | None:
+    """Of an adjusted series' id."""
+    try:
+        return (
+            date.fromisoformat(name.partition(VIA)[0].rpartition("@")[2]) if "@" in name else None
+        )
+    except ValueError:
+        return None

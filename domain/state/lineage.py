@@ -1,23 +1,22 @@
-"""A series through all its adjustments."""
+"""A series through all its adjustments, and the names that facts may use for it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from decimal import Decimal
+from enum import IntEnum, auto
 from typing import NamedTuple
 
-from ..rules.adjustment import Adjustment
-from ..rules.calendar import ONE_DAY
+from ..facts import description
+from ..rules.adjustment import Departure
 from ..rules.contract import Contract
-from ..rules.step import Step, take_step
-from .ledger import Ledger
+from ..rules.step import Step
 
 Holding = tuple[int, int, bool]
 """Long and short as counted so far, and whether they are to be netted."""
 
 
 class Leg(NamedTuple):
-    """One version of a series, and the days on which facts may name it."""
+    """One version of a series, and the days on which it is traded."""
 
     contract: Contract
     first_day: date
@@ -26,24 +25,60 @@ class Leg(NamedTuple):
     """Its contracts for each one of the version before."""
 
 
+class Rank(IntEnum):
+    """Where several series have a name, the lowest rank has it."""
+
+    ID = auto()
+    ALIAS = auto()
+    NAME = auto()
+    DESCRIPTION = auto()
+
+
+class Claim(NamedTuple):
+    rank: Rank
+    name: str
+    first_day: date
+    last_day: date
+
+
 @dataclass(slots=True)
 class Past:
     """All that is kept of a series from the days that have left the window."""
 
     before: date = date.min
-    """Facts dated earlier are already part of `holdings`."""
+    """Facts dated earlier are already part of `holdings`, if their name was known by then."""
     holdings: dict[str, Holding] = field(default_factory=dict)
     legs: tuple[Leg, ...] = ()
     """Empty until an adjustment of the series has left the window."""
     held: bool = False
+    first_moved: date = date.max
+    last_moved: date = date.min
+    last_stated: date = date.min
+    """The first and last days of those facts, and the last that had a position."""
+    carried_through: date = date.min
+    """Deliveries up to this day have had their adjustment."""
+    departure: Departure | None = None
+    source: str | None = None
+
+    def can_add(self, day: date, has_positions: bool) -> bool:
+        """Whether facts of an old day, found late, can still be added to the totals."""
+        return day > self.last_moved or (not has_positions and day >= self.last_stated)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Lineage:
     id: str
     legs: tuple[Leg, ...]
     steps: tuple[Step, ...]
     """One for each adjustment in the window that touches the series."""
+    claims: tuple[Claim, ...]
+    unlisted: tuple[tuple[date, date], ...] = ()
+    """The ex and cum dates of adjustments that passed it by, since it was listed later."""
+    source: str | None = None
+    """The share that it came from, by a rename or merger."""
+    since: date = date.min
+    """When it came."""
+    departure: Departure | None = None
 
     @property
     def first(self) -> Contract:
@@ -51,36 +86,42 @@ class Lineage:
 
     @property
     def names(self) -> Iterator[str]:
-        return (name for leg in self.legs for name in leg.contract.names)
-
-    def leg_named(self, name: str) -> Leg:
-        return next(leg for leg in self.legs if name in leg.contract.names)
+        return iter(dict.fromkeys(claim.name for claim in self.claims))
 
     def may_be_exercised(self, day: date) -> bool:
         suspended = any(step.suspends_exercise and step.cum_date == day for step in self.steps)
         return self.first.is_option and not suspended
 
 
-def trace(listed: Contract, past: Past, timeline: Iterable[Adjustment], ledger: Ledger) -> Lineage:
-    legs = list(past.legs or [Leg(listed, date.min, listed.expiry)])
-    steps, held = [], past.held
-    for adjustment in timeline:
-        old = legs[-1].contract
-        price = settlement_price(old, adjustment.cum_date, ledger) if adjustment.runs else None
-        if step := take_step(listed.id, old, adjustment, price, held):
-            steps.append(step)
-            held = held or step.is_held
-            if step.after is not None:
-                legs[-1] = legs[-1]._replace(last_day=step.cum_date)
-                legs.append(
-                    Leg(step.after, step.cum_date + ONE_DAY, old.expiry, step.outcome.times)
-                )
-    return Lineage(listed.id, tuple(legs), tuple(steps))
+class OtherNames(NamedTuple):
+    aliases: Mapping[str, Sequence[str]]
+    """By the name that they stand for."""
+    former_ex_dates: Sequence[date]
+    listings: Sequence[tuple[str, str]] = ()
+    """A version's id, and the id under which the exchange lists it."""
 
 
-def settlement_price(contract: Contract, day: date, ledger: Ledger) -> Decimal | None:
-    """Under its id or its ISIN: the higher revision counts, and then the id."""
-    sheets = (ledger.get(name, day) for name in contract.names)
-    prices = (sheet.price for sheet in sheets if sheet and sheet.price)
-    best = max(prices, key=lambda price: price.revision, default=None)
-    return None if best is None or best.cancelled else best.price
+def claims_of(first_id: str, legs: Sequence[Leg], others: OtherNames) -> list[Claim]:
+    claims, ids, expiry = list[Claim](), list[str](), legs[0].contract.expiry
+    before = legs[0].contract
+    for new, first_day, last_day, _ in legs:
+        # Where a series keeps its class, and is given no new ISIN, its ids go on.
+        ids = ids if new.symbol == before.symbol and new.isin in (None, *ids) else []
+        ids = [*new.names, *(name for id_, name in others.listings if id_ == new.id), *ids]
+        claims += (Claim(Rank.ID, name, first_day, last_day) for name in dict.fromkeys(ids))
+        since, before = max(first_day, new.listed or date.min), new
+        if new.name:
+            claims.append(Claim(Rank.NAME, new.name, since, last_day))
+        for symbol in (None, new.symbol):
+            described = description(new.kind, new.expiry, new.strike, symbol)
+            claims.append(Claim(Rank.DESCRIPTION, described, since, last_day))
+    for day in others.former_ex_dates if len(legs) > 1 else ():
+        claims.append(Claim(Rank.ALIAS, f"{first_id}@{day}", day, expiry))
+    if others.aliases:
+        known, found = [claim.name for claim in claims], set[str]()
+        for name in known:  # it grows: an alias may stand for an alias
+            more = [alias for alias in others.aliases.get(name, ()) if alias not in found]
+            known += more
+            found.update(more)
+        claims += (Claim(Rank.ALIAS, alias, date.min, expiry) for alias in sorted(found))
+    return claims

@@ -5,9 +5,14 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from ..outputs import Doubt
+from ..rules.adjustment import Departure
 from .cover import Cover
-from .ledger import Ledger
+from .forgotten import ForgottenIds
+from .inheritance import Inheritance
+from .ledger import Ledger, Sheet
 from .lineage import Past
+from .refusals import Refusals
 from .register import Register
 
 
@@ -40,6 +45,11 @@ class History:
     ex_dates: set[date] = field(default_factory=set)
     isins: set[str] = field(default_factory=set)
     classes: set[str] = field(default_factory=set)
+    named_ex_dates: set[date] = field(default_factory=set)
+    """Those in the ids of adjusted series that were traded or held."""
+    departures: list[Departure] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+    """Of alerts that are final, but bear on adjustments to come."""
     standard_lots: dict[str, Decimal | None] = field(default_factory=dict)
 
 
@@ -51,3 +61,19 @@ class Memory:
     cover: Cover = field(default_factory=Cover)
     pasts: dict[str, Past] = field(default_factory=dict)
     history: History = field(default_factory=History)
+    inheritance: Inheritance = field(default_factory=Inheritance)
+    refusals: Refusals = field(default_factory=Refusals)
+    forgotten: ForgottenIds = field(default_factory=ForgottenIds)
+
+    def first_moved(self, series_id: str) -> date:
+        """The first day on which it was held or traded under that id."""
+        days = (day for day, sheet in self.ledger.named(series_id).items() if sheet.has_movements)
+        past = self.pasts.get(series_id)
+        return min([*days, past.first_moved if past else date.max])
+
+    def counts(self, lineage_id: str, day: date, sheet: Sheet) -> bool:
+        """False if its name became known only when the totals had moved past it."""
+        past = self.pasts.get(lineage_id)
+        if past is None or day >= past.before or sheet.is_folded or not sheet.has_movements:
+            return True
+        return past.can_add(day, bool(sheet.positions))

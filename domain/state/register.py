@@ -1,7 +1,7 @@
 """Which revision of each fact stands."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import fields
 from typing import TypeVar
 
@@ -57,6 +57,13 @@ class Register:
             self.superseded.setdefault((fact.type, fact.identity), {})[lower.revision] = lower
         return counts
 
+    def swap(self, known: Fact, other: Fact) -> None:
+        """Puts another fact in the place of the same revision."""
+        if self.latest[known.type][known.identity] is known:
+            self.latest[known.type][known.identity] = other
+        else:
+            self.superseded[known.type, known.identity][known.revision] = other
+
     def release(self, type_: str, identity: Identity) -> None:
         self.latest[type_].pop(identity, None)
         self.superseded.pop((type_, identity), None)
@@ -66,7 +73,7 @@ class Register:
         known = [self.get(type_, identity), *self.superseded.get((type_, identity), {}).values()]
         return [fact for fact in known if fact and not isinstance(fact, Cancellation)]
 
-    def forget(self, type_: str, is_old: Callable[[Fact], bool]) -> None:
+    def forget(self, type_: str, is_old: Callable[[Fact], bool]) -> Collection[Identity]:
         """Drops each identity whose revisions are all old. Bare cancellations go with them."""
         latest = self.latest[type_]
         # A new dictionary, because one that is emptied never gives its memory back.
@@ -83,6 +90,7 @@ class Register:
             else:
                 kept[key[1]] = latest[key[1]]
         self.latest[type_] = kept
+        return latest.keys() - kept.keys() if len(kept) < len(latest) else ()
 
 
 def _differences(one: Fact, other: Fact) -> str:

@@ -1,6 +1,6 @@
 """Copies each partition's journal and outputs into files."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -20,7 +20,9 @@ class Copied(NamedTuple):
     head: str
 
 
-def back_up(parts: Iterable[Stored], directory: Path) -> Iterator[Copied]:
+def back_up(
+    parts: Iterable[Stored], directory: Path, warn: Callable[[str], object]
+) -> Iterator[Copied]:
     """An older copy is replaced only by a sound journal that continues it."""
     directory.mkdir(parents=True, exist_ok=True)
     for stored in parts:
@@ -32,7 +34,7 @@ def back_up(parts: Iterable[Stored], directory: Path) -> Iterator[Copied]:
         # The outputs are replaced first, so that the journal never runs ahead of them.
         with replacing(copy.journal_file) as journal:
             _copy_journal(stored, copy, chain, journal)
-            _copy_outputs(stored, copy, Path(journal.name))
+            _copy_outputs(stored, copy, Path(journal.name), warn)
         yield Copied(stored.partition, chain.length, chain.head)
 
 
@@ -48,7 +50,7 @@ def _copy_journal(stored: Stored, copy: Copy, chain: Chain, file: IO[bytes]) -> 
     file.flush()
 
 
-def _copy_outputs(stored: Stored, copy: Copy, journal: Path) -> None:
+def _copy_outputs(stored: Stored, copy: Copy, journal: Path, warn: Callable[[str], object]) -> None:
     try:
         replace_file(copy.outputs_file, _checked_outputs(stored, read_lines(journal)))
     except AlteredOutputs as damage:  # as when retention has deleted some
@@ -57,6 +59,7 @@ def _copy_outputs(stored: Stored, copy: Copy, journal: Path) -> None:
             replace_file(copy.outputs_file, (value + b"\n" for value in again))
         except NotRecomputable:
             raise damage from None
+        warn(f"{damage} The backup has the right outputs, recomputed from the journal.")
 
 
 def _checked_outputs(stored: Stored, journal: Iterable[bytes]) -> Iterator[bytes]:

@@ -115,11 +115,13 @@ class Directory:
             entries = file_entries(engine, policy, chain(batches, markers))
             yield from self._append(engine, chain(filter(None, [takeover]), entries))
 
-    def upgrade(self) -> Inputs | None:
+    def upgrade(self) -> list[bytes] | None:
+        """The revisions, or None if there was nothing to upgrade."""
         with self._lock():
             engine, takeover = self._recover()
-            deque(self._append(engine, [takeover]) if takeover else (), maxlen=0)
-        return takeover
+            if takeover is None:
+                return None
+            return [value for each in self._append(engine, [takeover]) for value in each.values]
 
     def reopen(self, underlying: str, request: Reopening) -> Restatement:
         with self._lock():
@@ -127,8 +129,7 @@ class Directory:
             if takeover and takeover.restatement:
                 count = sum(len(each.values) for each in self._append(engine, [takeover]))
                 self._warn(f"Upgraded first. Revisions: {count:,}. See them with: exdate replay")
-            book = engine.books.by_name.get(underlying)
-            inputs = reopen(self, book, underlying, request, utc_now())
+            inputs = reopen(self, engine.books, underlying, request, utc_now())
             assert inputs.restatement is not None
             if inputs.restatement.checkpoints:
                 deque(self._append(engine, [inputs]), maxlen=0)

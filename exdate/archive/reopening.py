@@ -43,6 +43,6 @@ async def ask_worker(
     except TimeoutError:
         pass
     raise ClusterError(
-        f"No worker has answered in {patience:g} s. The request stands, and one will take it. "
-        "Run this again to see when that is done, and send the facts only then."
+        f"No worker has answered in {patience:g} s. The request waits for one, but a worker of "
+        "release 0.1.0 rejects it. Run this again, and send the facts only once it has succeeded."
     )

@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 from ..archive import Archive
 from ..domain import facts
+from ..domain.handover import Handover
 from ..domain.rules.rounding import figure
 from ..domain.rules.step import Step
 from ..errors import UsageError
 from ..reports.standing import Event
+from .tally import added_up
 from .trail import Revision, Trail, follow
 
 MOST_CAUSES = 5
@@ -32,14 +34,16 @@ def explain(
     trails = follow(archive, account, series, underlying, as_of)
     if not trails:
         raise UsageError(f"The journal has no series with the id, ISIN or name {series!r}.")
-    named = (getattr(each.fact, "account", None) for trail in trails for each in trail.facts)
-    if account not in named:
+    if not (trails := [each for each in trails if each.lines]):
         raise UsageError(f"The journal has no facts for account {account!r} in {series}.")
     return [passage for trail in trails for passage in _passages(trail, account)]
 
 
 def _passages(trail: Trail, account: str) -> Iterator[Passage]:
     yield Passage(f"{account} in {trail.first_id} ({trail.underlying}): the facts", _facts(trail))
+    yield Passage(
+        "How the holding adds up", list(added_up(trail.lines, trail.steps)) or ["Nothing stands."]
+    )
     standing = {each.output["key"]: each.output for each in trail.revisions}.values()
     for ex_date, adjustment in sorted(trail.adjustments.items()):
         title = f"Ex {ex_date}, {adjustment.status}"
@@ -76,22 +80,29 @@ def _not_as_published(trail: Trail) -> Iterator[str]:
 
 
 def _facts(trail: Trail) -> list[str]:
-    first_seen: dict[tuple[str, object, int], tuple[facts.Fact, int]] = {}
+    first_seen: dict[object, tuple[facts.Fact, int]] = {}
     latest: dict[tuple[str, object], int] = {}
     for seen in trail.facts:
-        if not isinstance(fact := seen.fact, facts.SessionClose):
-            first_seen.setdefault((fact.type, fact.identity, fact.revision), (fact, seen.entry))
-            latest[fact.type, fact.identity] = max(
-                fact.revision, latest.get((fact.type, fact.identity), 0)
+        if not isinstance(fact := seen.fact, facts.SessionClose | Handover):
+            identity = fact.type, fact.identity
+            first_seen.setdefault(
+                (*identity, fact.revision, getattr(fact, "date", None)), (fact, seen.entry)
             )
+            latest[identity] = max(fact.revision, latest.get(identity, 0))
+    asked = {each.fact: each for each in trail.lines if each.handover is None}
     lines = []
-    for (type_, identity, revision), (fact, entry) in first_seen.items():
-        superseded = ", superseded" if revision < latest[type_, identity] else ""
-        lines.append(f"{_fact(fact)}  [entry {entry}{superseded}]")
+    for fact, entry in first_seen.values():
+        line = asked.get(fact) if isinstance(fact, facts.Movement) else None
+        stands = line.stands if line else fact.revision == latest[fact.type, fact.identity]
+        why_none = line and line.effect and line.effect.why_none
+        mark = ", superseded" if not stands else ", no effect" if why_none else ""
+        lines.append(f"{_fact(fact)}  [entry {entry}{mark}]")
     return lines
 
 
-def _fact(fact: facts.Fact | facts.SessionClose) -> str:
+def _fact(fact: facts.Fact | facts.SessionClose | Handover) -> str:
+    if isinstance(fact, Handover):
+        return f"what {fact.source} handed over"
     if isinstance(fact, facts.SessionClose):
         return f"the close of {fact.date}"
     name = facts.describe(fact) + (f", revision {fact.revision}" if fact.revision > 1 else "")
@@ -117,6 +128,8 @@ def _content(fact: facts.Fact) -> str:
             )
         case facts.Exercise():
             return f"{fact.quantity} {fact.series} for {fact.account} on {fact.date}"
+        case facts.Alias():
+            return f"another name of {fact.series}"
     return fact.type
 
 
@@ -147,17 +160,22 @@ def _revision(revision: Revision, trail: Trail) -> str:
             f", {name} {output[name]}" for name in ("strike", "price") if output.get(name)
         )
     bearing = {id(each) for each in trail.facts}
-    causes = [each.fact for each in revision.taken_with if id(each) in bearing]
+    causes = [
+        each.fact
+        for each in revision.taken_with
+        if id(each) in bearing or isinstance(each.fact, Handover)
+    ]
     closes = [each for each in causes if isinstance(each, facts.SessionClose)]
     told = [_fact(each) for each in closes[-1:] or causes[-MOST_CAUSES:]]
     if output["revision"] > 1:
         told = [_fact(each) for each in causes[-MOST_CAUSES:]]
     if revision.other_cause:
         told.append(revision.other_cause)
+    cause = "; ".join(dict.fromkeys(told)) or "a correction that brought a fact here"
     return (
         f"{revision.time:%Y-%m-%d %H:%M:%S} UTC, entry {revision.entry}: {output['type']} ex "
         f"{output['ex_date']}, revision {output['revision']}{', void' if output['void'] else ''}: "
-        f"{what}. Cause: {'; '.join(told) or 'a correction that brought a fact here'}."
+        f"{what}. Cause: {cause}."
     )
 
 

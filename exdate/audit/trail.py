@@ -1,5 +1,6 @@
 """Follows one account's holding in one series through the journal, and keeps what bears on it."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
@@ -7,7 +8,16 @@ import orjson
 
 from ..archive import Archive
 from ..domain.book import Book
-from ..domain.facts import Announcement, Cancellation, Deposit, Fact, Price, Series, SessionClose
+from ..domain.facts import (
+    Alias,
+    Deposit,
+    Fact,
+    Movement,
+    Price,
+    Series,
+    SessionClose,
+)
+from ..domain.handover import Handover
 from ..domain.rules.adjustment import Adjustment
 from ..domain.rules.step import Step
 from ..reports.standing import Event
@@ -19,6 +29,7 @@ from ..streams.history.rebuild import Rebuild
 from ..streams.history.stored import Stored
 from ..streams.routing import partition_of
 from .replay import entries
+from .tally import Line, line_of, lines_of
 
 _ACCOUNT_OUTPUTS = ("position_adjusted", "delivery_carried", "cash_differential")
 
@@ -26,7 +37,7 @@ _ACCOUNT_OUTPUTS = ("position_adjusted", "delivery_carried", "cash_differential"
 @dataclass(frozen=True, slots=True)
 class Seen:
     underlying: str | None
-    fact: Fact | SessionClose
+    fact: Fact | SessionClose | Handover
     entry: int
 
 
@@ -51,6 +62,7 @@ class Trail:
     adjustments: dict[date, Adjustment] = field(default_factory=dict)
     """By ex date, as each last stood."""
     steps: dict[date, Step] = field(default_factory=dict)
+    lines: list[Line] = field(default_factory=list)
 
 
 def follow(
@@ -60,6 +72,7 @@ def follow(
     parts = archive.parts
     chosen = parts if underlying is None else [parts[partition_of(underlying, len(parts))]]
     trails = [each for part in chosen for each in _Follower(account, series).follow(part, as_of)]
+    trails.sort(key=lambda trail: min(trail.adjustments, default=date.min))
     return [trail for trail in trails if underlying in (None, trail.underlying)]
 
 
@@ -67,6 +80,8 @@ class _Follower:
     def __init__(self, account: str, series: str) -> None:
         self._account, self._series = account, series
         self._facts: list[Seen] = []
+        self._lines: defaultdict[str, dict[object, Line]] = defaultdict(dict)
+        """The account's, by underlying."""
         self._identities: set[object] = set()
         self._recent: list[Seen] = []
         self._revisions: list[Revision] = []
@@ -92,10 +107,17 @@ class _Follower:
             self.see_book(underlying, book)
         return [self._finish(trail) for _, trail in sorted(self._trails.items())]
 
-    def see_fact(self, underlying: str | None, fact: Fact | SessionClose) -> None:
+    def see_fact(self, underlying: str | None, fact: Fact | SessionClose | Handover) -> None:
+        if isinstance(fact, Handover):
+            for number, line in enumerate(lines_of(fact, self._account)):
+                self._lines[fact.target].setdefault((fact, number), line)
+                self._recent.append(Seen(underlying, fact, self._entry.number))
+            return
         if self._follows_each_fact:
             self._recent = []
-        if not isinstance(fact, SessionClose | Series | Announcement | Price | Cancellation):
+        if isinstance(fact, Movement) and fact.account == self._account:
+            self._lines[str(underlying)].setdefault(fact, line_of(fact))
+        if isinstance(fact, Movement | Deposit):
             # A correction can move a fact to another account, or bring it from one.
             identity = underlying, fact.type, fact.identity
             if fact.account == self._account:
@@ -108,14 +130,30 @@ class _Follower:
     def see_book(self, underlying: str, book: Book) -> None:
         """Notes how the series is adjusted as things stand. What has left the window is final."""
         final = book.window.final_before
-        known = (first_id for name, first_id in self._trails if name == underlying)
+        for line in self._lines[underlying].values():
+            line.ask(book)
+        known = (
+            name
+            for key, trail in self._trails.items()
+            if key[0] == underlying
+            for name in trail.names
+            if trail.first_id.startswith(name)
+        )
         for name in {self._series, *known}:
             for lineage in book.lineages_named(name):
                 key = underlying, lineage.id
                 trail = self._trails.setdefault(key, Trail(*key))
                 trail.names.update(lineage.names)
                 trail.adjustments = {d: each for d, each in trail.adjustments.items() if d <= final}
-                trail.adjustments |= {each.ex_date: each for each in book.adjustments()}
+                own = (
+                    a
+                    for a in book.adjustments()
+                    if a.is_for(lineage.legs[-1].contract, lineage.first.id)
+                )
+                gone = lineage.departure.ex_date if lineage.departure else date.max
+                trail.adjustments |= {
+                    a.ex_date: a for a in own if lineage.since <= a.ex_date <= gone
+                }
                 trail.steps = {day: each for day, each in trail.steps.items() if day <= final}
                 trail.steps |= {step.ex_date: step for step in lineage.steps}
 
@@ -129,6 +167,12 @@ class _Follower:
     def _finish(self, trail: Trail) -> Trail:
         mine = [each for each in self._facts if each.underlying in (None, trail.underlying)]
         trail.facts = self._bearing_on(trail, mine)
+        trail.lines = [
+            each
+            for each in self._lines[trail.underlying].values()
+            if trail.first_id in (each.effect.series if each.effect else ())
+            or (each.name in trail.names and not each.effect)
+        ]
         trail.revisions = [
             each
             for each in self._revisions
@@ -141,22 +185,22 @@ class _Follower:
         cum_dates = {each.cum_date for each in trail.adjustments.values()}
 
         def bears(fact: Fact) -> bool:
-            if isinstance(fact, Series):
-                return fact.id == trail.first_id
+            if isinstance(fact, Series | Alias):
+                return fact.id in trail.names
             if isinstance(fact, Price):
                 return fact.date in cum_dates and (
                     fact.series is None or fact.series in trail.names
                 )
-            if isinstance(fact, Announcement | Cancellation | Deposit):
+            if not isinstance(fact, Movement):
                 return fact.type == "announcement"
             return fact.account == self._account and fact.series in trail.names
 
-        stored = (each.fact for each in facts if not isinstance(each.fact, SessionClose))
+        stored = (each.fact for each in facts if not isinstance(each.fact, SessionClose | Handover))
         identities = {(fact.type, fact.identity) for fact in stored if bears(fact)}
         return [
             each
             for each in facts
-            if isinstance(each.fact, SessionClose)
+            if isinstance(each.fact, SessionClose | Handover)
             or (each.fact.type, each.fact.identity) in identities
         ]
 

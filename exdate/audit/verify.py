@@ -9,7 +9,7 @@ from ..archive import Archive
 from ..archive.directory import Directory
 from ..errors import UsageError
 from ..schemas.entries import GENESIS, DamagedJournal, Entry, LaterJournal
-from ..schemas.journal import Chain
+from ..schemas.journal import Chain, is_of_format_1
 from ..schemas.revisions import numbering
 from ..schemas.topics import OUTPUT_TOPIC
 from ..streams.engine import Engine
@@ -93,7 +93,7 @@ def _verify_partition(
 def _compare_with_recomputed(stored: Stored) -> bool:
     """Format 1 cannot name a changed output by itself. False if the rules cannot help either."""
     streams = stored.outputs()
-    lines = takewhile(lambda line: b'"version":1,' in line[:100], stored.journal())
+    lines = takewhile(is_of_format_1, stored.journal())
     try:
         for value in recomputed(lines, stored.partition, stored.partitions):
             stream = streams[OUTPUT_TOPIC[numbering(value).type]]
@@ -143,6 +143,10 @@ class _HeadSearch:
 def _check_journal_end(directory: Directory, journal: Chain) -> None:
     if (head := directory.head()) is None:
         return
+    if head.outputs_bytes and not directory.outputs_file.exists():
+        raise DamagedJournal(
+            f"{directory.outputs_file} is missing. `exdate replay` gives it again."
+        )
     if head.entries > journal.length:
         raise DamagedJournal(f"{journal.name(journal.length + 1)} is missing: it was cut off.")
     if head.entries < journal.length:

@@ -26,6 +26,7 @@ def upgrade(
     """
     import asyncio
 
+    from ..adjuster import run_entries
     from ..archive.directory import Directory
     from ..errors import UsageError
     from ..streams.commit.recovery import read_live_engines
@@ -34,15 +35,21 @@ def upgrade(
     if directory is None and not dry_run:
         raise UsageError("On Kafka, the new workers upgrade when they start. Try --dry-run first.")
     with progress("Rebuilding"):
-        if directory is None:
-            takeovers = [
-                each.takeover for each in asyncio.run(read_live_engines(connection.cluster()))
+        if directory is not None and not dry_run:
+            restated = [
+                each
+                for each in [Directory(directory, warn).require().upgrade()]
+                if each is not None
             ]
         else:
-            kept = Directory(directory, warn).require()
-            takeovers = [kept.load()[1] if dry_run else kept.upgrade()]
-    restated = [each.restatement for each in takeovers if each and each.restatement]
-    revisions = [value for each in restated for value in each.corrections]
+            if directory is None:
+                live = asyncio.run(read_live_engines(connection.cluster()))
+                loaded = [(each.engine, each.takeover) for each in live]
+            else:
+                loaded = [Directory(directory, warn).require().load()]
+            published = (run_entries(engine, [takeover]) for engine, takeover in loaded if takeover)
+            restated = [[value for each in some for value in each.values] for some in published]
+    revisions = [value for each in restated for value in each]
     _show(revisions, format)
     if not restated:
         say("There is nothing to upgrade: this release wrote the last entries.")

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from ...domain.state.admission import WAY_BACK
 from ..revisions import parsed, spelled
 from ..topics import OUTPUT_TOPIC
 
@@ -62,6 +63,8 @@ def _known_part(event: dict[str, Any]) -> dict[str, Any] | None:
     if type_ not in _FIELDS or (type_ == "alert" and event["reason"] not in _ALERTS):
         return None
     known = {name: value for name, value in event.items() if name in _FIELDS[type_]}
+    if type_ == "rejected":
+        known["message"] = known["message"].removesuffix(WAY_BACK)
     if type_ == "adjustment":
         known["counts"] = {name: n for name, n in event["counts"].items() if name in _FIELDS}
     return known

@@ -1,8 +1,11 @@
 """Format 1's entries, settings and books, in today's shape."""
 
+from datetime import date
 from typing import Any
 
 from ...domain.facts import Announcement
+from ...domain.rules.adjustment import Departure
+from ...domain.rules.calendar import ONE_DAY
 from ...domain.rules.policy import Policy
 from ...domain.state.memory import FinalAnnouncement, Memory
 
@@ -82,8 +85,28 @@ def _changes(edition: dict[str, Any], base: dict[str, Any]) -> dict[str, Any]:
     return {name: edition[name] for name in _IDEM if edition[name] != base[name]}
 
 
-def name_final_announcements(memory: Memory, policy: Policy) -> None:
-    """Its snapshots told them by their dates alone."""
+def complete_memory(underlying: str, memory: Memory, policy: Policy) -> None:
+    """With what its snapshots left unsaid."""
+    _name_final_announcements(memory, policy)
+    for past in memory.pasts.values():
+        past.first_moved, past.last_moved = date.min, past.before - ONE_DAY
+        past.last_stated = past.last_moved
+        past.carried_through = memory.history.last_cum_date or date.min
+        if past.legs and (last := past.legs[-1]).contract.deliverable != underlying:
+            ex_date = date.fromisoformat(last.contract.id.rpartition("@")[2])
+            into = last.contract.deliverable
+            past.departure = Departure(ex_date, last.first_day - ONE_DAY, into, is_rename=False)
+    departures = {past.departure for past in memory.pasts.values() if past.departure}
+    memory.history.departures = sorted(departures)
+    defined = {
+        name for past in memory.pasts.values() for leg in past.legs for name in leg.contract.names
+    }
+    for name in memory.ledger.sheets.keys() & {*defined, *memory.pasts}:
+        for day, sheet in memory.ledger.sheets[name].items():
+            sheet.is_folded = day < memory.window.final_before
+
+
+def _name_final_announcements(memory: Memory, policy: Policy) -> None:
     for id_, latest in memory.register.latest["announcement"].items():
         each = memory.register.last_in_full("announcement", id_)
         if isinstance(each, Announcement):

@@ -5,6 +5,7 @@ import logging
 from collections.abc import AsyncGenerator, Callable, Mapping
 from contextlib import aclosing
 from itertools import repeat
+from time import monotonic
 from typing import Protocol, TypeVar
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
@@ -12,12 +13,13 @@ from aiokafka.admin import RecordsToDelete
 
 from ...schemas.cloudevents import shared_headers
 from ...schemas.encoding import Records
+from ...schemas.journal import is_of_format_1
 from ...schemas.snapshot import starts_a_snapshot
 from ...schemas.topics import FACT_TOPICS, INPUTS, JOURNAL, SNAPSHOTS
 from ..history.stored import Stored
 from ..kafka.blocking import Bridge
 from ..kafka.cluster import PATIENCE_SECONDS, Cluster, ClusterError, disconnect
-from ..kafka.reading import end_offsets, read
+from ..kafka.reading import end_offsets, last_record, read
 from ..kafka.stored import StoredInKafka
 from ..kafka.topic_ids import topic_ids
 from ..kafka.topics import partition_count
@@ -25,6 +27,7 @@ from ..kafka.writing import BatchWriter
 from ..routing import Forward
 
 logger = logging.getLogger(__name__)
+_LOOK_SECONDS = 2
 T = TypeVar("T")
 Place = tuple[str, int]
 """A topic and a partition."""
@@ -44,6 +47,9 @@ class Log(Protocol):
 
     async def study(self, work: Callable[[Stored], T]) -> T:
         """Lets slow, blocking work read all that is committed to the journal and the outputs."""
+
+    async def others_know_handovers(self) -> bool:
+        """False while a partition is still with the first release, which would reject them."""
 
     async def input_logs(self) -> dict[str, str]:
         """Each input topic's id, where the broker gives one."""
@@ -89,7 +95,7 @@ class KafkaLog:
         self._writer = BatchWriter(self._producer)
         self._snapshots = cluster.place(SNAPSHOTS, partition)
         self._snapshot_starts = [0]
-        self._abortable = False
+        self._abortable, self._next_look = False, 0.0
 
     async def fence(self) -> None:
         async with asyncio.timeout(PATIENCE_SECONDS):
@@ -119,6 +125,17 @@ class KafkaLog:
         with Bridge() as bridge:  # closed on cancellation, which ends the thread at its next read
             stored = StoredInKafka(self._cluster, bridge, self._partition, partitions)
             return await asyncio.to_thread(work, stored)
+
+    async def others_know_handovers(self) -> bool:
+        if monotonic() < self._next_look:
+            return False
+        self._next_look = monotonic() + _LOOK_SECONDS
+        for number in range(await partition_count(self._cluster)):
+            if is_of_format_1(
+                await last_record(self._cluster, self._cluster.place(JOURNAL, number))
+            ):
+                return False
+        return True
 
     async def input_logs(self) -> dict[str, str]:
         ids = await topic_ids(self._cluster, [place.topic for place in self._inputs])

@@ -95,6 +95,8 @@ class Partition:
         if due.positions or restates:
             self._idle_turns = 0
             await self._commit(self._entries(due.batches, due.positions))
+        if engine.journal.owes_handovers and await self.log.others_know_handovers():
+            await self._commit([Inputs(time=self.settings.clock(), resends=True)])
         while engine.books.reopenings:
             await self._reopen(*engine.books.reopenings[0])
         if self._snapshot_is_due():
@@ -125,10 +127,13 @@ class Partition:
         # 1. Open the transaction.
         await log.begin()
         for inputs in entries:
+            is_rebuilt = inputs.restatement is not None and inputs.restatement.is_whole
+            withholds = (is_rebuilt or engine.journal.owes_handovers) and not inputs.resends
             # 2. Apply the records, writing outputs as they come.
             for emitted in engine.process(inputs):
                 if not isinstance(emitted, Records):
-                    await log.forward(emitted)
+                    if not (withholds and "handover" in emitted.note):
+                        await log.forward(emitted)
                 elif emitted.values:
                     await log.publish(emitted)
                 else:
@@ -144,8 +149,10 @@ class Partition:
         self._last_offset, self.committed_at = offset, monotonic()
 
     async def _reopen(self, underlying: str, request: Reopening) -> None:
-        book, now = self.engine.books.by_name.get(underlying), self.settings.clock()
-        inputs = await self.log.study(lambda stored: reopen(stored, book, underlying, request, now))
+        books, now = self.engine.books, self.settings.clock()
+        inputs = await self.log.study(
+            lambda stored: reopen(stored, books, underlying, request, now)
+        )
         await self._commit([inputs])
         said = inputs.restatement and inputs.restatement.declined
         fields = {"event": "reopened", "underlying": underlying, "declined": said}

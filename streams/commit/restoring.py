@@ -32,17 +32,17 @@ async def restore_partition(
     entries = _entries(sources, chain)
     async with aclosing(log.journal(0)) as present:
         async for _offset, first in present:
-            lines, _outputs = next(entries, (None, None))
+            lines, outputs = next(entries, (None, []))
             if lines is None:
                 return  # all of the copy is there, and a worker has gone on from it
             for number, line in enumerate(lines):
                 if line != (first if not number else (await anext(present, (0, b"")))[1]):
                     raise AnotherJournal
-            there = chain.length
+            there, timestamp = chain.length, timestamp + len(outputs)
     await log.begin()
     for lines, outputs in entries:
         for records in as_records(outputs):
-            await log.publish(records, timestamp := timestamp + 1)
+            await log.publish(records, timestamp := timestamp + len(records.values))
         for line in lines:
             await log.append(line)
         if chain.length - there >= _LINES_IN_A_TRANSACTION:

@@ -9,21 +9,26 @@ from typing import Protocol
 from ...domain.book import Book, Checkpoint
 from ...domain.facts import Fact, Refused, Reopening, SessionClose
 from ...domain.finality import Finality
+from ...domain.handover import Handover
 from ...domain.publications import Changes
 from ...domain.rules.policy import Policy
 from ...schemas.batches import Batch
 from ...schemas.encoding import RECORDS_AT_ONCE, Records, encode, encode_rejection
 from ...schemas.entries import Refusal, Restatement
+from ...schemas.glimpses import glimpse_of
+from ...schemas.handover import read_handover, write_handover
 from ...schemas.memory import unpack_checkpoint
 from ...schemas.revisions import numbering
-from ...schemas.topics import OUTPUT_TOPIC
+from ...schemas.topics import INPUT_TOPIC, OUTPUT_TOPIC
+from ..routing import Forward, partition_of
 
+Emitted = Records | Forward
 Ruling = Callable[[str, Book], Finality | None]
 """How far a book's window moves, once its session has closed."""
 
 
 class Witness(Protocol):
-    def see_fact(self, underlying: str | None, fact: Fact | SessionClose) -> None:
+    def see_fact(self, underlying: str | None, fact: Fact | SessionClose | Handover) -> None:
         """Each that is taken, before any outputs that it causes."""
 
     def see_book(self, underlying: str, book: Book) -> None:
@@ -31,7 +36,10 @@ class Witness(Protocol):
 
 
 class Books:
-    def __init__(self) -> None:
+    def __init__(self, partition: int = 0, partitions: int = 1) -> None:
+        self._partition, self._partitions = partition, partitions
+        self.delivered: list[bytes] = []
+        """Handovers between these books, since the journal last took note of them."""
         self.policy = Policy()
         self.by_name: dict[str, Book] = {}
         self.closed = date.min
@@ -62,10 +70,25 @@ class Books:
             self.witness.see_fact(underlying, fact)
         return None
 
-    def reject(self, refusal: Refusal, batch: Batch, index: int, partition: int) -> Records:
+    def receive(self, handover: Handover) -> None:
+        self.open(handover.target).receive(handover)
+        self._touched.add(handover.target)
+        if self.witness:
+            self.witness.see_fact(handover.target, handover)
+
+    def note_refusal(
+        self, refusal: Refusal, record: bytes | None, among: Callable[[str], bool] | None = None
+    ) -> None:
+        found = glimpse_of(record, refusal.reason)
+        if found and (among is None or among(found[0])):
+            self.open(found[0]).note_refusal(found[1])
+            self._touched.add(found[0])
+
+    def reject(self, refusal: Refusal, batch: Batch, index: int) -> Records:
+        self.note_refusal(refusal, batch.records[index], self.is_here)
         stream = refusal.underlying, "rejected"
         self.seqs[stream] += 1
-        origin, record = batch.origin(index, partition), batch.records[index]
+        origin, record = batch.origin(index, self._partition), batch.records[index]
         return encode_rejection(self.seqs[stream], refusal, origin, record, batch.size(index))
 
     def close(
@@ -74,36 +97,47 @@ class Books:
         day: date,
         ruling: Ruling,
         among: Callable[[str], bool] | None = None,
-    ) -> Iterator[Records]:
+    ) -> Iterator[Emitted]:
         if self.witness:
             self.witness.see_fact(underlying, SessionClose(day))
         if underlying is None:
             self.closed = max(self.closed, day)
+        moved: list[str] = []
         for name in [underlying] if underlying else sorted(filter(among, self.by_name)):
             book = self.open(name)
-            is_later = day > book.window.closed
+            moved += [name] * (day > book.window.closed)
             yield from self._encode(name, book.close(day))
-            if is_later:
-                yield from self.finalise(name, ruling(name, book))
+        # Contracts that leave one share must reach the other before its window moves.
+        yield from self.settle()
+        for name in moved:
+            yield from self.finalise(name, ruling(name, self.by_name[name]))
 
-    def finalise(self, underlying: str, finality: Finality | None) -> Iterator[Records]:
+    def finalise(self, underlying: str, finality: Finality | None) -> Iterator[Emitted]:
         if finality is not None:
             book = self.by_name[underlying]
             if self.witness:
                 self.witness.see_book(underlying, book)
             yield from self._encode(underlying, book.finalise(finality))
 
-    def settle(self) -> Iterator[Records]:
-        touched = sorted(self._touched)
-        self._touched.clear()
-        for underlying in touched:
-            yield from self._encode(underlying, self.by_name[underlying].settle())
+    def settle(self) -> Iterator[Emitted]:
+        while touched := sorted(self._touched):
+            self._touched.clear()
+            for underlying in touched:
+                yield from self._encode(underlying, self.by_name[underlying].settle())
+
+    def resend(self, underlyings: Iterable[str]) -> Iterator[Forward]:
+        told = [self.by_name[name].resend() for name in sorted(underlyings)]
+        return (forward for some in told for forward in self._send(some))
+
+    def is_here(self, underlying: str) -> bool:
+        return partition_of(underlying, self._partitions) == self._partition
 
     def resume(self, underlying: str, checkpoint: Checkpoint) -> Iterator[None]:
         book = self.by_name[underlying] = Book(underlying, self.policy, checkpoint.memory)
+        self._touched.discard(underlying)
         return book.resume(checkpoint.revisions)
 
-    def restate(self, restatement: Restatement) -> Iterator[Records]:
+    def install(self, restatement: Restatement) -> Iterator[Records]:
         """Puts the rebuilt books in place. What it yields may be empty, to let a caller pause."""
         if restatement.is_whole:
             self.by_name, self.seqs, self._touched = {}, Counter(), set()
@@ -126,12 +160,25 @@ class Books:
             assert not changes, "an empty book has nothing to publish"
         return book
 
-    def _encode(self, underlying: str, all_changes: Iterable[Changes]) -> Iterator[Records]:
+    def _encode(self, underlying: str, all_changes: Iterable[Changes]) -> Iterator[Emitted]:
+        book = self.by_name[underlying]
         for changes in all_changes:
             if not self.muted:
                 stream = underlying, OUTPUT_TOPIC[changes.section.type]
-                yield from encode(underlying, changes, self.seqs[stream])
+                yield from encode(underlying, changes, self.seqs[stream], book.delta_pay_date)
                 self.seqs[stream] += len(changes.changes)
+        if (outbox := book.take_outbox()) and not self.muted:
+            yield from self._send(outbox)
+
+    def _send(self, handovers: Iterable[Handover]) -> Iterator[Forward]:
+        for handover in handovers:
+            record, target = write_handover(handover), handover.target
+            if self.is_here(target):
+                self.delivered.append(record)
+                self.receive(read_handover(record))  # just as a later release will read it
+            else:
+                home = partition_of(target, self._partitions)
+                yield Forward(INPUT_TOPIC["position"], home, target, record, {"handover": True})
 
 
 def as_records(values: Iterable[bytes]) -> Iterator[Records]:

@@ -6,22 +6,22 @@ I/O, so the same entries always give the same bytes.
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 from functools import partial
 
 from ...domain.book import Book
 from ...domain.facts import Reopening, SessionClose
 from ...domain.finality import Finality
+from ...domain.handover import Handover
 from ...domain.rules.policy import Policy
 from ...schemas.batches import Batch
 from ...schemas.encoding import Records
 from ...schemas.entries import DamagedJournal, Decisions, Entry, Inputs, Refusal, Sealer
 from ..routing import Forward, forwards
-from .books import Books
+from .books import Books, Emitted
 from .reading import Reading, read_afresh, read_as_decided
 from .sealing import Journal
-
-Emitted = Records | Forward
 
 
 class OtherOutputs(DamagedJournal):
@@ -31,7 +31,7 @@ class OtherOutputs(DamagedJournal):
 class Engine:
     def __init__(self, partition: int = 0, partitions: int = 1) -> None:
         self.partition, self.partitions = partition, partitions
-        self.books = Books()
+        self.books = Books(partition, partitions)
         self.journal = Journal(partition, partitions)
         self.seen: Counter[tuple[str, str]] = Counter()
         """For metrics: facts and outputs by type, and rejections by reason."""
@@ -54,6 +54,9 @@ class Engine:
 
     def seal(self, inputs: Inputs) -> list[bytes]:
         """The journal's lines for the inputs just processed."""
+        if delivered := self._take_delivered():
+            inputs = replace(inputs, batches=[*inputs.batches, Batch("<handovers>")])
+            self._decisions.append(Decisions(delivered={0: delivered}))
         return self.journal.append(inputs, self._decisions, self._sealer.seal())
 
     def replay(self, entry: Entry) -> Iterator[Records]:
@@ -79,6 +82,7 @@ class Engine:
 
     def _run(self, inputs: Inputs, batches: Iterable[Iterator[Emitted]]) -> Iterator[Emitted]:
         self._sealer = Sealer()
+        self._take_delivered()
         for emitted in self._apply(inputs, batches):
             if isinstance(emitted, Records) and emitted.values:
                 self._sealer.add(emitted.topic, emitted.values)
@@ -89,7 +93,10 @@ class Engine:
         if inputs.policy is not None:
             self.books.adopt(inputs.policy)
         if inputs.restatement is not None:
-            yield from self.books.restate(inputs.restatement)
+            yield from self.books.install(inputs.restatement)
+            yield from self.books.resend(inputs.restatement.checkpoints)
+        if inputs.resends:
+            yield from self.books.resend(self.books.by_name)
         yield from self.books.settle()
         for batch in batches:
             yield from batch
@@ -112,6 +119,10 @@ class Engine:
                 yield from books.close(
                     underlying, content.date, partial(self._rule, decided, index)
                 )
+                if delivered := self._take_delivered():
+                    decided.delivered[index] = delivered
+            elif type(content) is Handover:
+                books.receive(content)
             elif type(content) is Refusal:
                 refusal = content
             elif type(content) is Reopening:
@@ -121,10 +132,14 @@ class Engine:
             if refusal is not None:
                 decided.refused[index] = refusal
                 self.seen["rejected", refusal.reason] += 1
-                yield books.reject(refusal, batch, index, self.partition)
+                yield books.reject(refusal, batch, index)
             if stepwise:
                 yield from books.settle()
         self.seen.update({("fact", type_): count for type_, count in Counter(taken).items()})
+
+    def _take_delivered(self) -> list[bytes]:
+        delivered, self.books.delivered = self.books.delivered, []
+        return delivered
 
     def _route(
         self, batch: Batch, index: int, underlying: str | None, content: object
@@ -139,14 +154,16 @@ class Engine:
         finality = decided.final.setdefault(index, {})[underlying] = self.due_finality(book)
         return finality
 
-    def _obey(self, batch: Batch, decided: Decisions, stepwise: bool) -> Iterator[Records]:
+    def _obey(self, batch: Batch, decided: Decisions, stepwise: bool) -> Iterator[Emitted]:
         books = self.books
         for index, underlying, content in read_as_decided(batch, decided):
             if type(content) is SessionClose:
                 final = (decided.final or {}).get(index, {})
                 yield from books.close(underlying, content.date, partial(_as_ruled, final))
+            elif type(content) is Handover:
+                books.receive(content)
             elif type(content) is Refusal:
-                yield books.reject(content, batch, index, self.partition)
+                yield books.reject(content, batch, index)
             elif type(content) is Reopening:
                 books.reopenings.append((str(underlying), content))
             else:

@@ -4,15 +4,17 @@ from collections.abc import Iterator
 from datetime import date
 
 from ...domain.facts import Fact, Refused, Reopening, SessionClose
+from ...domain.handover import Handover
 from ...domain.rules.policy import Policy
 from ...schemas.batches import Batch
 from ...schemas.entries import DamagedJournal, Decisions, Refusal
+from ...schemas.handover import read_handover
 from ...schemas.plain_trades import read_plain_trade
 from ...schemas.reading import BadRecord, last_day, read_admitted, read_record
 from ...schemas.reopening import read_reopening
 from ...schemas.topics import SESSIONS
 
-Content = Fact | SessionClose | Reopening | Refusal
+Content = Fact | SessionClose | Handover | Reopening | Refusal
 Reading = tuple[int, str | None, Content]
 
 
@@ -22,7 +24,9 @@ def read_afresh(batch: Batch, policy: Policy, today: date) -> Iterator[Reading]:
     for index, record in enumerate(batch.records):
         note = notes.get(batch.places[index]) if notes else None
         read: tuple[str | None, Content] | None = None if note else read_plain_trade(record, latest)
-        if read is None:
+        if note and "handover" in note and not batch.is_file:
+            read = _handed_over(record)
+        elif read is None:
             try:
                 read = read_reopening(record) if may_reopen else None
                 read = read or read_record(record, policy, today, note)
@@ -41,12 +45,27 @@ def read_as_decided(
         if index in refused:
             yield index, refused[index].underlying, refused[index]
         elif index not in passed_on and not (hint and record and _is_of_another(record, hint)):
-            read = read_plain_trade(record, date.max) or read_reopening(record) or _admitted(record)
+            if batch.notes and "handover" in batch.notes.get(batch.places[index], ()):
+                read = _handed_over(record)
+            else:
+                read = (
+                    read_plain_trade(record, date.max)
+                    or read_reopening(record)
+                    or _admitted(record)
+                )
             yield index, read[0], read[1]
 
 
 def _is_of_another(record: bytes, underlying: bytes) -> bool:
     return underlying not in record and b"\\" not in record and b"session_close" not in record
+
+
+def _handed_over(record: bytes | None) -> tuple[str | None, Content]:
+    try:
+        handover = read_handover(record)
+    except ValueError:
+        return None, Refusal(None, "invalid", "The record is marked as a handover, but is none.")
+    return handover.target, handover
 
 
 def _admitted(record: bytes | None) -> tuple[str | None, Content]:

@@ -15,6 +15,8 @@ class Journal(Chain):
         """This build's engine can replay every entry since the books were last rebuilt."""
         self.is_being_moved = False
         """The last entry came from another partition count, so a restore has not finished."""
+        self.owes_handovers = False
+        """The books have been rebuilt, and other partitions have yet to hear from them."""
         self.work = 0
         """Records, outputs and entries since the last snapshot: what a recovery would redo."""
 
@@ -40,6 +42,7 @@ class Journal(Chain):
         self.logs = self.logs if inputs.logs is None else dict(inputs.logs)
         self.is_being_moved = bool(entry.sources)
         starts_afresh = inputs.restatement is not None and inputs.restatement.is_whole
+        self.owes_handovers = starts_afresh or (self.owes_handovers and not inputs.resends)
         is_ours = entry.release == release.name() and not entry.sources
         self.is_own = is_ours and (self.is_own or starts_afresh)
         self.work += 1 + entry.outputs.size + sum(len(each.records) for each in inputs.batches)

@@ -13,7 +13,7 @@ import orjson
 
 from ...domain.facts import Reopening
 from ...schemas.encoding import dumps
-from ...schemas.format1.stored import name_final_announcements, settings_of_format_1
+from ...schemas.format1.stored import complete_memory, settings_of_format_1
 from ...schemas.journal import RULES_VERSION
 from ...schemas.memory import UNREADABLE, Line, MemoryReader, write_checkpoint
 from ...schemas.policy import policy_from_data, policy_to_data
@@ -47,6 +47,7 @@ def _lines(engine: Engine) -> Iterator[Line]:
             "closed": books.closed,
             "positions": journal.positions,
             "logs": journal.logs,
+            "owes_handovers": journal.owes_handovers,
             "settings": policy_to_data(books.policy),
             "seqs": [(*counter, seq) for counter, seq in books.seqs.items()],
             "reopenings": [(name, each.id, each.since) for name, each in books.reopenings],
@@ -68,7 +69,7 @@ def restore(engine: Engine, snapshot: Snapshot) -> Iterator[None]:
                 _restore_engine(engine, data, label)
             elif tag == "book":
                 if label.version == 1:
-                    name_final_announcements(reader.memory, engine.books.policy)
+                    complete_memory(data, reader.memory, engine.books.policy)
                 yield from engine.books.resume(data, reader.checkpoint())
                 reader = MemoryReader()
             else:
@@ -86,6 +87,7 @@ def _restore_engine(engine: Engine, data: dict[str, Any], label: Label) -> None:
     books, journal, settings = engine.books, engine.journal, data["settings"]
     journal.length, journal.head = data["entry"]
     journal.positions, journal.logs = data["positions"], data.get("logs", {})
+    journal.owes_handovers = data.get("owes_handovers", False)
     journal.is_own = label.release == release.name()
     books.closed = date.fromisoformat(data["closed"])
     books.adopt(

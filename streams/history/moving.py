@@ -4,12 +4,13 @@ Each new entry holds its source's records, decisions and outputs for the shares 
 partition. So the past can be verified, explained and reopened there, as it could before.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from heapq import merge
 
 from ...schemas.batches import Batch
 from ...schemas.entries import Decisions, Entry, Restatement, Sealer, Source
+from ...schemas.handover import read_handover
 from ...schemas.journal import Chain
 from ...schemas.reading import subject_of
 from ...schemas.revisions import numbering
@@ -55,7 +56,7 @@ class _Share:
                 values.append(value)
         whole = zip(entry.inputs.batches, entry.decisions or (), strict=True)
         parts = [self._of_batch(*each) for each in whole]
-        parts = [(batch, decided) for batch, decided in parts if batch.records]
+        parts = [(batch, decided) for batch, decided in parts if batch.records or decided.delivered]
         inputs = replace(
             entry.inputs,
             batches=[batch for batch, _ in parts],
@@ -73,8 +74,14 @@ class _Share:
         part, passed_on = Batch(batch.source, is_file=batch.is_file), set(decided.passed_on)
         kept = Decisions(final=None if decided.final is None else {})
         for index, (place, record) in enumerate(zip(batch.places, batch.records, strict=True)):
+            self._keep_delivered(decided.delivered.get(index, ()), kept, len(part.records))
             refusal = decided.refused.get(index)
-            underlying = refusal.underlying if refusal else subject_of(record)[0]
+            if refusal:
+                underlying = refusal.underlying
+            elif "handover" in batch.notes.get(place, ()):
+                underlying = read_handover(record).target
+            else:
+                underlying = subject_of(record)[0]
             is_for_all = underlying is None and refusal is None  # a marker for the whole market
             if index in passed_on or not (is_for_all or self.has(underlying)):
                 continue
@@ -87,7 +94,12 @@ class _Share:
                 part.notes[place] = batch.notes[place]
             part.places.append(place)
             part.records.append(record)
+        self._keep_delivered(decided.delivered.get(len(batch.records), ()), kept, len(part.records))
         return part, kept
+
+    def _keep_delivered(self, records: Iterable[bytes], kept: Decisions, index: int) -> None:
+        if ours := [each for each in records if self.has(read_handover(each).target)]:
+            kept.delivered.setdefault(index, []).extend(ours)
 
     def _of_restated(self, whole: Restatement) -> Restatement:
         return replace(

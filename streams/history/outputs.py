@@ -1,7 +1,7 @@
 """Finds each entry's stored outputs, and checks them against its seal. It needs no engine."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 
 from ...schemas.entries import DamagedJournal, Entry, digest_of, marks_of
@@ -31,16 +31,11 @@ class OutputReader:
         for topic, count in entry.outputs.order or ():
             self._to_skip[topic] += count
 
-    def take_unchecked(self, counts: Mapping[str, int]) -> Iterator[list[bytes]]:
-        """So many of each topic."""
-        for topic, count in counts.items():
-            for start in range(0, count, _AT_ONCE):
-                yield self._streams[topic].take(min(count - start, _AT_ONCE))
-
     def take(self, entry: Entry) -> list[bytes]:
         """In the order in which they were published."""
-        for _ in self.take_unchecked(self._to_skip):
-            pass
+        for topic, count in self._to_skip.items():
+            for start in range(0, count, _AT_ONCE):
+                self._streams[topic].take(min(count - start, _AT_ONCE))
         self._to_skip.clear()
         seal, values = entry.outputs, list[bytes]()
         order = self._order_of_format_1(entry) if seal.order is None else seal.order

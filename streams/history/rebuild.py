@@ -12,9 +12,11 @@ from functools import partial
 
 from ...domain.book import Book
 from ...domain.facts import Fact, Reopening, SessionClose
-from ...domain.finality import Finality, held_back
+from ...domain.finality import FinalAdjustment, Finality, held_back
+from ...domain.handover import Handover
 from ...schemas.batches import Batch
 from ...schemas.entries import DamagedJournal, Decisions, Entry, Refusal, Restatement
+from ...schemas.handover import read_handover
 from ...schemas.memory import pack_checkpoint, unpack_checkpoint
 from ..engine.books import Books
 from ..engine.reading import read_as_decided
@@ -49,7 +51,7 @@ class Rebuild:
             books.adopt(inputs.policy)
         try:
             if inputs.restatement is not None:
-                self._restate(inputs.restatement)
+                self._install(inputs.restatement)
             for batch, decided in zip(inputs.batches, decisions, strict=True):
                 self._follow_batch(batch, decided, scope)
         except DamagedJournal as damage:
@@ -78,6 +80,8 @@ class Rebuild:
             draft, checkpoints=checkpoints, corrections=corrections, revived=revived, seqs=seqs
         )
 
+    # A reopening overrides these three, to keep the window from passing its date.
+
     def admit(self, underlying: str, fact: Fact) -> None:
         self.books.take(underlying, fact, is_admitted=True)
 
@@ -88,10 +92,11 @@ class Rebuild:
         return True
 
     def _closed_in(self, scope: Scope) -> date:
+        """Before a move, each old partition had its own last market-wide marker."""
         known = (day for at, day in self._closed.items() if at[len(at) - len(scope) :] == scope)
         return max([*known, date.min if scope else self.books.closed])
 
-    def _restate(self, restatement: Restatement) -> None:
+    def _install(self, restatement: Restatement) -> None:
         books = self.books
         books.closed = max(books.closed, restatement.closed)
         self.told.revive(restatement.revived)
@@ -105,43 +110,61 @@ class Rebuild:
         def in_scope(name: str) -> bool:
             return all(partition_of(name, count) == number for number, count in scope)
 
+        def is_wanted(name: str) -> bool:
+            return self.only in (None, name) and self.books.is_here(name)
+
+        delivered = deque(sorted(decided.delivered.items()))
         for index, underlying, content in read_as_decided(batch, decided, self.only):
-            if self.only and underlying not in (None, self.only):
+            while delivered and delivered[0][0] <= index:
+                self._deliver(delivered.popleft()[1])
+            if isinstance(content, Refusal):
+                self.books.note_refusal(content, batch.records[index], is_wanted)
+            elif self.only and underlying not in (None, self.only):
                 continue
-            if isinstance(content, SessionClose):
+            elif isinstance(content, SessionClose):
                 final = None if decided.final is None else decided.final.get(index, {})
                 ruling = partial(self._rule, final)
                 _drain(self.books.close(underlying, content.date, ruling, in_scope))
+            elif isinstance(content, Handover):
+                self.books.receive(content)
             elif isinstance(content, Reopening):
                 self.books.reopenings.append((str(underlying), content))
-            elif not isinstance(content, Refusal):
+            else:
                 self._unrecorded.see_fact(str(underlying), content)
                 self.admit(str(underlying), content)
+        self._deliver([record for _, records in delivered for record in records])
+
+    def _deliver(self, records: Iterable[bytes]) -> None:
+        try:
+            handovers = list(map(read_handover, records))
+        except ValueError:
+            raise DamagedJournal("has a handover that cannot be read") from None
+        for handover in (each for each in handovers if self.only in (None, each.target)):
+            self.books.receive(handover)
 
     def _rule(self, final: dict[str, Finality] | None, name: str, book: Book) -> Finality | None:
+        """The dates that were decided then. What they make final is kept as it was published."""
         finality = self._unrecorded.decide(name, book) if final is None else final.get(name)
         if finality is None:
             return None
         self.told.forget(name, book.window.final_before)
         finality = self.limit(book, finality)
         told = [outline(each) for each in self.told.statuses[name].values()]
-        # Another calendar may date an adjustment earlier than it was published. It is not final.
-        open_ids = {
-            id_ for one in told if one.ex_date > finality.before for id_ in one.announcements
-        }
-        dates = [
-            (a.cum_date, a.ex_date, bool(open_ids & set(a.members))) for a in book.adjustments()
-        ]
-        before = held_back(
-            finality.before, [*dates, *((t.cum_date, t.ex_date, False) for t in told)]
-        )
+        before = _final_on_both_sides(finality.before, told, book)
         if any(each.ex_date <= before for each in told):
             _drain(book.settle())
             differences = list(self.told.differences(name, book, before))
             _drain(map(self.on_final_difference, differences))
-            if any(each.key.startswith(("adjustment/", "series_defined/")) for each in differences):
+            if any(each.changes_terms for each in differences):
                 _drain(book.pin(self.told.adjustments(name, before)))
         return Finality(finality.horizon, before)
+
+
+def _final_on_both_sides(before: date, told: list[FinalAdjustment], book: Book) -> date:
+    """Today's calendar may date an adjustment earlier than it was published. That is not final."""
+    open_ids = {id_ for each in told if each.ex_date > before for id_ in each.announcements}
+    today = [(a.cum_date, a.ex_date, bool(open_ids & set(a.members))) for a in book.adjustments()]
+    return held_back(before, [*today, *((each.cum_date, each.ex_date, False) for each in told)])
 
 
 def _drain(work: Iterable[object]) -> None:

@@ -1,16 +1,19 @@
 """The entries that put rebuilt books in place: after an upgrade or a move, and for a reopening."""
 
-from collections import Counter
 from dataclasses import replace
 from datetime import date, datetime
+from itertools import islice
 
 from ...domain.book import Book
 from ...domain.facts import MOVEMENTS, Fact, Reopening, Series
 from ...domain.finality import Finality
+from ...domain.rules.policy import Policy
 from ...schemas.entries import DamagedJournal, Entry, Inputs, Restatement
+from ...schemas.journal import Chain
 from ...schemas.memory import unpack_checkpoint
 from ...schemas.snapshot import Snapshot
 from .. import release
+from ..engine.books import Books
 from ..engine.engine import Engine
 from ..engine.snapshots import restore
 from .outputs import OutputReader
@@ -27,12 +30,10 @@ def take_over(stored: Stored, snapshot: Snapshot | None, now: datetime) -> Input
         for _ in restore(engine, snapshot):
             pass
         start, releases = snapshot.label.offset + 1, {snapshot.label.release}
-        counts: Counter[str] = Counter()
-        for (_, topic), seq in engine.books.seqs.items():
-            counts[topic] += seq
-        for values in reader.take_unchecked(counts):
-            rebuild.told.add(values, engine.books.by_name)
-        rebuild.told.check_seqs(engine.books.seqs)
+        # The snapshot spares the engine these entries, but their seals must vouch for the outputs.
+        chain = Chain(stored.partition, stored.partitions)
+        for entry in chain.read_all(islice(stored.journal(), snapshot.label.entry)):
+            rebuild.told.add(reader.take(entry), engine.books.by_name)
     for entry in engine.journal.read_all(stored.journal(start)):
         rebuild.follow(entry, reader.take(entry))
         releases = {entry.release, *(releases if entry.sources or _is_bare(entry) else ())}
@@ -52,15 +53,18 @@ def _is_bare(entry: Entry) -> bool:
 
 
 def reopen(
-    stored: Stored, book: Book | None, underlying: str, request: Reopening, now: datetime
+    stored: Stored, books: Books, underlying: str, request: Reopening, now: datetime
 ) -> Inputs:
-    """`book` is the one in use. It reads the whole journal, but only that share's part closely."""
+    """`books` are those in use. It reads the whole journal, but only that share's part closely."""
     draft = Restatement(cause="reopening", reopenings=[(underlying, request)])
+    book, policy = books.by_name.get(underlying), books.policy
     try:
+        if request.since > now.date():
+            raise Declined(f"{request.since} is in the future.")
         if book is None:
             raise Declined(f"The journal has no facts of {underlying}. Check its spelling.")
         engine = Engine(stored.partition, stored.partitions)
-        rebuild = _Reopened(engine, underlying, request.since, book)
+        rebuild = _Reopened(engine, underlying, request.since, policy)
         if not rebuild.is_needed(book):
             return Inputs(time=now, restatement=draft)
         reader = OutputReader(stored.outputs(), engine.journal)
@@ -78,11 +82,11 @@ class Declined(Exception):
 class _Reopened(Rebuild):
     """Its window stops at the day that it is reopened from."""
 
-    def __init__(self, engine: Engine, underlying: str, since: date, in_use: Book) -> None:
+    def __init__(self, engine: Engine, underlying: str, since: date, policy: Policy) -> None:
         self.only = underlying
         super().__init__(engine.books)
         # An announcement counts from its cum date, and people will give its ex date.
-        self._limit = Finality(since, in_use.cum_date_of(since))
+        self._limit = Finality(since, policy.earliest_cum_date(since))
         self.books.first_finality = lambda book: self.limit(book, book.due_finality())
         self._real = Finality(date.min, date.min)
         """Where the window really stood, at this point of the journal."""
@@ -104,8 +108,11 @@ class _Reopened(Rebuild):
         book = self.books.open(underlying)
         known = book.revisions_of(fact)
         if known and fact.type in MOVEMENTS:
-            if all(getattr(each, "date", date.max) < self._real.horizon for each in known):
-                book.forget_identity(fact)  # as the book had then, so it counts as it did then
+            # A higher revision corrects it, as it could not then. Otherwise the id was used again.
+            if fact.revision <= max(each.revision for each in known) and all(
+                getattr(each, "date", date.max) < self._real.horizon for each in known
+            ):
+                book.forget_identity(fact)
         elif isinstance(fact, Series) and fact not in known:
             if any(isinstance(each, Series) and each.expiry < self._real.before for each in known):
                 raise Declined(

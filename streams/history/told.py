@@ -22,6 +22,14 @@ class Difference(NamedTuple):
     """The last output under the key, which may be void."""
     today: bytes | None
 
+    @property
+    def changes_terms(self) -> bool:
+        if not self.key.startswith(("adjustment/", "series_defined/")):
+            return False
+        if self.told is None or self.today is None:
+            return True
+        return bool(changed_figures(self.told, self.today).keys() - {"doubts", "counts"})
+
     def __str__(self) -> str:
         if self.today is None:
             return f"{self.key} would not be published"
@@ -74,11 +82,6 @@ class Told:
             if self.statuses[underlying][key]["void"]:
                 del self.statuses[underlying][key]
 
-    def check_seqs(self, expected: Mapping[tuple[str | None, str], int]) -> None:
-        for stream, seq in expected.items():
-            if self.seqs[stream] != seq:
-                raise self._gap(stream)
-
     def _gap(self, stream: tuple[str | None, str]) -> AlteredOutputs:
         return AlteredOutputs(
             f"Output {self.seqs[stream] + 1} of {stream[0]} on {stream[1]} is missing, so what "
@@ -119,7 +122,11 @@ class Told:
 
         unmatched = dict(self._last[underlying])
         for changes in sorted(book.standing(), key=lambda each: each.section.order):
-            for records in encode(underlying, changes, 0) if counts(changes.section) else ():
+            for records in (
+                encode(underlying, changes, 0, book.delta_pay_date)
+                if counts(changes.section)
+                else ()
+            ):
                 for today in records.values:
                     told = unmatched.pop(key := numbering(today).key, None)
                     if told is None or changed_figures(told, today):
@@ -130,11 +137,15 @@ class Told:
 
     def correct(self, underlying: str, book: Book) -> list[bytes]:
         """The revisions that bring consumers to what should stand. It counts them as told."""
+
+        def payable(cash: Event) -> date:
+            return book.delta_pay_date(cash.get("rulebook"), date.fromisoformat(cash["pay_date"]))
+
         corrections = []
         # An adjustment's status comes after what it counts.
         for key, told, today in sorted(self.differences(underlying, book), key=_is_a_status):
             seq = self.seqs[underlying, OUTPUT_TOPIC[key.partition("/")[0]]] + 1
-            corrections.append(revision_between(told, today, seq))
+            corrections.append(revision_between(told, today, seq, payable))
             self.add(corrections[-1:])
         return corrections
 
@@ -152,13 +163,20 @@ def outline(status: Event) -> FinalAdjustment:
         announcements=tuple(status["announcements"]),
         k=status["k"] and Decimal(status["k"]),
         ran=status["status"] in ("applied", "partial"),
+        rulebook=status["rulebook"],
     )
 
 
 def _contract(defined: Event) -> Event:
     same = {name: defined[name] for name in ("isin", "name", "version", "deliverable")}
     terms: Event = {name: Decimal(defined[name]) for name in ("lot", "strike") if name in defined}
-    return {"id": defined["series"], "symbol": defined["class"], **same, **terms}
+    return {
+        "id": defined["series"],
+        "symbol": defined["class"],
+        "times": defined.get("contracts_per_old", 1),
+        **same,
+        **terms,
+    }
 
 
 def _is_by(key: Section, through: date) -> bool:

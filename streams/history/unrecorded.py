@@ -50,6 +50,9 @@ class UnrecordedFinality:
     def _holds(self, status: Event) -> bool:
         """One that was blocked only as a suspected duplicate held nothing."""
         underlying, told = status["underlying"], outline(status)
-        alerts = (Section("alert", told.ex_date, ("suspected_duplicate", id_)) for id_ in told[2])
+        alerts = (
+            Section("alert", told.ex_date, ("suspected_duplicate", id_))
+            for id_ in told.announcements
+        )
         suspected = all(self._told.stands(underlying, spell_key(underlying, a)) for a in alerts)
         return status["status"] == "blocked" and not suspected

@@ -79,3 +79,13 @@ async def first_record(cluster: Cluster, places: list[TopicPartition]) -> bytes 
             if records:
                 return bytes(records[0].value or b"")
     return None
+
+
+async def last_record(cluster: Cluster, place: TopicPartition) -> bytes:
+    """The newest that is committed, or nothing."""
+    ends, back, last = await end_offsets(cluster, [place], stable=True), 4, b""
+    while not last and back // 8 < ends[place]:
+        async for _, records in read(cluster, {place: max(ends[place] - back, 0)}, ends):
+            last = records[-1].value if records else last
+        back *= 8
+    return last

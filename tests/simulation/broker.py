@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from exdate.schemas.batches import Batch
+from exdate.schemas.journal import is_of_format_1
 from exdate.schemas.topics import INPUTS, JOURNAL, OUTPUTS, SNAPSHOTS
 from exdate.streams.commit.intake import Fetch
 from exdate.streams.history.stored import Stream
@@ -143,6 +144,10 @@ class MemoryLog:
     async def study(self, work):
         await self._did("study")
         return work(StoredInMemory(self.broker, self.partition))
+
+    async def others_know_handovers(self):
+        journals = (self.broker.values((JOURNAL, n)) for n in range(self.broker.partitions))
+        return not any(lines and is_of_format_1(lines[-1]) for lines in journals)
 
     async def input_logs(self):
         return {}

@@ -34,7 +34,7 @@ class Owner:
             await asyncio.sleep(0)
             self.is_idle = False
             at |= await self.partition.serve(self._poll(at))
-            self.has_served = True
+            self.has_served = not self.partition.engine.journal.owes_handovers
 
     def _poll(self, at):
         cluster, fetches = self.cluster, {}

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from exdate.schemas.topics import OUTPUT_TOPIC
 
-BOOKKEEPING = ("seq", "revision", "delta")
+BOOKKEEPING = ("seq", "revision", "delta", "delta_pay_date")
 
 
 class Consumer:

@@ -1,0 +1,119 @@
+"""What one book tells another. Each message replaces the last under its key, or withdraws it.
+
+The sender works them out from its standing facts, as it does its outputs, so they are corrected in
+the same way. They arrive in the order sent, so they need no revision.
+"""
+
+from datetime import date
+from typing import NamedTuple
+from zlib import crc32
+
+from .facts import Announcement, Exercise, Position, Price
+from .state.ledger import VIA as VIA
+from .state.lineage import Holding, Leg
+
+_REGISTRIES = 16
+
+
+class Expected(NamedTuple):
+    """Contracts are to come from this ex date, but have not been handed over yet."""
+
+    since: date
+
+
+class Warned(NamedTuple):
+    """The sender has doubts about the holdings that it has handed over."""
+
+    since: date
+
+
+class Heirloom(NamedTuple):
+    first_id: str
+    legs: tuple[Leg, ...]
+    since: date
+    listings: tuple[tuple[str, str], ...]
+    aliases: tuple[str, ...]
+
+    def was_restated_on(self, ex_date: date) -> bool:
+        return len(self.legs) > 1 and self.legs[-1].contract.id.endswith(f"@{ex_date}")
+
+
+class Opening(NamedTuple):
+    """A holding as the series leaves."""
+
+    first_id: str
+    since: date
+    account: str
+    holding: Holding
+
+
+class Movements(NamedTuple):
+    """An account's facts of one day, sent under the old ticker."""
+
+    name: str
+    day: date
+    account: str
+    tally: tuple[int, int, int, int] | None
+    position: Position | None
+    exercises: tuple[Exercise, ...]
+
+
+class Quote(NamedTuple):
+    name: str
+    """Empty for the share's own price."""
+    price: Price
+
+
+class Announced(NamedTuple):
+    announcement: Announcement
+    path: tuple[str, ...]
+    """The shares that it has come through."""
+
+
+class NameInUse(NamedTuple):
+    """To a registry: an ISIN, or a ticker without its case and punctuation."""
+
+    name: str
+
+
+class Namesakes(NamedTuple):
+    """From a registry: the other shares that use such a name."""
+
+    name: str
+    shares: tuple[str, ...]
+
+
+class Resending(NamedTuple):
+    """Around all that a rebuilt book has to say. What it no longer says is withdrawn."""
+
+    is_done: bool
+
+
+Content = (
+    Expected
+    | Warned
+    | Heirloom
+    | Opening
+    | Movements
+    | Quote
+    | Announced
+    | NameInUse
+    | Namesakes
+    | Resending
+)
+
+
+class Handover(NamedTuple):
+    source: str
+    target: str
+    key: tuple[str, ...]
+    content: Content | None
+
+
+def registry_for(name: str) -> str:
+    """A book that is no share. It hears who uses a name, and tells them of each other."""
+    return f"{VIA}registry-{crc32(name.encode()) % _REGISTRIES}"
+
+
+def opening_name(source: str, first_id: str) -> str:
+    return f"␂{source}␂{first_id}"

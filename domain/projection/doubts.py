@@ -1,0 +1,93 @@
+"""What could make an adjustment's figures wrong. An alert is a doubt for the days it names."""
+
+from bisect import bisect_left, insort
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+from hashlib import sha256
+from itertools import chain
+
+from ..outputs import Alert, Doubt
+from ..publications import Section
+from ..state.refusals import Glimpse, Group, Trait
+
+MOST_DOUBTS = 20
+Key = tuple[str, ...]
+
+
+class Doubts:
+    def __init__(self, kept: Iterable[Doubt]) -> None:
+        self._by_key: dict[Key, Doubt] = {}
+        self._in_order: list[tuple[Doubt, Key]] = []
+        for doubt in kept:
+            self.keep(doubt)
+
+    def keep(self, doubt: Doubt) -> None:
+        """One whose alert is final."""
+        self.note(("kept", *doubt.cause, str(doubt.since)), doubt)
+
+    def note(self, key: Key, doubt: Doubt | None) -> list[Doubt]:
+        """Returns the one that has gone and the one that has come, if they differ."""
+        before = self._by_key.pop(key, None)
+        if before is not None:
+            del self._in_order[bisect_left(self._in_order, (before, key))]
+        if doubt is not None:
+            self._by_key[key] = doubt
+            insort(self._in_order, (doubt, key))
+        return [] if doubt == before else list(filter(None, [before, doubt]))
+
+    def on(self, cum_date: date) -> Iterator[Doubt]:
+        return (each for each, _ in self._in_order if each.since <= cum_date <= each.until)
+
+    def any_after(self, day: date, is_dismissed: Callable[[str], bool]) -> bool:
+        lasting = (each for each, _ in self._in_order if each.until >= day)
+        return any(not is_dismissed(code_of(each)) for each in lasting)
+
+
+def key_of(section: Section, item: str) -> Key:
+    return str(section.ex_date or ""), *section.key(item).about
+
+
+def of_alert(key: Key, alert: Alert) -> Doubt | None:
+    if alert.since > alert.until:
+        return None
+    cause = (alert.reason, alert.cause) if alert.cause else (*key[1:], key[0])
+    return Doubt(cause, alert.since, alert.until, alert.message)
+
+
+def of_refusals(group: Group, refused: dict[Trait, Glimpse]) -> Doubt | None:
+    if not refused:
+        return None
+    last, has_more = next(reversed(refused.values())), len(refused) > 1
+    type_, reason, day = group
+    dated = f", dated {day}," if day else ""
+    what = f"{last} and others{dated} were" if has_more else f"{last}{dated} was"
+    remedy = "Reopen the share, and send" if reason == "too_late" else "Correct and send"
+    sentence = (
+        f"The record of {what} rejected as {reason}, and nothing has taken its place. "
+        f"{remedy} it again."
+    )
+    since, until = day or date.min, day if day and type_ == "price" else date.max
+    if day and type_ == "announcement":  # it bears on the adjustment of its own ex date
+        since = date.fromordinal(day.toordinal() - 5)
+    return Doubt(("rejected", type_, reason, str(day), *last.trait), since, until, sentence)
+
+
+def is_about_terms(doubt: Doubt) -> bool:
+    announced = doubt.cause[0] in ("k_mismatch", "suspected_duplicate")
+    return announced or doubt.cause[:2] in (("rejected", "announcement"), ("rejected", "price"))
+
+
+def code_of(doubt: Doubt) -> str:
+    return sha256("\n".join(doubt.cause).encode()).hexdigest()[:8]
+
+
+def sentences(
+    own: Iterable[Doubt], others: Iterable[Doubt], is_dismissed: Callable[[str], bool]
+) -> tuple[str, ...]:
+    told: dict[str, str] = {}
+    for doubt in chain(own, others):
+        if (code := code_of(doubt)) not in told and not is_dismissed(code):
+            if len(told) == MOST_DOUBTS:
+                return (*told.values(), "and more.")
+            told[code] = f"{doubt.sentence} [doubt {code}]"
+    return tuple(told.values())

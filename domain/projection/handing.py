@@ -1,0 +1,140 @@
+"""What a book has to tell others: the contracts that have left it, and the names that it uses."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import astuple
+from datetime import date
+from typing import Any, cast
+
+from ..facts import is_isin
+from ..handover import (
+    VIA,
+    Announced,
+    Content,
+    Expected,
+    Handover,
+    Heirloom,
+    Movements,
+    NameInUse,
+    Namesakes,
+    Opening,
+    Quote,
+    Warned,
+    registry_for,
+)
+from ..publications import Changes, Section
+from ..rules.adjustment import Departure
+from ..state.ledger import Sheet
+from ..state.lineage import Lineage, Rank
+from ..state.memory import Memory
+from .catalogue import Catalogue
+from .holdings import Holdings
+from .subjects import SheetOf
+from .timeline import Timeline
+from .tracing import Origin
+
+Messages = dict[Section, Mapping[str, Any]]
+
+
+def _to(target: str, *about: str) -> Section:
+    return Section("handover", None, (target, *about))
+
+
+def as_handovers(source: str, changed: Changes) -> Iterator[Handover]:
+    for item, _, now, _ in changed.changes:
+        target, *key = changed.section.key(item).about
+        yield Handover(source, target, tuple(key), cast(Content | None, now))
+
+
+def of_lineage(lineage: Lineage, origin: Origin) -> Messages:
+    if (gone := lineage.departure) is None:
+        ids = {each.name for each in lineage.claims if each.rank <= Rank.ALIAS}
+        return {
+            _to(registry_for(id_), "name", id_, lineage.id): {"": NameInUse(id_)}
+            for id_ in filter(is_isin, ids)
+        }
+    listings = tuple((version, series.id) for version, series in origin.listings if version)
+    listings += origin.start.listings if isinstance(origin.start, Heirloom) else ()
+    aliases = tuple(each.name for each in lineage.claims if each.rank is Rank.ALIAS)
+    heirloom = Heirloom(lineage.id, lineage.legs, gone.ex_date, listings, aliases)
+    return {_to(gone.into, "series", lineage.id): {"": heirloom}}
+
+
+def of_holdings(lineage: Lineage, holdings: Holdings) -> Messages:
+    if (gone := lineage.departure) is None:
+        return {}
+    holdings.advance_through(date.max, then_multiply=True)
+    openings = {
+        account: Opening(lineage.id, gone.ex_date, account, holding)
+        for account, holding in holdings.gross.items()
+        if any(holding)
+    }
+    return {_to(gone.into, "holdings", lineage.id): openings}
+
+
+def heir_of_sheet(
+    underlying: str, at: SheetOf, timeline: Timeline, catalogue: Catalogue
+) -> Departure | None:
+    """Where facts under the old ticker belong, if not here."""
+    name, day = at.name, at.day
+    plain, *path = name.split(VIA)
+    if not timeline.departures or underlying in path:
+        return None
+    if not plain:  # the share's price
+        renames = (each for each in timeline.departures if each.is_rename)
+        return max((e for e in renames if e.cum_date <= day and e.is_recent(day)), default=None)
+    if named := catalogue.ever_named(name):
+        gone = [
+            each.departure for each in named if each.departure and each.departure.ex_date <= day
+        ]
+        return max(gone) if len(gone) == len(named) else None
+    earlier = (each for each in timeline.departures if each.ex_date <= day)
+    first_id = plain.rpartition("@")[0]
+    is_ours = first_id in catalogue.lineages
+    return max((each for each in earlier if is_ours or each.is_recent(day)), default=None)
+
+
+def of_sheet(at: SheetOf, sheet: Sheet, target: str) -> Messages:
+    name, day = at.name, at.day
+    told: dict[str, Content] = {"": Quote(name, sheet.price)} if sheet.price else {}
+    for account in sheet.accounts:
+        tally, exercises = sheet.tallies.get(account), sheet.exercises.get(account, {})
+        told[account] = Movements(
+            name,
+            day,
+            account,
+            None if tally is None else astuple(tally),
+            sheet.positions.get(account),
+            tuple(exercises[key] for key in sorted(exercises)),
+        )
+    return {_to(target, "sheet", name, str(day)): told}
+
+
+def of_share(underlying: str, memory: Memory, timeline: Timeline, is_doubtful: bool) -> Messages:
+    messages: Messages = {}
+    if len(memory.register):
+        plain = ticker_name(underlying)
+        messages[_to(registry_for(plain), "ticker")] = {"": NameInUse(plain)}
+    for (announcement, path), gone in timeline.passed_on:
+        passed = Announced(announcement, (*path, underlying))
+        messages[_to(gone.into, "announcement", announcement.id)] = {"": passed}
+    awaited = min((each.since for each in memory.inheritance.of(Expected).values()), default=None)
+    for each in reversed(timeline.adjustments):
+        if (leaving := each.departure) and each.in_effect and leaving.into != underlying:
+            if not each.runs or (awaited and awaited < each.ex_date):
+                messages[_to(leaving.into, "expected")] = {"": Expected(each.ex_date)}
+    for gone in reversed(timeline.departures) if is_doubtful else ():
+        messages[_to(gone.into, "warned")] = {"": Warned(gone.ex_date)}
+    return messages
+
+
+def of_name(name: str, users: set[str]) -> Messages:
+    """For a registry."""
+    return {
+        _to(user, "namesakes", name): {"": Namesakes(name, tuple(sorted(users - {user})[:10]))}
+        for user in (users if len(users) > 1 else ())
+    }
+
+
+def ticker_name(underlying: str) -> str:
+    """It can be no ISIN."""
+    return "$" + "".join(char for char in underlying.casefold() if char.isalnum())

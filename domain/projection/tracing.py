@@ -1,0 +1,156 @@
+"""Takes one series through the timeline."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from ..facts import Series
+from ..handover import Heirloom, opening_name
+from ..rules.adjustment import Adjustment, Departure
+from ..rules.calendar import ONE_DAY
+from ..rules.contract import Contract
+from ..rules.money import converted
+from ..rules.step import Before, Step, take_step
+from ..state.lineage import Claim, Leg, Lineage, OtherNames, Past, Rank, claims_of
+from ..state.memory import Memory
+from .timeline import Timeline
+
+
+class Origin(NamedTuple):
+    """What a lineage starts from, once it is known which facts are about the same series."""
+
+    start: Series | Heirloom
+    source: str | None = None
+    listings: tuple[tuple[str | None, Series], ...] = ()
+    """The exchange's own, each with the id of the version that it lists, if that is known."""
+    assumed_listed: date | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Tracer:
+    underlying: str
+    memory: Memory
+    timeline: Timeline
+
+    def trace(self, id_: str, origin: Origin) -> Lineage:
+        past, names = self.memory.pasts.get(id_) or Past(), self._other_names(origin)
+        heirloom = origin.start if isinstance(origin.start, Heirloom) else None
+        legs = list(past.legs or self._first_legs(origin))
+        steps, unlisted = list[Step](), []
+        held, carried = past.held or self.is_late(id_, origin), past.carried_through
+        departure = past.departure or (
+            None if heirloom else self._earlier_rename(legs[-1].contract)
+        )
+        for adjustment in self.timeline:
+            old = legs[-1].contract
+            if departure or not adjustment.is_for(old, legs[0].contract.id):
+                continue
+            if heirloom and not _reaches(adjustment.ex_date, heirloom):
+                continue
+            if (old.listed or date.min) > adjustment.cum_date:
+                unlisted += [(adjustment.ex_date, adjustment.cum_date)] * adjustment.restates_now
+                step = None
+            else:
+                known = _names_on(adjustment.cum_date, claims_of(id_, legs, names))
+                price = self._price(known, old, adjustment.cum_date) if adjustment.runs else None
+                before = Before(id_, legs[0].contract.id, old, known, price, held, carried)
+                step = take_step(before, adjustment)
+            if step is not None:
+                steps.append(step)
+                held = held or step.is_held
+                carried = step.cum_date if adjustment.runs else carried
+                if step.after is not None:
+                    legs[-1] = legs[-1]._replace(last_day=step.cum_date)
+                    times = step.outcome.times
+                    legs.append(Leg(step.after, step.cum_date + ONE_DAY, old.expiry, times))
+            if not held and self._leaves(old, adjustment, step):
+                departure = adjustment.departure
+        claims = _while_here(claims_of(id_, legs, names), heirloom, origin.source, departure)
+        return Lineage(
+            id=id_,
+            legs=tuple(legs),
+            steps=tuple(steps),
+            claims=tuple(claims),
+            unlisted=tuple(unlisted),
+            source=origin.source,
+            since=heirloom.since if heirloom else date.min,
+            departure=departure,
+        )
+
+    def is_late(self, id_: str, origin: Origin) -> bool:
+        """It has come from another share after an adjustment that it needed became final."""
+        heirloom = origin.start
+        if not isinstance(heirloom, Heirloom) or id_ in self.memory.pasts:
+            return False
+        expiry = heirloom.legs[0].contract.expiry
+        return any(
+            _reaches(day, heirloom) and day <= expiry for day in self.memory.history.ex_dates
+        )
+
+    def _first_legs(self, origin: Origin) -> Sequence[Leg]:
+        if isinstance(origin.start, Heirloom):
+            *earlier, last = origin.start.legs
+            delivering_ours = replace(last.contract, deliverable=self.underlying)
+            return [*earlier, last._replace(contract=delivering_ours)]
+        listed = Contract.as_listed(origin.start, self.underlying)
+        listed = replace(listed, listed=origin.assumed_listed) if origin.assumed_listed else listed
+        return [Leg(listed, date.min, listed.expiry)]
+
+    def _other_names(self, origin: Origin) -> OtherNames:
+        names = self.timeline.names
+        listings = [(leg, series.id) for leg, series in origin.listings if leg]
+        if not isinstance(heirloom := origin.start, Heirloom):
+            return OtherNames(names.aliases, names.former_ex_dates, listings)
+        first = heirloom.legs[0].contract.id
+        aliases = names.aliases | {first: [*names.aliases.get(first, ()), *heirloom.aliases]}
+        return OtherNames(aliases, names.former_ex_dates, [*heirloom.listings, *listings])
+
+    def _earlier_rename(self, contract: Contract) -> Departure | None:
+        """A series that is defined under the old ticker follows a rename that is final."""
+        for gone in self.memory.history.departures:
+            if gone.is_rename and gone.is_recent(contract.listed or gone.ex_date):
+                return gone if contract.expiry > gone.cum_date else None
+        return None
+
+    def _leaves(self, old: Contract, adjustment: Adjustment, step: Step | None) -> bool:
+        gone = adjustment.departure
+        if not (gone and adjustment.runs and gone.into != self.underlying):
+            return False
+        if gone.is_rename:
+            return old.expiry > gone.cum_date and gone.is_recent(old.listed or gone.ex_date)
+        return step is not None and step.after is not None
+
+    def _price(self, names: Sequence[str], contract: Contract, day: date) -> Decimal | None:
+        """Under any of its names: the higher revision counts, and then the first name."""
+        ledger = self.memory.ledger
+        sheets = (ledger.get(spelled, day) for name in names for spelled in ledger.spellings(name))
+        prices = (sheet.price for sheet in sheets if sheet and sheet.price)
+        best = max(prices, key=lambda price: price.revision, default=None)
+        if best is None or best.cancelled:
+            return None
+        return converted(best.price, best.currency, contract.currency)
+
+
+def _reaches(ex_date: date, heirloom: Heirloom) -> bool:
+    """Terms that were set for an ex date already allow for the new share's action on that day."""
+    return ex_date >= heirloom.since and not heirloom.was_restated_on(ex_date)
+
+
+def _names_on(day: date, claims: Sequence[Claim]) -> tuple[str, ...]:
+    valid = (claim for claim in claims if claim.first_day <= day <= claim.last_day)
+    return tuple(dict.fromkeys(claim.name for claim in sorted(valid, key=lambda each: each.rank)))
+
+
+def _while_here(
+    claims: list[Claim], heirloom: Heirloom | None, source: str | None, gone: Departure | None
+) -> list[Claim]:
+    if heirloom and source:
+        eve = heirloom.since - ONE_DAY
+        claims = [each._replace(first_day=max(each.first_day, heirloom.since)) for each in claims]
+        claims.append(Claim(Rank.ID, opening_name(source, heirloom.first_id), eve, eve))
+    if gone:
+        eve = gone.ex_date - ONE_DAY
+        claims = [each._replace(last_day=min(each.last_day, eve)) for each in claims]
+    return claims
