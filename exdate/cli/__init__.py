@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..streams.collector import spare_the_survivors
-from . import audit, backup, console, journal, kafka, local, notice, preview, reports
+from . import audit, backup, console, journal, kafka, local, notice, preview, reconcile, reports
 
 app = typer.Typer(
     name="exdate",
@@ -26,7 +26,7 @@ _PANELS = {
         console.console,
         preview.preview,
         reports.report,
-        reports.reconcile,
+        reconcile.reconcile,
         reports.fix,
         reports.schema,
     ),

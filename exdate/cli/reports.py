@@ -1,17 +1,16 @@
 """Commands that give the outputs in other forms."""
 
 from datetime import date
-from decimal import Decimal
 from enum import StrEnum, auto
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import Connection, Format, FormatOption, Kept, Tables, grouped
+from .options import Connection, Format, FormatOption, Kept, grouped
 
 if TYPE_CHECKING:
-    from ..reports.selection import Selection
+    from ..reports.standing import Standing
 
 Account = Annotated[str | None, typer.Option(help="Only this account.")]
 Day = Annotated[
@@ -54,6 +53,7 @@ def report(
     from ..errors import UsageError
     from ..reports.content import as_text, build_report
     from ..reports.formats import FORMATS
+    from ..reports.selection import Selection
     from ..terminal import screen
 
     write = FORMATS.get(out.suffix.lower().removeprefix(".")) if out else None
@@ -61,7 +61,7 @@ def report(
         raise UsageError(
             f"--out must be a .csv, .xlsx or .html file in a folder that exists, not {out}."
         )
-    made = build_report(name, _select(directory, connection, account, day))
+    made = build_report(name, Selection.of(read_standing(directory, connection), account, day))
     for warning in made.warnings:
         screen.warn(warning)
     if out and write:
@@ -77,59 +77,8 @@ def report(
         )
 
 
-def _tolerance(text: str) -> Decimal:
-    from ..schemas.fields import read_decimal
-
-    if (tolerance := read_decimal(text)) < 0:
-        raise ValueError(text)
-    return tolerance
-
-
-@grouped
-def reconcile(
-    file: Annotated[
-        Path,
-        typer.Argument(allow_dash=True, help="Their table: account, series and amount will do."),
-    ],
-    connection: Connection,
-    tables: Tables,
-    directory: Kept = None,
-    tolerance: Annotated[
-        Decimal | None,
-        typer.Option(
-            parser=_tolerance, metavar="AMOUNT", help="For amounts and prices. 0 by default."
-        ),
-    ] = None,
-    account: Account = None,
-    day: Day = None,
-    format: FormatOption = Format.AUTO,
-) -> None:
-    """Lists the breaks between our outputs and someone else's table. Exits 1 if there are any.
-
-    Example: exdate reconcile mc10.xlsx books --tolerance 0.01
-    """
-    from ..reports.reconcile import reconcile
-    from ..reports.their_table import read_theirs
-    from ..terminal import screen
-
-    fields, rows = read_theirs(file, tables.dialect())
-    selection = _select(directory, connection, account, day)
-    for warning in selection.warnings():
-        screen.warn(warning)
-    breaks = [
-        each._asdict() for each in reconcile(selection, fields, rows, tolerance or Decimal(0))
-    ]
-    screen.show_rows(breaks, format.is_table)
-    screen.say(f"Their rows: {len(rows):,}. Breaks: {len(breaks):,}.", "red" if breaks else "green")
-    if breaks:
-        raise typer.Exit(1)
-
-
-def _select(
-    directory: Path | None, connection: Connection, account: str | None, day: date | None
-) -> "Selection":
+def read_standing(directory: Path | None, connection: Connection) -> "Standing":
     from ..archive import open_archive
-    from ..reports.selection import Selection
     from ..reports.standing import Standing
     from ..terminal.screen import progress
 
@@ -138,7 +87,7 @@ def _select(
         for values in archive.outputs():
             standing.apply(values)
             advance(len(values))
-    return Selection.of(standing, account, day)
+    return standing
 
 
 @grouped
