@@ -164,6 +164,9 @@ class Tables:
     constant: Annotated[
         list[str] | None, _table_option("A field that the table lacks.", "FIELD=VALUE", "--set")
     ] = None
+    ignore: Annotated[
+        list[str] | None, _table_option("A column that does not matter.", "HEADING")
+    ] = None
     date_order: Annotated[
         DateOrder | None, _table_option("For 03/05/2022.", "dmy|mdy|ymd", case_sensitive=False)
     ] = None
@@ -192,7 +195,15 @@ class Tables:
         }
         mark = marks[self.decimal_mark]
         return Dialect(
-            type_, columns, constants, self.date_order, mark, self.encoding, self.sheet, warn
+            type_,
+            columns,
+            constants,
+            self.date_order,
+            mark,
+            self.encoding,
+            self.sheet,
+            warn,
+            ignored=self.ignore or (),
         )
 
 

@@ -46,14 +46,13 @@ def reconcile(
     from ..reports.their_table import read_theirs
     from ..terminal import screen
 
-    fields, rows = read_theirs(file, tables.dialect())
-    selection = Selection.of(read_standing(directory, connection), account, day)
+    theirs = read_theirs(file, tables.dialect())
+    standing = read_standing(directory, connection)
+    selection = Selection.of(standing, account, day)
     for warning in selection.warnings():
         screen.warn(warning)
-    breaks = [
-        each._asdict() for each in reconcile(selection, fields, rows, tolerance or Decimal(0))
-    ]
-    screen.show_rows(breaks, format.is_table)
-    screen.say(f"Their rows: {len(rows):,}. Breaks: {len(breaks):,}.", "red" if breaks else "green")
-    if breaks:
+    outcome = reconcile(theirs, selection, standing, tolerance or Decimal(0))
+    screen.show_rows([each._asdict() for each in outcome.breaks], format.is_table)
+    screen.say(outcome.summary(), "red" if outcome.breaks else "green")
+    if outcome.breaks:
         raise typer.Exit(1)

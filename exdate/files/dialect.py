@@ -1,6 +1,6 @@
 """What a user can say about their files, where the files do not say it themselves."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 
@@ -18,3 +18,5 @@ class Dialect:
     encoding: str | None = None
     sheet: str | None = None
     warn: Callable[[str], None] = lambda message: None
+    ignored: Collection[str] = ()
+    """Headings of columns that the user says do not matter."""

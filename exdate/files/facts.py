@@ -8,7 +8,8 @@ from ..schemas.batches import Batch
 from .dialect import Dialect
 from .json_records import Record, first_text, json_records
 from .source import Source
-from .tables.events import FACT_COLUMNS, table_records
+from .tables.events import table_records
+from .tables.fields import FACT_COLUMNS
 from .tables.grids import is_workbook
 from .tables.table import read_tables
 

@@ -11,7 +11,9 @@ _HALF_A_CENT = Fraction(1, 200)
 
 def likely_cause(field: str, ours: Event, theirs: Event) -> str | None:
     mine, other = ours.get(field), theirs[field]
-    if not isinstance(mine, Decimal | int):
+    if mine is None:
+        return "we have no such figure for this series"
+    if not isinstance(mine, Decimal | int) or field == "version":
         return None
     if mine and other == -mine:
         return "the opposite sign"
@@ -30,7 +32,7 @@ def likely_cause(field: str, ours: Event, theirs: Event) -> str | None:
 
 
 def _another_k(ours: Event, theirs: Event) -> str | None:
-    if theirs.get("k", ours.get("k")) != ours.get("k"):
+    if ours.get("k") and theirs.get("k", ours["k"]) != ours["k"]:
         return f"another K: {theirs['k']:f}"
     for field in ("strike", "price"):
         if ours.get(f"old_{field}") and theirs.get(field, ours[field]) != ours[field]:
@@ -43,6 +45,8 @@ def _another_k(ours: Event, theirs: Event) -> str | None:
 
 def _cash_cause(field: str, ours: Event, other: Fraction) -> str:
     per_contract, k = Fraction(ours["per_contract"]), Fraction(ours["k"])
+    if field == "amount" and ours["short"] == ours["long"]:
+        return "another number of contracts"
     their_each = other / (ours["short"] - ours["long"]) if field == "amount" else other
     if abs(their_each - per_contract) <= _HALF_A_CENT:
         return "rounded per position, not per contract"

@@ -1,30 +1,30 @@
-"""The breaks between our outputs and someone else's table, on the columns that it has."""
+"""The breaks between our outputs and someone else's table, and what was compared to find them."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+import shlex
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+from ..domain.rules.money import converted
 from ..errors import UsageError
 from ..files.tables.columns import Kind
 from .causes import likely_cause
-from .content import COUNTS, DATES, DECIMALS, Value, as_value, cash_by
+from .content import COUNTS, Value
+from .matching import Pair, pair_up, series_of
+from .our_table import OurRow, our_rows
 from .selection import Selection
-from .standing import Event
+from .standing import Event, Standing
+from .their_table import THEIR_COLUMNS, TheirRow, Theirs
 
-THEIR_COLUMNS = {
-    **dict.fromkeys(
-        ("underlying", "account", "series", "old_series", "class", "old_class", "type"), Kind.TEXT
-    ),
-    "currency": Kind.WORD,
-    **dict.fromkeys(COUNTS, Kind.INTEGER),
-    **dict.fromkeys(DATES, Kind.DATE),
-    **dict.fromkeys(DECIMALS[:9], Kind.DECIMAL),
-}
-_NARROWING = ("underlying", "ex_date", "type")
-_NOT_COMPARED = ("account", "series", "old_series", *_NARROWING)
-_WITH_TOLERANCE = ("amount", "per_contract", "strike", "price", "old_strike", "old_price")
-_ZERO_IF_ABSENT = ("amount", "per_contract", *COUNTS)
+_NOT_COMPARED = ("account", "series", "old_series", "underlying", "ex_date", "type")
+_ZERO_IF_EMPTY = ("amount", *COUNTS, "per_contract")
+_FIGURES = [
+    field
+    for field, kind in THEIR_COLUMNS.items()
+    if kind in (Kind.INTEGER, Kind.DECIMAL, Kind.MONEY)
+]
 
 
 class Break(NamedTuple):
@@ -39,115 +39,121 @@ class Break(NamedTuple):
     line: int | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    rows: int
+    matched: int
+    compared: dict[str, int]
+    """For each field of theirs, the rows in which both sides have it."""
+    breaks: list[Break]
+
+    def summary(self) -> str:
+        compared = ", ".join(
+            field if rows == self.matched else f"{field} (in {rows:,})"
+            for field, rows in self.compared.items()
+            if rows
+        )
+        idle = ", ".join(field for field, rows in self.compared.items() if not rows)
+        return (
+            f"Their rows: {self.rows:,}. Matched: {self.matched:,}. "
+            f"Compared: {compared or 'nothing'}. "
+            + (f"Empty on one side: {idle}. " if compared and idle else "")
+            + f"Breaks: {len(self.breaks):,}."
+        )
+
+
 def reconcile(
-    selection: Selection, fields: set[str], rows: Iterable[tuple[int, Event]], tolerance: Decimal
-) -> Iterator[Break]:
-    compared = [field for field in THEIR_COLUMNS if field in fields and field not in _NOT_COMPARED]
-    shown = next((field for field in ("amount", "long", "lot") if field in compared), None)
-    ours = [
-        {f: as_value(f, v) for f, v in each.items() if f in THEIR_COLUMNS}
-        for each in _ours(selection, fields, compared)
-    ]
-    index = _Index(ours, selection)
-    matched: dict[int, Event] = {}
-    for line, theirs in rows:
-        if selection.account not in (None, theirs.get("account", selection.account)):
-            continue
-        who = theirs.get("account"), _series(theirs)
-        candidates = index.candidates(theirs)
-        if (
-            mine := next((each for each in candidates if id(each) not in matched), None)
-        ) is not None:
-            matched[id(mine)] = mine
-            for field in compared:
-                if _differs(field, mine, theirs, tolerance):
-                    cause = likely_cause(field, mine, theirs) if field in theirs else None
-                    yield Break(
-                        "differs", *who, field, mine.get(field), theirs.get(field), cause, line
-                    )
-        elif shown is None or theirs.get(shown) or theirs.get("short") or candidates:
-            kind = "repeated" if candidates else "missing_in_ours"
-            yield Break(kind, *who, shown, None, theirs.get(shown or ""), None, line)
-
-    # A table of cash leaves out what is due none, and one of positions may leave out deliveries.
-    has_deliveries = any(each.get("type") == "delivery_carried" for each in matched.values())
-    for mine in ours:
-        expected = (
-            mine.get("amount")
-            if shown == "amount"
-            else has_deliveries or mine.get("type") != "delivery_carried"
-        )
-        if id(mine) not in matched and expected:
-            yield Break(
-                "missing_in_theirs",
-                mine.get("account"),
-                mine.get("series"),
-                shown,
-                mine.get(shown or ""),
-                None,
-            )
-
-
-def _ours(selection: Selection, fields: set[str], compared: list[str]) -> Iterable[Event]:
-    if not compared:
+    theirs: Theirs, selection: Selection, standing: Standing, tolerance: Decimal
+) -> Outcome:
+    """Raises `UsageError` rather than find no breaks in figures that it has not compared."""
+    fields = [f for f in THEIR_COLUMNS if f in theirs.headings and f not in _NOT_COMPARED]
+    if not fields:
         raise UsageError("The table has nothing to compare, such as amount, long, lot or strike.")
-    if fields & {"series", "old_series"}:
-        if "account" not in fields:
-            ks = {
-                (each["underlying"], each["ex_date"]): each["k"]
-                for each in selection.each("adjustment")
-            }
-            return (
-                each | {"k": ks.get((each["underlying"], each["ex_date"]))}
-                for each in selection.each("series_defined")
+    ours = our_rows(selection, standing.of_type("series_defined"), theirs.headings)
+    only = selection.account
+    rows = [row for row in theirs.rows if only in (None, row.values.get("account", only))]
+    comparison = _Comparison(fields, tolerance)
+    pairs = pair_up(rows, ours, lambda mine, row: not any(comparison.differences(mine, row)))
+    matched = [(mine, row) for row, mine, _ in pairs if mine]
+    compared = Counter(f for mine, row in matched for f in fields if _both_have(f, mine, row))
+    for field in fields:
+        is_given = field in _FIGURES and any(row.values.get(field) for _, row in matched)
+        if is_given and all(each.values.get(field) is None for each in ours):
+            heading = theirs.headings[field]
+            raise UsageError(
+                f"We have no {field} for these rows, so {heading!r} cannot be compared. Say what "
+                f"it is with --column HEADING=FIELD, or give --ignore {shlex.quote(heading)}."
             )
-        deliveries = () if "amount" in fields else selection.deliveries()
-        return [*selection.holdings(), *deliveries]
-    if not {"account", "amount"} <= fields:
-        raise UsageError("The table needs a series column, or else account and amount.")
-    grouping = [field for field in ("underlying", *DATES) if field in fields]
-    return cash_by(selection.each("cash_differential"), "account", "currency", *grouping)
+    breaks = [each for pair in pairs for each in comparison.breaks(pair)]
+    breaks += comparison.missing_in_theirs(ours, {mine for mine, _ in matched})
+    figures = [field for field in fields if field in _FIGURES] or fields
+    if not breaks and not any(compared[field] for field in figures):
+        raise UsageError(f"Nothing was compared: {_why_not(rows, len(matched), figures)}.")
+    return Outcome(len(rows), len(matched), {field: compared[field] for field in fields}, breaks)
 
 
-class _Index:
-    """Others may name a series by its new id, its ISIN, its name or its old id, in that order."""
-
-    def __init__(self, ours: list[Event], selection: Selection) -> None:
-        defined = {
-            (each["underlying"], each["series"]): each for each in selection.each("series_defined")
-        }
-        self._by_name: defaultdict[tuple[object, object], list[Event]] = defaultdict(list)
-        for each in ours:
-            series = defined.get((each.get("underlying"), each.get("series")), {})
-            if each.get("type") != "delivery_carried":
-                for name in {
-                    each.get("series"),
-                    *filter(None, (series.get("isin"), series.get("name"))),
-                }:
-                    self._by_name[each.get("account"), name].append(each)
-        for each in ours:
-            if "old_series" in each:
-                self._by_name[each.get("account"), each["old_series"]].append(each)
-
-    def candidates(self, theirs: Event) -> list[Event]:
-        found = self._by_name.get((theirs.get("account"), _series(theirs)), [])
-        for field in ("underlying", "ex_date"):
-            found = [each for each in found if theirs.get(field) in (None, each.get(field))]
-        telling = ["type", "class", "currency", "pay_date", "report_date"]
-        telling += [] if "series" in theirs else ["old_series"]
-        return sorted(
-            found, key=lambda each: [theirs.get(field) != each.get(field) for field in telling]
-        )
+def _both_have(field: str, ours: OurRow, theirs: TheirRow) -> bool:
+    # An empty `short` beside a `long` is a figure: 0.
+    given = COUNTS if field in COUNTS else (field,)
+    return ours.values.get(field) is not None and not theirs.values.keys().isdisjoint(given)
 
 
-def _series(row: Event) -> str | None:
-    name: str | None = row.get("series") or row.get("old_series")
-    return name
+def _why_not(rows: list[TheirRow], matched: int, fields: list[str]) -> str:
+    if not rows:
+        return "the table has no rows, or none of that --account"
+    if not matched:
+        return "none of their rows is one of ours. Check the directory, --date and --account"
+    return f"no row has {' or '.join(fields)} on both sides"
 
 
-def _differs(field: str, ours: Event, theirs: Event, tolerance: Decimal) -> bool:
-    if field in _ZERO_IF_ABSENT:
-        mine, other = ours.get(field) or 0, theirs.get(field) or 0
-    elif (mine := ours.get(field)) is None or (other := theirs.get(field)) is None:
-        return False
-    return bool(abs(mine - other) > tolerance if field in _WITH_TOLERANCE else mine != other)
+@dataclass(frozen=True, slots=True)
+class _Comparison:
+    fields: list[str]
+    tolerance: Decimal
+
+    @property
+    def _shown(self) -> str | None:
+        """The figure by which a missing row is listed."""
+        return next((field for field in ("amount", "long", "lot") if field in self.fields), None)
+
+    def breaks(self, pair: Pair) -> Iterator[Break]:
+        row, mine, is_known = pair
+        who, shown = (row.values.get("account"), series_of(row)), self._shown
+        if mine:
+            for field, values in self.differences(mine, row):
+                cause = likely_cause(field, mine.values, values) if field in values else None
+                both = mine.values.get(field), values.get(field)
+                yield Break("differs", *who, field, *both, cause, row.line)
+        elif (
+            is_known or shown not in _ZERO_IF_EMPTY or any(map(row.values.get, ("amount", *COUNTS)))
+        ):
+            kind = "repeated" if is_known else "missing_in_ours"
+            yield Break(kind, *who, shown, None, row.values.get(shown or ""), None, row.line)
+
+    def differences(self, ours: OurRow, theirs: TheirRow) -> Iterator[tuple[str, Event]]:
+        """Each field that differs, with their row in our currency."""
+        values = dict(theirs.values)
+        for field, currency in theirs.currencies.items():
+            amount = converted(values[field], currency, ours.values.get("currency", currency))
+            if amount is None:
+                yield "currency", {"currency": currency}
+                return
+            values[field] = amount
+        yield from ((f, values) for f in self.fields if self._differs(f, ours.values, values))
+
+    def _differs(self, field: str, ours: Event, theirs: Event) -> bool:
+        mine, other = ours.get(field), theirs.get(field, 0 if field in _ZERO_IF_EMPTY else None)
+        if mine is None or other is None:
+            return field in _FIGURES and bool(other)
+        is_money = THEIR_COLUMNS[field] is Kind.MONEY
+        return bool(abs(mine - other) > self.tolerance if is_money else mine != other)
+
+    def missing_in_theirs(self, ours: list[OurRow], matched: set[OurRow]) -> Iterator[Break]:
+        # A table of cash leaves out what is due none, and one of positions may omit deliveries.
+        has_deliveries = any(each.values.get("type") == "delivery_carried" for each in matched)
+        shown = self._shown
+        for mine in (each.values for each in ours if each not in matched):
+            is_delivery = mine.get("type") == "delivery_carried"
+            if mine.get("amount") if shown == "amount" else has_deliveries or not is_delivery:
+                who = mine.get("account"), mine.get("series")
+                yield Break("missing_in_theirs", *who, shown, mine.get(shown or ""), None)

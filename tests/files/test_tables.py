@@ -10,8 +10,6 @@ import pytest
 import xlsxwriter
 
 from exdate.errors import UsageError
-from exdate.files.dialect import Dialect
-from exdate.files.facts import read_facts
 from exdate.files.tables import workbook
 from tests.support.commands import EXAMPLES, exdate
 from tests.support.events import read_lines, trade
@@ -86,25 +84,6 @@ def as_xlsx(*sheets, at=(0, 0), number_format=None):
 def italian(number):
     whole, _, decimals = str(number).partition(".")
     return f"{int(whole):,}".replace(",", ".") + (f",{decimals}" if decimals else "")
-
-
-@pytest.fixture
-def read(tmp_path):
-    """The events in a file with no telling name. A bad row is its line and message."""
-
-    def events(content, **dialect):
-        (path := tmp_path / "export").write_bytes(
-            content.encode() if isinstance(content, str) else content
-        )
-        return [
-            (line, batch.notes[line].get("problem", "too large"))
-            if line in batch.notes
-            else json.loads(record)
-            for batch in read_facts([path], Dialect(**dialect))
-            for line, record in zip(batch.places, batch.records, strict=True)
-        ]
-
-    return events
 
 
 TITLE = [["Positions by account, series and date"], []]

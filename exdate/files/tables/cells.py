@@ -9,6 +9,12 @@ Cell = str | Decimal | date | bool
 """Text has no padding, and is empty for an empty cell. Only workbooks have the other three."""
 
 
+class Sum(Decimal):
+    """A number that a workbook shows with a currency."""
+
+    currency: str
+
+
 @dataclass(frozen=True, slots=True)
 class Grid:
     name: str

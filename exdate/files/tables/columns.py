@@ -2,10 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 from functools import lru_cache
+
+from .cells import Cell, column_letter
+from .units import without_currency
 
 
 class Kind(Enum):
@@ -14,6 +17,8 @@ class Kind(Enum):
     """One of a few words, in any case or abbreviated."""
     INTEGER = auto()
     DECIMAL = auto()
+    MONEY = auto()
+    """A decimal that may have a currency."""
     FRACTION = auto()
     """A decimal, or a percentage."""
     DATE = auto()
@@ -27,6 +32,26 @@ class Column:
     heading: str
     field: str
     kind: Kind
+    currencies: tuple[str, ...] = ()
+    """As its heading names them."""
+
+    def cell(self, cells: list[Cell]) -> Cell:
+        return cells[self.index] if self.index < len(cells) else ""
+
+    @property
+    def label(self) -> str:
+        place = f"column {column_letter(self.index)}"
+        return place if self.heading == place else f"{place} ({self.heading})"
+
+
+class Rank(IntEnum):
+    """Of the columns that could hold one field, the highest is read."""
+
+    SYNONYM = auto()
+    OWN_NAME = auto()
+    NEW = auto()
+    """It says that its figure is the one after the adjustment."""
+    USERS = auto()
 
 
 Fields = Mapping[str, Kind]
@@ -48,16 +73,29 @@ _SYNONYMS = {
     "class": "class symbol, classe",
     "kind": "call put, put call, c p, option type, instrument type, action",
     "expiry": "expiry date, expiration, expiration date, maturity, maturity date, scadenza",
-    "lot": "lot size, contract size, multiplier, lotto",
+    "lot": "lot size, contract size, multiplier, lotto, trading unit, shares per contract",
     "strike": "strike price, exercise price, prezzo di esercizio",
     "name": "series name",
-    "currency": "ccy, valuta, divisa",
+    "currency": "ccy, valuta, divisa, currency code",
+    "rulebook": "venue, exchange, market, mic, mercato",
+    "alias": "new isin",
+    "into": "new ticker, acquirer",
     "listed": "listing date, first trading day",
     "ex_date": "effective date, data ex",
-    "k": "k factor, coefficient, r factor",
+    "k": "k factor, coefficient, r factor, adjustment factor",
     "revision": "rev",
     "cancelled": "canceled",
     "amount": "cash, cash amount, differential, importo",
+    "debit": "debits, debit amount, dr, dare, addebito",
+    "credit": "credits, credit amount, cr, avere, accredito",
+    "debit_or_credit": "d c, dr cr, debit credit, credit debit, dare avere",
+}
+_AGES = {
+    age: re.compile(rf"(?<![a-z])({words})(?![a-z])")
+    for age, words in {
+        "old": "old|previous|prev|before|original|unadjusted|cum|vecchio",
+        "new": "new|adjusted|adj|after|ex|nuovo|rettificato",
+    }.items()
 }
 
 
@@ -73,29 +111,55 @@ _MEANING = {
 
 
 class Vocabulary:
-    def __init__(self, fields: Fields, users: Mapping[str, str]) -> None:
+    def __init__(
+        self, fields: Fields, users: Mapping[str, str], ignored: Collection[str] = ()
+    ) -> None:
+        self._ignored = {_typed(heading) for heading in ignored}
         self.fields = fields
+        # A split's `old_shares` and `new_shares` are terms, not a figure before and after.
+        self._with_old = {f for f in fields if f"old_{f}" in fields and f"new_{f}" not in fields}
         self._own = {squeezed(name): name for name in fields if "*" not in name}
         self._patterns = {_pattern(name): name for name in fields if "*" in name}
-        self._users = {heading.strip().casefold(): field for heading, field in users.items()}
+        self._users = {_typed(heading): field for heading, field in users.items()}
 
     def own_field(self, name: str) -> str | None:
         return self._own.get(squeezed(name))
 
-    def meaning(self, heading: str) -> tuple[int, str, Kind] | None:
-        """With a rank: the user's word beats the contract's name, which beats a synonym."""
-        if (field := self._users.get(heading.casefold())) is not None:
-            return 3, field, self.fields[field]
+    def ignores(self, heading: str) -> bool:
+        return _typed(heading) in self._ignored
+
+    def meaning(self, heading: str) -> tuple[Rank, str, Kind] | None:
+        if (field := self._users.get(_typed(heading))) is not None:
+            return Rank.USERS, field, self.fields[field]
         for pattern, name in self._patterns.items():
             if found := pattern.fullmatch(heading):
-                return 2, name.replace("*", found[1]), self.fields[name]
-        # A unit in brackets, as in "Strike (EUR)", does not change what the column is.
-        for name in (heading, re.sub(r"[(\[].*", "", heading)):
-            if (field := self.own_field(name)) is not None:
-                return 2, field, self.fields[field]
-            if (field := _MEANING.get(squeezed(name))) in self.fields and field:
-                return 1, field, self.fields[field]
+                return Rank.OWN_NAME, name.replace("*", found[1]), self.fields[name]
+        return self._by_age(heading) or self._by_name(heading)
+
+    def _by_age(self, heading: str) -> tuple[Rank, str, Kind] | None:
+        """As in "New Contract Size" or "Strike (old)", where both figures are looked for."""
+        words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", without_currency(heading)).casefold()
+        for age, pattern in _AGES.items():
+            rest, times = pattern.subn("", words)
+            if times and (found := self._by_name(rest)) and found[1] in self._with_old:
+                rank, field, kind = found
+                return (rank, f"old_{field}", kind) if age == "old" else (Rank.NEW, field, kind)
         return None
+
+    def _by_name(self, heading: str) -> tuple[Rank, str, Kind] | None:
+        # A remark in brackets, or a sum's currency, does not change what the column is.
+        bare = re.sub(r"[(\[].*", "", heading)
+        for name in (heading, bare, without_currency(bare)):
+            own = self.own_field(name)
+            field = own or _MEANING.get(squeezed(name), "")
+            if (kind := self.fields.get(field)) and (name in (heading, bare) or kind is Kind.MONEY):
+                return Rank.OWN_NAME if own else Rank.SYNONYM, field, kind
+        return None
+
+
+def _typed(heading: str) -> str:
+    """As a user would type it in an option."""
+    return " ".join(heading.casefold().split())
 
 
 def _pattern(name: str) -> re.Pattern[str]:

@@ -13,6 +13,7 @@ from typing import Generic, TypeVar
 from ...domain.rules.rounding import EXACT
 from ...errors import UsageError
 from ...schemas.complaints import quoted
+from .units import split_cell
 
 T = TypeVar("T")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -35,7 +36,6 @@ _PARTS = re.compile(
     r"([a-z]+|\d+)(?:st|nd|rd|th)?[-/., ]+([a-z]+|\d+)(?:st|nd|rd|th)?[-/., ]+(\d+)", re.A
 )
 _EXCEL_EPOCH, _EXCEL_DAYS = date(1899, 12, 30), range(32874, 73051)  # 1990 to 2099
-_CURRENCY = re.compile(r"^(€|eur) ?| ?(€|eur)$")
 _NUMBERS = {
     mark: re.compile(
         rf"(?P<whole>\d*|[1-9]\d{{0,2}}(?P<group>[{other} '’])\d{{3}}(?:(?P=group)\d{{3}})*)"
@@ -83,7 +83,7 @@ def number_readings(text: str) -> Mapping[str, Decimal]:
     """By decimal mark."""
     if len(text) > _LONGEST:
         return {}
-    text, sign = _CURRENCY.sub("", _plain(text).replace("−", "-")), ""
+    text, sign = split_cell(text)[0].casefold(), ""
     if text.startswith("(") and text.endswith(")"):
         text, sign = text[1:-1], "-"
     elif text.startswith(("-", "+")):
@@ -92,7 +92,7 @@ def number_readings(text: str) -> Mapping[str, Decimal]:
         text, sign = text[:-1], "-"
     readings = {}
     for mark, pattern in _NUMBERS.items():
-        found = pattern.fullmatch(_CURRENCY.sub("", text))
+        found = pattern.fullmatch(text)
         if found and (found["whole"] or found["decimals"]):
             whole = re.sub(r"\D", "", found["whole"])
             readings[mark] = Decimal(

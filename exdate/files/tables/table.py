@@ -1,7 +1,7 @@
 """A grid with its header found, and its conventions decided by the whole file."""
 
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
@@ -14,8 +14,9 @@ from ..source import Source
 from .cells import Cell, Grid, column_letter
 from .columns import Column, Fields, Kind, Vocabulary
 from .grids import HEADER_WITHIN, grids
+from .header import Header, read_header, score
 from .spelling import DATE_ORDERS, Poll, date_readings, number_readings, percent_readings
-from .values import Conventions
+from .values import Conventions, currencies_of
 
 _FEWEST_COLUMNS = 2
 _NAMES, _MOST_NAMES = ("underlying", "account"), 100_000
@@ -23,6 +24,7 @@ _READINGS: dict[Kind, Callable[[str], Mapping[str, Any]]] = {
     Kind.DATE: date_readings,
     Kind.INTEGER: number_readings,
     Kind.DECIMAL: number_readings,
+    Kind.MONEY: number_readings,
     Kind.FRACTION: percent_readings,
 }
 
@@ -33,15 +35,15 @@ class Row(NamedTuple):
     """By field. Empty cells are left out, and a cell with a problem is here as text."""
     problems: dict[str, str]
     """By field, each naming its column."""
+    currencies: dict[str, tuple[str, ...]]
+    """By field, those that a sum's heading and cell name."""
 
 
 @dataclass(frozen=True, slots=True)
 class Table:
     grid: Grid
-    header_line: int
-    header: list[Cell]
-    columns: dict[str, Column]
-    constants: dict[str, Any]
+    header: Header
+    constants: Row
     conventions: Conventions
 
     @property
@@ -49,23 +51,30 @@ class Table:
         return self.grid.name
 
     @property
+    def columns(self) -> dict[str, Column]:
+        return self.header.columns
+
+    @property
     def fields(self) -> set[str]:
-        return self.columns.keys() | self.constants.keys()
+        return self.columns.keys() | self.constants.values.keys()
 
     def body(self) -> Iterator[tuple[int, list[Cell]]]:
         # Long exports repeat their header on each page.
-        return (
-            row for row in self.grid.rows() if row[0] > self.header_line and row[1] != self.header
-        )
+        line, cells = self.header.line, self.header.cells
+        return (row for row in self.grid.rows() if row[0] > line and row[1] != cells)
 
     def rows(self) -> Iterator[Row]:
-        width, read = len(self.header), self.conventions.read
+        width, read = len(self.header.cells), self.conventions.read
         for line, cells in self.body():
-            row = Row(line, dict(self.constants), {})
+            row = Row(line, dict(self.constants.values), {}, dict(self.constants.currencies))
             for column in self.columns.values():
                 if column.index < len(cells) and (cell := cells[column.index]) != "":
                     try:
                         row.values[column.field] = read(cell, column)
+                        if column.kind is Kind.MONEY:
+                            row.currencies.pop(column.field, None)
+                            if named := currencies_of(cell, column):
+                                row.currencies[column.field] = named
                     except ValueError as why:
                         row.values[column.field] = str(cell)
                         row.problems[column.field] = (
@@ -80,13 +89,33 @@ class Table:
 
     def where(self, field: str) -> str:
         column = self.columns.get(field)
-        return f"column {column_letter(column.index)} ({column.heading})" if column else field
+        return column.label if column else field
+
+    def check_header(self, fields: Iterable[str]) -> None:
+        """Raises `UsageError` if the column of one of these fields is in doubt."""
+        for field in fields:
+            if doubt := self.header.doubts.get(field):
+                raise UsageError(f"{self.name}, line {self.header.line}: {doubt}")
+
+    def warn_of_unread(self, dialect: Dialect) -> None:
+        cells = self.header.cells
+        if unread := [quoted(each.heading) for each in self.header.unread if cells[each.index]]:
+            dialect.warn(
+                f"{self.name}: these columns are not read (see --column): {', '.join(unread[:20])}."
+            )
 
 
 def read_tables(source: Source, dialect: Dialect, fields: Fields) -> list[Table]:
     """Raises `UsageError` if the file has no table of these fields, or leaves room for doubt."""
     vocabulary = _vocabulary(fields, dialect)
-    all_grids = grids(source, dialect, partial(_score, vocabulary))
+    all_grids = grids(source, dialect, partial(score, vocabulary))
+    return tables_in(source, all_grids, dialect, fields)
+
+
+def tables_in(
+    source: Source, all_grids: list[Grid], dialect: Dialect, fields: Fields
+) -> list[Table]:
+    vocabulary = _vocabulary(fields, dialect)
     found = {grid.name: _with_header(grid, vocabulary, dialect) for grid in all_grids}
     tables = [table for table in found.values() if table]
     if not tables:
@@ -112,61 +141,31 @@ def _vocabulary(fields: Fields, dialect: Dialect) -> Vocabulary:
         if (field := plain.own_field(name)) is None:
             raise UsageError(f"--column: {quoted(name)} is not a field.")
         users[heading] = field
-    return Vocabulary(fields, users)
-
-
-def _score(vocabulary: Vocabulary, cells: list[Cell]) -> int:
-    meanings = (
-        vocabulary.meaning(cell) for cell in cells if isinstance(cell, str) and 0 < len(cell) < 300
-    )
-    return len({meaning[1] for meaning in meanings if meaning})
+    return Vocabulary(fields, users, dialect.ignored)
 
 
 def _with_header(grid: Grid, vocabulary: Vocabulary, dialect: Dialect) -> Table | None:
     top = list(islice(grid.rows(), HEADER_WITHIN))
-    line, header = max(top, key=lambda row: _score(vocabulary, row[1]), default=(0, []))
-    if _score(vocabulary, header) < _FEWEST_COLUMNS:
+    line, header = max(top, key=lambda row: score(vocabulary, row[1]), default=(0, []))
+    if score(vocabulary, header) < _FEWEST_COLUMNS:
         return None
-    ranked: dict[str, list[tuple[int, Column]]] = {}
-    for index, heading in enumerate(map(str, header)):
-        if meaning := vocabulary.meaning(heading):
-            rank, field, kind = meaning
-            ranked.setdefault(field, []).append((rank, Column(index, heading, field, kind)))
-    columns = {}
-    for field, rivals in ranked.items():
-        best = [column for rank, column in rivals if rank == max(rank for rank, _ in rivals)]
-        if len(best) > 1:
-            raise UsageError(
-                f"{grid.name}, line {line}: both {quoted(best[0].heading)} and "
-                f"{quoted(best[1].heading)} could be {field}. Choose with --column HEADING={field}."
-            )
-        columns[field] = best[0]
-    used = {column.index for column in columns.values()}
-    if unused := [
-        quoted(str(cell)) for index, cell in enumerate(header) if cell != "" and index not in used
-    ]:
-        dialect.warn(
-            f"{grid.name}: these columns are not read (see --column): {', '.join(unused[:20])}."
-        )
     conventions = Conventions(dialect.date_order or "ymd", dialect.decimal_mark or ".", False)
-    return Table(
-        grid, line, header, columns, _constants(vocabulary, dialect, conventions), conventions
-    )
+    constants = _constants(vocabulary, dialect, conventions)
+    return Table(grid, read_header(line, header, vocabulary), constants, conventions)
 
 
-def _constants(
-    vocabulary: Vocabulary, dialect: Dialect, conventions: Conventions
-) -> dict[str, Any]:
-    constants = {}
+def _constants(vocabulary: Vocabulary, dialect: Dialect, conventions: Conventions) -> Row:
+    constants = Row(0, {}, {}, {})
     for name, text in dialect.constants.items():
         if (field := vocabulary.own_field(name)) is None or not text:
             raise UsageError(f"--set needs a field and a value, not {quoted(f'{name}={text}')}.")
+        column = Column(0, name, field, vocabulary.fields[field])
         try:
-            constants[field] = conventions.read(
-                text, Column(0, name, field, vocabulary.fields[field])
-            )
+            constants.values[field] = conventions.read(text, column)
         except ValueError as why:
             raise UsageError(f"--set {field}: {quoted(text)} {why}.") from None
+        if column.kind is Kind.MONEY and (named := currencies_of(text, column)):
+            constants.currencies[field] = named
     return constants
 
 

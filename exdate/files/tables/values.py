@@ -12,19 +12,29 @@ from ...domain.rules.terms import KINDS
 from ...domain.rules.venues import RULEBOOKS
 from ...schemas.inputs import MODELS
 from ...schemas.reading import parse
-from .cells import Cell
+from .cells import Cell, Sum
 from .columns import Column, Kind, squeezed
 from .spelling import date_readings, number_readings, percent_readings
+from .units import currency_named, split_cell
 
 _WORDS = {
     "type": {
         **{name: f"{name} {name}s" for name in MODELS},
         "session_close": "sessionclose",
+        "alias": "aliases",
     },
     "side": {"buy": "b bought acquisto", "sell": "s sold vendita"},
     "effect": {"open": "o opening apertura", "close": "c closing chiusura"},
     "settlement": {"physical": "p delivery fisico", "cash": "c"},
-    "kind": {"call": "c", "put": "p", "future": "f fut futures", **dict.fromkeys(KINDS, "")},
+    "kind": {
+        "call": "c",
+        "put": "p",
+        "future": "f fut futures",
+        **dict.fromkeys(KINDS, ""),
+        "rename": "tickerchange symbolchange",
+    },
+    "rulebook": {**dict.fromkeys(RULEBOOKS, ""), "idem": "xdmi", "eurex": "xeur"},
+    "debit_or_credit": {"debit": "d dr db dare", "credit": "c cr a avere"},
 }
 _MEANING = {
     field: {
@@ -68,6 +78,8 @@ class Conventions:
         if column.field == "standard_lot" and str(cell).casefold() == "pending":
             return "pending"
         number = self._number(cell, column.kind)
+        if column.kind is not Kind.MONEY and isinstance(cell, str) and split_cell(cell)[1]:
+            raise ValueError("has a currency, but this is not a sum of money")
         if column.kind is not Kind.INTEGER:
             return number
         if number != number.to_integral_value() or number.adjusted() > _EXACT_DIGITS:
@@ -101,7 +113,7 @@ class Conventions:
 
     def _number(self, cell: Cell, kind: Kind) -> Decimal:
         if isinstance(cell, Decimal):
-            return cell
+            return Decimal(cell)
         readings = (percent_readings if kind is Kind.FRACTION else number_readings)(str(cell))
         if self.decimal_mark not in readings:
             mark = f" with {self.decimal_mark!r} as its decimal mark" if readings else ""
@@ -109,12 +121,16 @@ class Conventions:
         return readings[self.decimal_mark]
 
 
+def currencies_of(cell: Cell, column: Column) -> tuple[str, ...]:
+    """Those that a sum's heading and its cell name."""
+    own = cell.currency if isinstance(cell, Sum) else split_cell(str(cell))[1]
+    return (*column.currencies, own) if own else column.currencies
+
+
 def _word(text: str, field: str) -> str:
     """One that is not known is left for the event's own check, which lists the choices."""
     if field == "currency":
-        return text if text == "GBp" else text.upper().replace("€", "EUR")
-    if field == "rulebook":
-        return text.lower() if text.lower() in RULEBOOKS else text
+        return currency_named(text) or text.upper()
     word = squeezed(text)
     # Many exports call a series' kind its type.
     also = _MEANING["kind"].get(word, text) if field == "type" else text

@@ -14,7 +14,8 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from ...errors import UsageError
 from ..dialect import Dialect
 from ..source import Source
-from .cells import Cell, Grid, trimmed
+from .cells import Cell, Grid, Sum, column_letter, trimmed
+from .currency_formats import Shown, shown_currencies
 
 UNPACKED_BYTES = 512 << 20
 CELLS = 20_000_000
@@ -45,14 +46,15 @@ def sheets(source: Source, dialect: Dialect) -> list[Grid]:
             wanted = [name for name in names if name not in hidden]
             for name in sorted(hidden):
                 dialect.warn(f"{source.name}: the hidden sheet {name!r} is not read (see --sheet).")
-        return [
-            Grid(
-                f"{source.name}[{name}]",
-                partial(_rows, book.get_sheet_by_name(name)),
-                pads_with_zeros,
-            )
-            for name in wanted
-        ]
+        with zipfile.ZipFile(file) as archive:
+            return [
+                Grid(
+                    f"{source.name}[{name}]",
+                    partial(_rows, book.get_sheet_by_name(name), shown_currencies(archive, name)),
+                    pads_with_zeros,
+                )
+                for name in wanted
+            ]
 
 
 @contextmanager
@@ -111,14 +113,18 @@ def _column_number(letters: bytes) -> int:
     )
 
 
-def _rows(sheet: Any) -> Iterator[tuple[int, list[Cell]]]:
+def _rows(sheet: Any, shown: Shown) -> Iterator[tuple[int, list[Cell]]]:
     if sheet.start is None:
         return
     margin: list[Cell] = [""] * sheet.start[1]
     for line, row in enumerate(sheet.iter_rows(), 1):
-        cells = [*map(_cell, row)]
+        cells = [*margin, *map(_cell, row)]
+        for index, cell in enumerate(cells if shown else ()):
+            if isinstance(cell, Decimal) and line in (lines := shown.get(column_letter(index), {})):
+                cells[index] = money = Sum(cell)
+                money.currency = lines[line]
         if any(cell != "" for cell in cells):
-            yield line, margin + cells
+            yield line, cells
 
 
 def _cell(value: Any) -> Cell:

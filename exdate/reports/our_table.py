@@ -1,0 +1,103 @@
+"""Our outputs, laid out as the rows of someone else's table."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+
+from ..errors import UsageError
+from .content import DATES, as_value, cash_by
+from .selection import Selection
+from .standing import Event
+from .their_table import THEIR_COLUMNS
+
+_NO_CASH = {"amount": Decimal(0), "per_contract": Decimal(0)}
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class OurRow:
+    values: Event
+    names: Collection[str | None]
+    """Of its series after the adjustment: its id, ISIN and name."""
+    old_names: Collection[str | None]
+    shares: Collection[str | None]
+    """Each ticker that its series has been under, or that it goes to."""
+    has_isin: bool = False
+
+
+def our_rows(
+    selection: Selection, defined: Iterable[Event], fields: Collection[str]
+) -> list[OurRow]:
+    """`defined` has every `series_defined`, since old names come from earlier adjustments."""
+    if "series" not in fields and "old_series" not in fields:
+        return list(_cash_by_account(selection, fields))
+    if "account" not in fields:
+        events = list(selection.each("series_defined"))
+    else:
+        events = [_NO_CASH | each for each in selection.holdings()]
+        events += () if "amount" in fields else (_NO_CASH | e for e in selection.deliveries())
+    ks: defaultdict[tuple[str, str], dict[str | None, str | None]] = defaultdict(dict)
+    for each in selection.each("adjustment"):
+        ks[each["underlying"], each["ex_date"]][each.get("rulebook")] = each["k"]
+    lineage = _Lineage(defined)
+    return [
+        lineage.row(each | {"k": _k(each, ks[each["underlying"], each["ex_date"]])})
+        for each in events
+    ]
+
+
+def _k(event: Event, by_rulebook: dict[str | None, str | None]) -> str | None:
+    if event["type"] == "delivery_carried":
+        return None
+    if event.get("rulebook") is None and len(by_rulebook) == 1:
+        return next(iter(by_rulebook.values()))
+    return by_rulebook.get(event.get("rulebook"))
+
+
+def _cash_by_account(selection: Selection, fields: Collection[str]) -> Iterator[OurRow]:
+    if "account" not in fields or "amount" not in fields:
+        raise UsageError("The table needs a series column, or else account and amount.")
+    grouping = [field for field in ("underlying", *DATES) if field in fields]
+    for each in cash_by(selection.each("cash_differential"), "account", "currency", *grouping):
+        yield OurRow(_values(each), [None], [], [each.get("underlying")])
+
+
+def _values(event: Event) -> Event:
+    return {f: as_value(f, value) for f, value in event.items() if f in THEIR_COLUMNS}
+
+
+class _Lineage:
+    def __init__(self, defined: Iterable[Event]) -> None:
+        self._defined: dict[tuple[str, str], Event] = {}
+        self._anywhere: defaultdict[str, list[Event]] = defaultdict(list)
+        for each in defined:
+            self._defined[each["underlying"], each["series"]] = each
+            self._anywhere[each["series"]].append(each)
+
+    def row(self, event: Event) -> OurRow:
+        is_cum = event["type"] == "delivery_carried"
+        series = {} if is_cum else self._defined.get((event["underlying"], event["series"]), {})
+        earlier = list(self._earlier(event))
+        inherited = {field: series[field] for field in ("currency", "version") if field in series}
+        return OurRow(
+            _values(inherited | event),
+            names=() if is_cum else _names(event["series"], series),
+            old_names=_names(event.get("old_series"), earlier[0] if earlier else {}),
+            shares={series.get("deliverable"), *(each["underlying"] for each in [event, *earlier])},
+            has_isin=bool(series.get("isin")),
+        )
+
+    def _earlier(self, event: Event) -> Iterator[Event]:
+        """What made its old series, and so on back. After a merger that was under another share."""
+        while made := [
+            each
+            for each in self._anywhere.get(event.get("old_series", ""), ())
+            if each["ex_date"] < event["ex_date"]
+        ]:
+            share = event["underlying"]
+            event = max(made, key=lambda e: (e["underlying"] == share, e["deliverable"] == share))
+            yield event
+
+
+def _names(id: str | None, defined: Event) -> set[str]:
+    return set(filter(None, (id, defined.get("isin"), defined.get("name"))))
