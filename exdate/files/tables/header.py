@@ -1,5 +1,6 @@
 """Which column holds which field."""
 
+import re
 from dataclasses import dataclass, replace
 
 from ...errors import UsageError
@@ -74,9 +75,11 @@ def _with_unit(column: Column) -> Column:
     if column.kind not in _FIGURES or len(column.heading) == 1:
         return column
     words = column.heading.replace(column.field.rpartition(".")[0].partition(".")[2], "")
+    if column.field == "k":
+        words = re.sub(r"(?i)(?<![a-z])k(?![a-z])", "", words)  # its name, not thousands
     named, scale, heading = currencies_in(words), scale_in(words), quoted(column.heading)
     if column.kind is not Kind.MONEY:
-        if unit := next(iter(named), None if scale in ("k", "K") else scale):
+        if unit := next(iter(named), scale):
             raise UsageError(
                 f"{heading} has a unit, {quoted(unit)}, but {column.field} takes none."
             )
