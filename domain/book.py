@@ -114,7 +114,7 @@ class Book:
         told = [each for some in handed.all_standing() for each in as_handovers(source, some)]
         told.sort(key=lambda each: (isinstance(each.content, Expected), each[:3]))
         targets = sorted(
-            {each.target for each in told} | self._projection.timeline.names.related_shares
+            {each.target for each in told} | self._projection.timeline.names.once_related_shares
         )
         start, end = (
             [Handover(source, to, (), Resending(done)) for to in targets] for done in (False, True)

@@ -153,7 +153,7 @@ def _fold_series(projection: Projection, lineage: Lineage, before: date, undeliv
         is_multiplied = any(step.outcome.times != 1 for step in final_steps)
         holdings = projection.holdings(lineage, None if is_multiplied else accounts)
         holdings.advance_through(before - ONE_DAY, then_multiply=True)
-        is_late = projection.tracer.is_late(lineage.id, projection.families.origins[lineage.id])
+        is_late = lineage.is_late
         past = memory.pasts.setdefault(lineage.id, Past(held=is_late, source=lineage.source))
         past.before, past.departure = before, lineage.departure if has_left else None
         for account, holding in holdings.gross.items():

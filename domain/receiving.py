@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from .handover import Content, Handover, Movements, Opening, Quote, Resending
+from .handover import Content, Handover, Heirloom, Movements, Opening, Quote, Resending
 from .projection.stale import Stale
 from .state.inheritance import Key, day_of, post
 from .state.memory import Memory
@@ -33,9 +33,9 @@ def _replace(key: Key, content: Content | None, memory: Memory, stale: Stale) ->
     for each, stands in ((before, False), (content, True)):
         if each is None:
             continue
-        day = day_of(each)
-        is_late = day is not None and day < told.folded.get(source, date.min)
-        if day and is_late and not isinstance(each, Quote):
+        is_late = _is_folded(source, each, memory)
+        if is_late and _matters(before, content):
+            day = day_of(each) or date.min
             told.late[source] = min(day, told.late.get(source, day))
             stale.after_late_handover()
         if not isinstance(each, Opening | Movements | Quote):
@@ -43,3 +43,19 @@ def _replace(key: Key, content: Content | None, memory: Memory, stale: Stale) ->
         elif not is_late:
             account = None if isinstance(each, Quote) else each.account
             stale.after_posting(*post(memory.ledger, source, each, stands), account, is_news=True)
+
+
+def _is_folded(source: str, content: Content, memory: Memory) -> bool:
+    if isinstance(content, Heirloom | Opening):
+        pasts = (
+            memory.pasts.get(id_) for id_ in (content.first_id, f"{content.first_id}/{source}")
+        )
+        return any(past is not None and past.source == source for past in pasts)
+    return (day_of(content) or date.max) < memory.inheritance.folded.get(source, date.min)
+
+
+def _matters(before: Content | None, now: Content | None) -> bool:
+    """A series may gain names at any time, and an old price is of no use."""
+    if isinstance(before, Heirloom) and isinstance(now, Heirloom):
+        return (before.legs, before.since) != (now.legs, now.since)
+    return not isinstance(before or now, Quote)

@@ -76,7 +76,9 @@ class Families:
         """An heirloom keeps its id, unless a series of ours has a better claim to it."""
         pasts, taken = self._memory.pasts, set[str]()
         heirlooms = self._memory.inheritance.of(Heirloom)
-        for (source, _), heirloom in sorted(heirlooms.items(), key=lambda each: each[0]):
+        for (source, _), heirloom in sorted(
+            heirlooms.items(), key=lambda each: (each[1].since, each[0])
+        ):
             id_, qualified = heirloom.first_id, f"{heirloom.first_id}/{source}"
             if qualified in pasts or id_ in taken or self._is_ours(id_, source, heirloom):
                 id_ = qualified
@@ -98,7 +100,7 @@ class Families:
             is_isin(id_) or (own.lot, own.strike) in terms
         )
         has_left = self._tracer.trace(id_, Origin(own)).departure
-        return not is_same or bool(has_left and has_left.ex_date < heirloom.since)
+        return not is_same or bool(has_left and has_left.ex_date <= heirloom.since)
 
     def _by_revisions(self, id_: str) -> Origin:
         """Where a series keeps its id, the exchange's listing may come as a revision of it."""

@@ -3,7 +3,6 @@
 from datetime import date
 
 from ..facts import LISTING, Series
-from ..handover import Heirloom
 from ..outputs import Alert
 from ..publications import Section, Wanted
 from ..rules.calendar import ONE_DAY
@@ -42,14 +41,12 @@ def identity_alerts(lineage: Lineage, origin: Origin, tracer: Tracer) -> Wanted:
                 "first trade or position."
             )
             alert("late_name", alias, message, date.min)
-    past = tracer.memory.pasts.get(lineage.id)
-    if isinstance(heirloom := origin.start, Heirloom):
-        if tracer.is_late(lineage.id, origin) or (past and past.held and not past.legs):
-            message = (
-                f"{lineage.id} came from {origin.source} after an adjustment of {underlying} was "
-                f"final, so it has missed that. Reopen {underlying} from {heirloom.since}."
-            )
-            alert("late_handover", str(origin.source), message, date.min)
+    if lineage.is_late:
+        message = (
+            f"{lineage.id} came from {origin.source} after an adjustment of {underlying} was "
+            f"final, so it has missed that. Reopen {underlying} from {lineage.since}."
+        )
+        alert("late_handover", str(origin.source), message, date.min)
     return wanted
 
 

@@ -69,6 +69,7 @@ class Recogniser:
         names, ex_date = self._timeline.names, None
         name, is_derived, _ = fact.id.partition(LISTING)
         heir = self._by_id.get(name, id_)
+        heir = heir if self._may_list(id_, heir) else id_
         if is_derived or self._origins[heir].source:
             if is_derived or is_isin(name) or self._agrees(fact, heir):
                 return (heir, None) if heir != id_ else None
@@ -83,9 +84,14 @@ class Recogniser:
                 name, ex_date = first, ex_date or day
             else:
                 break
-            if (target := self._by_id.get(name, id_)) != id_:
+            if (target := self._by_id.get(name, id_)) != id_ and self._may_list(id_, target):
                 return target, ex_date and f"{target}@{ex_date}"
         return None
+
+    def _may_list(self, id_: str, target: str) -> bool:
+        """What leaves the share must not depend on what comes later: it may be itself, back."""
+        gone = self._lineages[id_].departure
+        return gone is None or gone.ex_date > self._lineages[target].since
 
     def _agrees(self, fact: Series, id_: str) -> bool:
         terms = ((leg.contract.lot, leg.contract.strike) for leg in self._lineages[id_].legs)
@@ -114,6 +120,8 @@ class Recogniser:
         for target, old, leg in self._versions if may_be_off and not has_its_own else exact:
             new, cum_date = leg.contract, leg.first_day - ONE_DAY
             if target == id_ or new.symbol != fact.symbol or (fact.listed or date.max) <= cum_date:
+                continue
+            if not self._may_list(id_, target):
                 continue
             if None not in (fact.rulebook, new.rulebook) and fact.rulebook != new.rulebook:
                 continue

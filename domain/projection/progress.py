@@ -99,6 +99,13 @@ def own_doubts(
         if warned.since <= ex_date:
             sentence = f"The contracts from {source} are in doubt: see its alerts and rejections."
             yield doubt(sentence, "warned", source)
+    come = {key[0] for key, each in told.of(Heirloom).items() if each.since == ex_date}
+    for source in sorted(come - {adjustment.into}) if adjustment.into else ():
+        sentence = (
+            f"The contracts of {source} come on this same ex date, and do not pass on to "
+            f"{adjustment.into}. If they should, name {adjustment.into} in the action of {source}."
+        )
+        yield doubt(sentence, "stay", source)
     merged = (key[0] for key, each in told.of(Heirloom).items() if each.was_restated_on(ex_date))
     for source in sorted(set(merged)) if adjustment.restates else ():
         sentence = (

@@ -189,7 +189,8 @@ class Projection:
         for deposits in self.stale.take(DepositsIn):
             symbol = deposits.symbol
             known = self.catalogue.classes[symbol] or symbol in self.memory.history.classes
-            wanted = strays.unknown_class(symbol) if cover.deposits[symbol] and not known else {}
+            is_stray = cover.deposits[symbol] and not known
+            wanted = strays.unknown_class(symbol, cover.first_day(symbol)) if is_stray else {}
             yield from self._publish(deposits, wanted)
 
     def _shares_needed(self, account: str, place: Place, old_class: str) -> int:

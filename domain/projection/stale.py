@@ -122,7 +122,7 @@ class Stale:
             self._mark([Adjustments()])
         elif isinstance(content, Heirloom):
             self._mark([family_of(content), *self._families_sharing(content.first_id)])
-            if not stands or listing_of(content.legs[-1].contract) not in self._timeline.listings:
+            if not stands or listing_of(content) not in self._timeline.listings:
                 self._mark([Adjustments()])
 
     def after_late_handover(self) -> None:

@@ -18,8 +18,8 @@ SHEET_REASONS = (
 )
 
 
-def alert(reason: str, about: tuple[str, ...], message: str) -> Wanted:
-    return {Section("alert", None, (reason, *about)): {"": Alert(reason, message)}}
+def alert(reason: str, about: tuple[str, ...], message: str, since: date = date.min) -> Wanted:
+    return {Section("alert", None, (reason, *about)): {"": Alert(reason, message, since)}}
 
 
 def sheet_alerts(
@@ -128,12 +128,13 @@ def _stated_otherwise(one: Sheet, other: Sheet) -> Iterator[str]:
                 yield account
 
 
-def unknown_class(symbol: str) -> Wanted:
+def unknown_class(symbol: str, since: date) -> Wanted:
     return alert(
         "unknown_class",
         (symbol,),
         f"Shares are deposited for class {symbol}, which no series has, so they cover nothing. "
         "Send its series, or correct the deposit.",
+        since,
     )
 
 

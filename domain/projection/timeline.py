@@ -1,7 +1,7 @@
 """The adjustments in the window, as last planned, and what the announcements say of names."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -12,7 +12,6 @@ from ..handover import Announced, Heirloom
 from ..outputs import Status
 from ..rules.adjustment import Adjustment, Departure
 from ..rules.as_published import pinned
-from ..rules.contract import Contract
 from ..rules.lanes import Lanes, Listing
 from ..rules.planner import Earlier, Planner
 from ..rules.policy import Policy
@@ -37,6 +36,8 @@ class Names:
     """Those that adjusted series were given."""
     former_ex_dates: tuple[date, ...] = ()
     related_shares: frozenset[str] = frozenset()
+    once_related_shares: frozenset[str] = frozenset()
+    """By any revision, standing or not."""
 
 
 class Timeline:
@@ -139,7 +140,7 @@ class Timeline:
     def _listings(self) -> set[Listing]:
         heirlooms = self._memory.inheritance.of(Heirloom).values()
         own = self._memory.register.standing("series", Series)
-        return {*map(listing_of, own), *(listing_of(each.legs[-1].contract) for each in heirlooms)}
+        return {*map(listing_of, own), *(listing_of(each) for each in heirlooms)}
 
     def _note_departures(self, adjustments: Sequence[Adjustment]) -> None:
         run = (each.departure for each in adjustments if each.runs)
@@ -161,7 +162,7 @@ class Timeline:
         given = [
             (day := history.announcements[each.id].ex_date, day in history.ex_dates, each.isins)
             for each in final
-            if not each.cancelled
+            if not (each.cancelled or self._renamed_before(Announced(each, ())))
         ]
         given += (
             (each.ex_date, each.restates, each.isins)
@@ -181,11 +182,18 @@ class Timeline:
             policy.rulebook(a.rulebook, a.ex_date).ex_date(a.ex_date) for a in announcements
         }
         ex_dates -= history.ex_dates | {each.ex_date for each in self if each.restates}
-        terms = (each.terms for each in register.standing("announcement", Announcement))
-        related = frozenset(each.into for each in terms if isinstance(each, Merger | Rename))
+        related = _intos(register.standing("announcement", Announcement))
         by_name = {name: sorted(some) for name, some in aliases.items()}
-        return Names(by_name, new_isins, tuple(sorted(ex_dates)), related)
+        return Names(by_name, new_isins, tuple(sorted(ex_dates)), related, _intos(announcements))
 
 
-def listing_of(series: Series | Contract) -> Listing:
+def _intos(announcements: Iterable[Announcement]) -> frozenset[str]:
+    terms = (each.terms for each in announcements)
+    return frozenset(each.into for each in terms if isinstance(each, Merger | Rename))
+
+
+def listing_of(series: Series | Heirloom) -> Listing:
+    if isinstance(series, Heirloom):
+        terms = series.legs[-1].contract
+        return Listing(terms.rulebook, terms.currency, terms.expiry, series.since)
     return Listing(series.rulebook, series.currency, series.expiry)

@@ -39,7 +39,8 @@ class Tracer:
         heirloom = origin.start if isinstance(origin.start, Heirloom) else None
         legs = list(past.legs or self._first_legs(origin))
         steps, unlisted = list[Step](), []
-        held, carried = past.held or self.is_late(id_, origin), past.carried_through
+        is_late = self._is_late(id_, origin)
+        held, carried = past.held or is_late, past.carried_through
         departure = past.departure or (
             None if heirloom else self._earlier_rename(legs[-1].contract)
         )
@@ -65,7 +66,9 @@ class Tracer:
                     legs[-1] = legs[-1]._replace(last_day=step.cum_date)
                     times = step.outcome.times
                     legs.append(Leg(step.after, step.cum_date + ONE_DAY, old.expiry, times))
-            if not held and self._leaves(old, adjustment, step):
+            # Each move is later than the last, so contracts cannot go round in a circle.
+            is_later = heirloom is None or adjustment.ex_date > heirloom.since
+            if is_later and not held and self._leaves(old, adjustment, step):
                 departure = adjustment.departure
         claims = _while_here(claims_of(id_, legs, names), heirloom, origin.source, departure)
         return Lineage(
@@ -76,17 +79,19 @@ class Tracer:
             unlisted=tuple(unlisted),
             source=origin.source,
             since=heirloom.since if heirloom else date.min,
+            is_late=is_late or (past.held and not past.legs),
             departure=departure,
         )
 
-    def is_late(self, id_: str, origin: Origin) -> bool:
-        """It has come from another share after an adjustment that it needed became final."""
+    def _is_late(self, id_: str, origin: Origin) -> bool:
         heirloom = origin.start
         if not isinstance(heirloom, Heirloom) or id_ in self.memory.pasts:
             return False
-        expiry = heirloom.legs[0].contract.expiry
+        first = heirloom.legs[0].contract
+        listed, expiry = first.listed or date.min, first.expiry
         return any(
-            _reaches(day, heirloom) and day <= expiry for day in self.memory.history.ex_dates
+            _reaches(day, heirloom) and listed < day <= expiry
+            for day in self.memory.history.ex_dates
         )
 
     def _first_legs(self, origin: Origin) -> Sequence[Leg]:

@@ -16,6 +16,8 @@ class Listing(NamedTuple):
     rulebook: str | None
     currency: str
     expiry: date
+    since: date = date.min
+    """When it came from another share."""
 
 
 class Place(NamedTuple):
@@ -57,7 +59,7 @@ class Lanes:
     def _live(self, day: date) -> Iterable[Listing]:
         cum_date = self.policy.earliest_cum_date(day)
         undelivered = self.policy.oldest_undelivered(cum_date)
-        return (each for each in self.listings if each.expiry >= undelivered)
+        return (each for each in self.listings if each.expiry >= undelivered and each.since <= day)
 
     def _venues_for(self, general: Announcement, all_: Sequence[Announcement]) -> set[str]:
         listed = self.venues(general.ex_date)

@@ -26,6 +26,12 @@ class Cover:
             self.shares[deposit.account][deposit.date, deposit.symbol] += sign * deposit.shares
             self.deposits[deposit.symbol] += sign
 
+    def first_day(self, symbol: str) -> date:
+        dated = (each for by_day in self.shares.values() for each in by_day.items())
+        return min(
+            (day for (day, name), shares in dated if shares and name == symbol), default=date.max
+        )
+
     def outputs(
         self, account: str, renames: Renames, needed: Callable[[Place, str], int]
     ) -> Wanted:

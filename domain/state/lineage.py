@@ -78,6 +78,8 @@ class Lineage:
     """The share that it came from, by a rename or merger."""
     since: date = date.min
     """When it came."""
+    is_late: bool = False
+    """It came after an adjustment that it needed was final."""
     departure: Departure | None = None
 
     @property

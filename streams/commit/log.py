@@ -130,7 +130,7 @@ class KafkaLog:
         if monotonic() < self._next_look:
             return False
         self._next_look = monotonic() + _LOOK_SECONDS
-        for number in range(await partition_count(self._cluster)):
+        for number in set(range(await partition_count(self._cluster))) - {self._partition}:
             if is_of_format_1(
                 await last_record(self._cluster, self._cluster.place(JOURNAL, number))
             ):

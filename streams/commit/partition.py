@@ -6,7 +6,7 @@ After any exception, a `Partition` must be thrown away: its books may be ahead o
 import asyncio
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from time import monotonic
 
@@ -65,7 +65,7 @@ class Partition:
             raise MustStop(str(damage)) from None
         remade = await self._remade_inputs()
         if takeover is not None:
-            await self._commit([takeover])
+            await self._commit([replace(takeover, resends=await self.log.others_know_handovers())])
             logger.warning(
                 "Partition %d is taken over by release %s. Revisions: %d",
                 self.engine.partition,

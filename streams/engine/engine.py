@@ -94,9 +94,9 @@ class Engine:
             self.books.adopt(inputs.policy)
         if inputs.restatement is not None:
             yield from self.books.install(inputs.restatement)
-            yield from self.books.resend(inputs.restatement.checkpoints)
-        if inputs.resends:
-            yield from self.books.resend(self.books.by_name)
+        if inputs.resends or inputs.restatement:
+            rebuilt = inputs.restatement.checkpoints if inputs.restatement else self.books.by_name
+            yield from self.books.resend(rebuilt)
         yield from self.books.settle()
         for batch in batches:
             yield from batch

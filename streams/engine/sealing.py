@@ -42,7 +42,7 @@ class Journal(Chain):
         self.logs = self.logs if inputs.logs is None else dict(inputs.logs)
         self.is_being_moved = bool(entry.sources)
         starts_afresh = inputs.restatement is not None and inputs.restatement.is_whole
-        self.owes_handovers = starts_afresh or (self.owes_handovers and not inputs.resends)
+        self.owes_handovers = (starts_afresh or self.owes_handovers) and not inputs.resends
         is_ours = entry.release == release.name() and not entry.sources
         self.is_own = is_ours and (self.is_own or starts_afresh)
         self.work += 1 + entry.outputs.size + sum(len(each.records) for each in inputs.batches)

@@ -36,7 +36,7 @@ def test_k_of_each_kind_of_terms_at_a_price_of_ten(terms, k):
 
 
 def test_events_on_one_ex_date_are_multiplied_then_rounded_once():
-    both = announce(split("1", "3")), announce(split("6", "1"), id="A2")
+    both = announce(split("1", "3")), announce(split("6", "1") | {"kind": "reverse_split"}, id="A2")
     market = Market(*both, series(), close())
     assert pick(market.one("adjustment"), "k", "announcements") == ("2.000000", ["A1", "A2"])
     assert market.one("series_defined")["version"] == 1
@@ -129,9 +129,49 @@ def test_the_same_terms_within_five_trading_days_are_a_suspected_duplicate(remed
     assert (market.status(ex_date="2022-10-24"), market.reasons()) == ("applied", [])
 
 
-def test_six_trading_days_apart_is_no_duplicate():
-    assert (
-        Market(announce(split()), announce(split(), id="A2", ex_date="2022-10-25")).reasons() == []
+@pytest.mark.parametrize(
+    ("terms", "last_suspected", "first_trusted"),
+    [(dividend(), "2022-10-24", "2022-10-25"), (split(), "2023-01-10", "2023-01-11")],
+)
+def test_a_dividend_is_suspected_for_five_trading_days_and_a_split_for_sixty(
+    terms, last_suspected, first_trusted
+):
+    for ex_date, alerts in ((last_suspected, ["suspected_duplicate"]), (first_trusted, [])):
+        assert (
+            Market(announce(terms), announce(terms, id="A2", ex_date=ex_date)).reasons() == alerts
+        )
+
+
+@pytest.mark.parametrize(
+    ("other", "k", "alerts"),
+    [
+        ({"k": "0.45"}, "0.450000", []),
+        ({"k": "0.451"}, "0.451000", ["k_mismatch"]),
+        ({"k": "0.8", "distinct": True}, "0.360000", []),
+    ],
+)
+def test_a_bare_k_is_the_days_whole_factor_unless_it_is_distinct(other, k, alerts):
+    both = announce(split()), announce(dividend("1"), id="A2")
+    market = Market(*both, announce(id="A3", **other), price("10"), close())
+    assert (market.one("adjustment")["k"], market.reasons()) == (k, alerts)
+
+
+@pytest.mark.parametrize(
+    ("listed_in", "money", "share_price", "k"),
+    [
+        ("EUR", {"amount": "0.70", "currency": "USD", "rate": "0.8"}, {}, "0.944000"),
+        ("GBX", {"amount": "0.007", "currency": "GBP"}, {}, "0.930000"),
+        ("GBP", {"amount": "70", "currency": "GBp"}, {}, "0.930000"),
+        ("GBX", {"amount": "70"}, {"currency": "GBP"}, "0.930000"),
+        ("GBX", {"amount": "0.007", "currency": "GBP", "rate": "1"}, {}, None),
+        ("EUR", {"amount": "0.70"}, {"currency": "USD"}, None),
+    ],
+)
+def test_money_is_converted_or_blocks(listed_in, money, share_price, k):
+    facts = announce(dividend(**money)), series(currency=listed_in), price("10", **share_price)
+    assert pick(Market(*facts, close()).one("adjustment"), "k", "status") == (
+        k,
+        "applied" if k else "blocked",
     )
 
 

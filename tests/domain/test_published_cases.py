@@ -19,6 +19,7 @@ from tests.support.events import (
 from tests.support.market import Market
 
 CASES = read_lines((FIXTURES / "published.jsonl").read_text())
+LEPOS = read_lines((FIXTURES / "lepos.jsonl").read_text())
 BEFORE_THE_CHANGE, SINCE_THE_CHANGE = ("2025-11-12", "2025-11-13"), ("2025-11-13", "2025-11-14")
 
 
@@ -88,3 +89,17 @@ def test_eurex_trades_on_15_august():
         Market(announce(ex_date="2022-08-16", rulebook="eurex")).one("adjustment")["cum_date"]
         == "2022-08-15"
     )
+
+
+@pytest.mark.parametrize("case", LEPOS, ids=[case["id"] for case in LEPOS])
+def test_a_lepo_keeps_its_strike_and_gets_the_published_lot(case):
+    (cum, ex), [(old, new)] = BEFORE_THE_CHANGE, case["lots"]
+    market = Market(
+        announce(k=case["k"], ex_date=ex, rulebook="eurex"),
+        series(lot=old, strike=case["lepo_strike"], expiry="2026-06-19"),
+        close(cum),
+        rules={"eurex": {"lepo_price_decimals": case["ex_price_decimals"]}},
+    )
+    assert "share's last price" in market.one("adjustment", status="partial")["missing"][0]
+    market.send(close("2026-01-30"), price(case["cum_price"], date=cum))
+    assert pick(market.one("series_defined"), "lot", "strike") == (new, "0.01"), case["source"]

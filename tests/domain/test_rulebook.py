@@ -56,7 +56,7 @@ def test_a_new_venue_starts_from_another_and_may_change_on_a_date():
         }
     }
     early = announce(split("1", "3"), id="A0", ex_date="2022-09-01", rulebook="mine")
-    market = Market(early, announce(split("1", "3"), rulebook="mine"), rules=rules)
+    market = Market(early, announce(split("1", "3"), rulebook="mine", distinct=True), rules=rules)
     assert [pick(each, "rulebook", "k") for each in market.all("adjustment")] == [
         ("mine", "0.33"), ("mine", "0.3333"),
     ]  # fmt: skip

@@ -43,7 +43,9 @@ def test_every_live_series_moves_held_or_not():
 
 def test_names_and_classes_through_seven_adjustments():
     months = range(1, 8)
-    splits = [announce(split(), id=f"A{n}", ex_date=f"2022-{n:02}-21") for n in months]
+    splits = [
+        announce(split(), id=f"A{n}", ex_date=f"2022-{n:02}-21", distinct=True) for n in months
+    ]
     market = Market(*splits, series(name="ACME3L20", strike="128"), close())
     assert [
         pick(each, "name", "class", "lot", "strike") for each in market.all("series_defined")

@@ -11,7 +11,7 @@ from exdate.schemas.topics import INPUT_TOPIC, OUTPUT_TOPIC
 from exdate.streams.local.java import cache_directory
 from tests.support.busy_day import FACTS
 from tests.support.commands import EXAMPLES, FIXTURES, exdate
-from tests.support.events import price, read_lines, trade
+from tests.support.events import event, price, read_lines, trade
 from tests.support.market import Market
 
 RELEASED = json.loads((FIXTURES / "schemas-v1.json").read_text())
@@ -27,11 +27,12 @@ new Parser().parse(require("fs").readFileSync(0, "utf8")).then(({document, diagn
 
 def test_every_example_and_output_follows_its_schema():
     facts = [*(fact for path in EXAMPLES for fact in read_lines(path.read_text())), *FACTS]
+    facts += [event("alias", id="N1", series="C1"), event("dismissal", id="0123abcd")]
     events = [*facts, *Market(*facts, b"\xff", trade("X", series="?")).history]
     assert {each["type"] for each in events} == set(TYPES)
     validators = {type_: Draft7Validator(json_schema(type_)) for type_ in TYPES}
-    for event in events:
-        validators[event["type"]].validate(event)
+    for each in events:
+        validators[each["type"]].validate(each)
     for bad in (trade(quantity=None), trade(side="hold"), trade(colour="red"), price("NaN")):
         assert not validators[bad["type"]].is_valid(bad)
 

@@ -25,22 +25,26 @@ def test_a_version_1_directory_verifies_and_can_be_continued(tmp_path):
     assert verify(DirectoryArchive(STORED)).ok
     late = trade("LATE", underlying="BMPS", series="IT0000000015")
     books = shutil.copytree(STORED, tmp_path / "books")
-    position, cash = read_lines(
+    doubted, position, cash = read_lines(
         exdate("run", "-", "--out", books, stdin=as_record(late).decode()).stdout
     )
     assert (position["long"], cash["amount"], cash["delta"]) == (510, "-45.90", "-0.90")
+    assert "name UNKNOWN" in doubted["doubts"][0]  # which that release could not say
 
 
 def test_a_version_1_snapshot_carries_on_into_the_rest_of_its_journal():
-    class WithoutItsStart(Directory):
+    starts = []
+
+    class Watched(Directory):
         def journal(self, start=0):
-            assert start == snapshot.label.entry < len(ENTRIES)
+            starts.append(start)
             return super().journal(start)
 
     [snapshot] = whole_snapshots([(STORED / "snapshot-chunk.bin").read_bytes()])
-    restated = take_over(WithoutItsStart(STORED), snapshot, utc_now()).restatement
+    restated = take_over(Watched(STORED), snapshot, utc_now()).restatement
     whole = take_over(Directory(STORED), None, utc_now()).restatement
-    assert (restated.corrections, set(restated.seqs)) == ([], set(whole.seqs))
+    assert (restated.corrections, set(restated.seqs)) == (whole.corrections, set(whole.seqs))
+    assert starts[-1] == snapshot.label.entry < len(ENTRIES)
     assert restated.checkpoints.keys() == whole.checkpoints.keys() != set()
 
 

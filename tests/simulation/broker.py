@@ -146,7 +146,8 @@ class MemoryLog:
         return work(StoredInMemory(self.broker, self.partition))
 
     async def others_know_handovers(self):
-        journals = (self.broker.values((JOURNAL, n)) for n in range(self.broker.partitions))
+        others = set(range(self.broker.partitions)) - {self.partition}
+        journals = (self.broker.values((JOURNAL, number)) for number in others)
         return not any(lines and is_of_format_1(lines[-1]) for lines in journals)
 
     async def input_logs(self):

@@ -1,0 +1,141 @@
+"""A share is one thing under all its tickers. ACME becomes BIG, which then splits 1 into 5."""
+
+from random import Random
+
+import pytest
+
+from tests.support.consumer import pick
+from tests.support.events import (
+    EX,
+    NEW,
+    announce,
+    cancel,
+    close,
+    position,
+    price,
+    series,
+    split,
+    trade,
+)
+from tests.support.market import Market
+
+SPLIT_EX = "2022-10-25"
+RENAME = {"kind": "rename", "into": "BIG"}
+
+
+def merger(new=2, into="BIG"):
+    return {"kind": "merger", "old_shares": 1, "new_shares": new, "into": into}
+
+
+def big_split(ex_date=SPLIT_EX, underlying="BIG"):
+    return announce(split(1, 5), id="S", ex_date=ex_date, underlying=underlying)
+
+
+def story(terms=None):
+    return [
+        series(),
+        position(long=10),
+        announce(terms or merger()),
+        big_split(),
+        close("2022-10-24"),
+    ]
+
+
+def under(market, underlying="BIG"):
+    return sorted(
+        pick(each, "long", "lot") for each in market.all("position_adjusted", underlying=underlying)
+    )
+
+
+def test_facts_count_under_either_ticker_in_any_order():
+    later = {"series": NEW, "effect": "open"}
+    facts = [
+        *story(),
+        trade(date=EX, **later),
+        trade(date="2022-10-18", underlying="BIG", quantity=3, **later),
+    ]
+    first = Market(*facts)
+    assert (under(first), first.reasons()) == ([(23, "1000")], [])
+    for seed in range(20):
+        Random(seed).shuffle(facts)
+        assert Market(*facts).final() == first.final()
+
+
+def test_a_correction_of_the_merger_reaches_the_acquirer_and_a_cancellation_takes_all_back():
+    market = Market(*story())
+    market.send(announce(merger(3), revision=2), trade())
+    assert under(market) == [(20, "1500")]
+    market.send(announce(merger(3, "HUGE"), revision=3), big_split(underlying="HUGE"))
+    assert (under(market), under(market, "HUGE")) == ([], [(20, "1500")])
+    market.send(cancel("announcement", "A1", revision=4))
+    assert market.all("position_adjusted") == []
+
+
+def test_contracts_go_on_through_a_chain_and_long_after_the_window():
+    onward = announce(RENAME | {"into": "HUGE"}, id="R", underlying="BIG", ex_date="2023-01-10")
+    market = Market(*story(), onward, close("2023-02-01"))
+    market.send(trade(series=f"C1@{SPLIT_EX}", date="2023-02-01"), close("2023-05-02"))
+    market.send(
+        announce(split(), id="Z", underlying="HUGE", ex_date="2023-05-04"), close("2023-05-03")
+    )
+    assert (under(market, "HUGE"), market.reasons()) == ([(20, "2000")], [])
+
+
+def test_the_acquirer_waits_for_a_merger_that_is_blocked():
+    market = Market(
+        *story(), announce({"kind": "demerger", "value": "1"}, id="A0", ex_date="2022-10-14")
+    )
+    assert "have not come yet" in market.one("adjustment", underlying="BIG")["doubts"][0]
+    market.send(close("2023-01-02"), cancel("announcement", "A0"))
+    assert (under(market), market.one("adjustment", underlying="BIG")["doubts"]) == (
+        [(10, "1000")],
+        [],
+    )
+
+
+def test_after_a_rename_the_old_tickers_announcements_follow_and_count_once():
+    market = Market(*story(RENAME), big_split(underlying="ACME"))
+    assert (under(market), under(market, "ACME"), market.reasons()) == (
+        [(10, "500")],
+        [],
+        ["suspected_duplicate"],
+    )
+    market.send(cancel("announcement", "S") | {"underlying": "BIG"})
+    assert (under(market), market.reasons()) == ([(10, "500")], [])
+
+
+def test_an_action_on_the_day_of_a_rename_is_applied_under_the_new_ticker():
+    dividend = announce({"kind": "demerger", "value": "10"}, id="D", underlying="BIG")
+    market = Market(series(), position(long=10), announce(RENAME), dividend, price("20"), close())
+    assert under(market) == [(10, "200")]
+
+
+def test_a_rename_and_its_reversal_end():
+    back = announce(RENAME | {"into": "ACME"}, id="R", underlying="BIG", ex_date="2022-10-19")
+    market = Market(
+        series(), position(long=10), announce(RENAME), back, big_split(underlying="ACME")
+    )
+    market.send(trade(date="2022-10-20"), close("2022-10-24"))
+    assert (under(market, "ACME"), market.reasons()) == ([(20, "500")], [])
+
+
+def test_two_shares_may_each_have_a_series_with_one_id():
+    own = series(underlying="BIG", strike="50"), position(long=1, underlying="BIG")
+    assert under(Market(*story(), *own)) == [(1, "500"), (10, "1000")]
+
+
+def test_an_action_under_a_share_that_has_merged_is_doubted():
+    market = Market(*story(), announce(split(1, 4), id="A2", ex_date="2022-10-20"))
+    assert (under(market), market.reasons()) == ([(10, "1000")], ["share_has_gone"])
+
+
+def test_a_doubt_about_the_holdings_goes_with_them():
+    market = Market(*story(), trade(quantity="ten"))
+    assert "from ACME are in doubt" in market.one("adjustment", underlying="BIG")["doubts"][0]
+
+
+@pytest.mark.parametrize("other", ["acme", "ACME."])
+def test_tickers_that_look_alike_are_an_alert_on_both(other):
+    market = Market(series(), position(long=10), announce(split(), underlying=other), close())
+    assert market.reasons() == ["similar_shares"] * 2
+    assert market.one("adjustment")["doubts"]
