@@ -1,7 +1,6 @@
 """Committed outputs for a Python consumer, with revisions applied and completion signalled."""
 
 import os
-from collections import Counter, defaultdict
 from collections.abc import AsyncGenerator, Generator, Iterator
 from contextlib import aclosing, suppress
 from dataclasses import dataclass
@@ -12,30 +11,36 @@ from aiokafka import ConsumerRecord, TopicPartition
 from aiokafka.errors import KafkaConnectionError, KafkaError, KafkaTimeoutError
 from pydantic import BaseModel
 
-from .schemas.outputs import MODELS, Adjustment, AdjustmentOutput, Output, read_output
+from .gathering import Gathering, Which
+from .schemas.outputs import Adjustment, AdjustmentOutput, Output, read_output
 from .streams.kafka.blocking import Bridge
 from .streams.kafka.cluster import Cluster
 from .streams.kafka.following import Follower
 from .streams.kafka.reading import Offsets
 from .streams.kafka.security import Security
 
-_Key = tuple[str, date]
 _PASSING_FAULTS = (KafkaConnectionError, KafkaTimeoutError, TimeoutError)
 
 
 @dataclass(frozen=True, slots=True)
 class Complete:
-    """Every output of an adjustment has arrived, on every topic. A correction signals it again."""
+    """Every output of one venue's adjustment has arrived. A correction signals it again."""
 
     adjustment: Adjustment
     outputs: tuple[AdjustmentOutput, ...]
     """Those that now stand."""
 
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """What could make these figures wrong. Look at them before you margin."""
+        return tuple(self.adjustment.doubts)
+
 
 class _Position(BaseModel):
     version: Literal[1] = 1
     offsets: list[tuple[str, int, int]] = []
-    unsignalled: list[tuple[str, date, int]] = []
+    unsignalled: list[tuple[str, date, int] | tuple[str, date, int, str | None]] = []
+    """Underlying, ex date, partition and, after the first release, venue."""
 
 
 class Subscriber:
@@ -68,24 +73,25 @@ class Subscriber:
         )
         self._follow, self._remember = follow, remember
         self._signalled = {"applied", "not_needed", "cancelled", *(["partial"] if partial else [])}
-        self.standing: dict[str, Output] = {}
+        self._gathered = Gathering()
+        self.standing: dict[str, Output] = self._gathered.standing
         """The outputs by key, with revisions and voids applied."""
-        self._outputs: defaultdict[_Key, dict[str, AdjustmentOutput]] = defaultdict(dict)
-        self._counts: Counter[tuple[_Key, str]] = Counter()
-        self._statuses: dict[_Key, Adjustment] = {}
 
         position = _Position.model_validate_json(resume) if resume else _Position()
         self._offsets: Offsets = {TopicPartition(t, n): at for t, n, at in position.offsets}
-        self._unsignalled = {(name, day): n for name, day, n in position.unsignalled}
+        self._unsignalled = {
+            Which(name, day, next(iter(venue), None)): n
+            for name, day, n, *venue in position.unsignalled
+        }
         """Adjustments that have changed since their last signal, and their partitions."""
-        self._must_reach: dict[_Key, Offsets] = {}
+        self._must_reach: dict[Which, Offsets] = {}
         self._rebuild = remember and bool(self._offsets)
 
     @property
     def position(self) -> str:
         """Just after the last item given. Store it with that item's effects to have them once."""
         offsets = [(place.topic, place.partition, at) for place, at in self._offsets.items()]
-        unsignalled = [(*key, partition) for key, partition in self._unsignalled.items()]
+        unsignalled = [(name, day, n, venue) for (name, day, venue), n in self._unsignalled.items()]
         return _Position(offsets=offsets, unsignalled=unsignalled).model_dump_json()
 
     def __iter__(self) -> Generator[Output | Complete, None, None]:
@@ -125,37 +131,26 @@ class Subscriber:
 
     def _apply_in_silence(self, records: list[ConsumerRecord]) -> None:
         for record in records:
-            self._apply(read_output(record.value))
+            self._gathered.apply(read_output(record.value))
 
     def _take(self, records: list[ConsumerRecord]) -> Iterator[Output]:
         for record in records:
             output = read_output(record.value)
-            if self._remember and (key := self._apply(output)):
-                self._unsignalled[key] = record.partition
-                self._must_reach.pop(key, None)
+            for which in self._gathered.apply(output) if self._remember else ():
+                self._unsignalled[which] = record.partition
+                self._must_reach.pop(self._by_venue(which), None)
             self._offsets[TopicPartition(record.topic, record.partition)] = record.offset + 1
             yield output
 
-    def _apply(self, output: Output) -> _Key | None:
-        stood = self.standing.pop(output.key, None) is not None
-        if not output.void:
-            self.standing[output.key] = output
-        if not isinstance(output, AdjustmentOutput):
-            return None
-        key = output.underlying, output.ex_date
-        self._counts[key, output.type] += (not output.void) - stood
-        if isinstance(output, Adjustment):
-            self._statuses[key] = output
-        elif output.void:
-            self._outputs[key].pop(output.key, None)
-        else:
-            self._outputs[key][output.key] = output
-        return key
+    def _by_venue(self, which: Which) -> Which:
+        status = self._gathered.status(which)
+        return which if status is None else Which.of(status)
 
     async def _set_goals(self, follower: Follower) -> None:
         """Counts are not enough: a correction revises outputs on several topics, and adds none."""
+        self._unsignalled = {self._by_venue(key): n for key, n in self._unsignalled.items()}
         ready = [
-            key for key in self._unsignalled if key not in self._must_reach and self._adds_up(key)
+            key for key in self._unsignalled if key not in self._must_reach and self._whole(key)
         ]
         if ready:
             written = await follower.written(follower.places)
@@ -165,18 +160,19 @@ class Subscriber:
                     p: at for p, at in written.items() if p.partition == partition
                 }
 
-    def _adds_up(self, key: _Key) -> bool:
-        status = self._statuses.get(key)
-        if status is None or status.void or status.status not in self._signalled:
-            return False
-        known = (each for each in status.counts.items() if each[0] in MODELS)
-        return all(self._counts[key, type_] == count for type_, count in known)
+    def _whole(self, which: Which) -> Adjustment | None:
+        status = self._gathered.status(which)
+        if status and status.status in self._signalled and self._gathered.adds_up(status):
+            return status
+        return None
 
     def _signal(self, reached: Offsets) -> Iterator[Complete]:
-        for key, goal in list(self._must_reach.items()):
+        for which, goal in list(self._must_reach.items()):
             if _has_reached(reached, goal):
-                del self._must_reach[key], self._unsignalled[key]
-                yield Complete(self._statuses[key], tuple(self._outputs[key].values()))
+                del self._must_reach[which]
+                if status := self._whole(which):
+                    del self._unsignalled[which]
+                    yield Complete(status, self._gathered.outputs(status))
 
 
 def _has_reached(reached: Offsets, goal: Offsets) -> bool:

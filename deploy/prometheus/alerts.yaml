@@ -11,6 +11,14 @@ groups:
           summary: A cum date has ended with no marker, so its adjustments have not run.
           runbook: docs/runbook.md#marker-missing
 
+      - alert: ExdateAdjustmentInDoubt
+        expr: sum by (status) (exdate_adjustments_in_doubt) > 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "Adjustments that are {{ $labels.status }}, and may be wrong: {{ $value }}."
+          runbook: docs/runbook.md#adjustment-in-doubt
+
       - alert: ExdateAdjustmentBlocked
         expr: sum by (status) (exdate_adjustments{status=~"blocked|partial"}) > 0
         for: 5m

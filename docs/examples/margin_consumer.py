@@ -1,7 +1,8 @@
 """Keeps each account's share-equivalent exposure by class group, after each adjustment.
 
 Shares are contracts × lot, positive for long calls and futures and for short puts. A real margin
-engine would weight the options by their delta. Run it with EXDATE_BROKER set.
+engine would weight the options by their delta. Each venue's adjustment has a line of its own,
+which starts with any reasons to hold the margin call. Run it with EXDATE_BROKER set.
 """
 
 import json
@@ -26,5 +27,7 @@ def exposures(complete: exdate.Complete) -> dict[tuple[str, str], Decimal]:
 
 for event in exdate.Subscriber():
     if isinstance(event, exdate.Complete):  # never margin on half an adjustment
+        it = event.adjustment
         rows = [[*key, str(shares)] for key, shares in sorted(exposures(event).items())]
-        print(json.dumps({event.adjustment.underlying: rows}), flush=True)
+        line = {"doubts": event.doubts, "rulebook": it.rulebook, it.underlying: rows}
+        print(json.dumps(line), flush=True)

@@ -25,7 +25,7 @@ for cash in subscriber:
             cash.revision,
             cash.account,
             cash.currency,
-            str(cash.pay_date),
+            str(cash.delta_pay_date or cash.pay_date),  # a late correction is paid later
             str(cash.delta),
         )
         with database:

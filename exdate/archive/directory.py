@@ -103,7 +103,11 @@ class Directory:
         return engine, None if engine.journal.is_own else take_over(self, snapshot, utc_now())
 
     def run(
-        self, options: Options, batches: Iterable[Batch], close: str | None = None
+        self,
+        options: Options,
+        batches: Iterable[Batch],
+        close: str | None = None,
+        afterwards: Callable[[Engine], object] = lambda engine: None,
     ) -> Iterator[Records]:
         """Continues the journal with these records. Settings that are not given stay as stored."""
         self.path.mkdir(parents=True, exist_ok=True)
@@ -114,6 +118,7 @@ class Directory:
             markers = [] if close is None else [marker(close, policy)]
             entries = file_entries(engine, policy, chain(batches, markers))
             yield from self._append(engine, chain(filter(None, [takeover]), entries))
+        afterwards(engine)
 
     def upgrade(self) -> list[bytes] | None:
         """The revisions, or None if there was nothing to upgrade."""

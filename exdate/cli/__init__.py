@@ -9,7 +9,19 @@ from typing import Annotated
 import typer
 
 from ..streams.collector import spare_the_survivors
-from . import audit, backup, console, journal, kafka, local, notice, preview, reconcile, reports
+from . import (
+    audit,
+    backup,
+    console,
+    doubts,
+    journal,
+    kafka,
+    local,
+    notice,
+    preview,
+    reconcile,
+    reports,
+)
 
 app = typer.Typer(
     name="exdate",
@@ -34,6 +46,7 @@ _PANELS = {
         audit.replay,
         audit.verify,
         audit.explain,
+        doubts.dismiss,
         journal.reopen,
         journal.upgrade,
         backup.backup,
@@ -64,7 +77,7 @@ def _root(
 
     Settings also come from variables: EXDATE_BROKER for --broker, and so on.
 
-    Exit status: 0 done, 1 rejections or differences found, 2 wrong call or unreadable file.
+    Exit status: 0 done, 1 rejections, differences or --strict not met, 2 wrong call or bad file.
     """
     spare_the_survivors()
 

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from .console import Port, open_console
+from .doubts import Strict
 from .options import Files, Format, FormatOption, Rules, Tables, grouped
 
 
@@ -81,6 +82,7 @@ def run(
     close: Annotated[
         str | None, typer.Option(help="After the files, close this session.", metavar="DATE")
     ] = None,
+    strict: Strict = False,
     format: FormatOption = Format.AUTO,
 ) -> None:
     """The same engine with no broker: takes facts in the order given, and prints the outputs.
@@ -93,23 +95,32 @@ def run(
     from ..archive.directory import Directory
     from ..files.facts import read_facts
     from ..files.sending import marker
+    from ..reports.verdict import Verdict
     from ..streams.engine import Engine
     from ..terminal.outputs import Printer
     from ..terminal.screen import counted, progress, warn
+    from ..terminal.verdict import tell
 
     options, printer, rejected = rules.options(), Printer(format.is_table), 0
+    verdict, engine = Verdict(), Engine()
     with progress("Facts") as advance:
         batches = counted(read_facts(files, tables.dialect()), advance)
         if out:
-            published = Directory(out, warn).run(options, batches, close)
+            published = Directory(out, warn).run(options, batches, close, verdict.see_books)
         else:
             policy = rules.policy()
             markers = [] if close is None else [marker(close, policy)]
-            published = run_batches(Engine(), policy, chain(batches, markers))
+            published = run_batches(engine, policy, chain(batches, markers))
         for records in published:
             printer.add(records.values)
+            if records.type == "adjustment":
+                verdict.see_outputs(records.values)
             rejected += records.type == "rejected"
+    if not out:
+        verdict.see_books(engine)
     printer.finish()
+    has_passed = tell(verdict, format.is_table, strict)
     if rejected:
         warn(f"Rejected: {rejected:,}. Each has an output that says why.")
+    if rejected or not has_passed:
         raise typer.Exit(1)

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .doubts import Strict
 from .options import Connection, Format, FormatOption, Rules, Tables, grouped
 
 if TYPE_CHECKING:
     from ..reports.preview import Previewed
-    from ..schemas.entries import Inputs
     from ..streams.engine import Engine
 
 
@@ -36,6 +36,7 @@ def preview(
         date | None,
         typer.Option(parser=date.fromisoformat, metavar="DATE", help="No cum date after this."),
     ] = None,
+    strict: Strict = False,
     format: FormatOption = Format.AUTO,
 ) -> None:
     """What the scheduled adjustments would give at the latest prices. It changes nothing.
@@ -44,8 +45,10 @@ def preview(
     """
     from ..errors import UsageError
     from ..reports.preview import preview
+    from ..reports.verdict import Verdict
     from ..terminal.outputs import Printer
     from ..terminal.screen import progress, say
+    from ..terminal.verdict import tell
 
     tried, printer, problems = (
         dict(map(_share_price, price or [])),
@@ -60,16 +63,20 @@ def preview(
     if unknown := sorted(tried.keys() - ahead):
         raise UsageError(f"--price names {unknown[0]}, which has no adjustment still to run.")
     say("PREVIEW: nothing is published." if ahead else "No adjustment is still to run.", "bold")
+    verdict = Verdict()
     for engine in engines:
         for each in preview(engine, tried, until or date.max):
             say(_prices_used(each))
             for values in each.outputs:
                 printer.add(values)
+                verdict.see_outputs(values)
+        verdict.see_books(engine)
     if ahead:
         printer.finish()
+    has_passed = tell(verdict, format.is_table, strict)
     for problem in problems[:20]:
         say(f"Left out: {problem}", "red")
-    if problems:
+    if problems or not has_passed:
         raise typer.Exit(1)
 
 
@@ -89,23 +96,19 @@ def _share_price(text: str) -> tuple[str, Decimal]:
 def _engines(
     files: list[Path], connection: Connection, rules: Rules, tables: Tables, problems: list[str]
 ) -> Iterator["Engine"]:
-    import asyncio
-
     import orjson
 
     from ..adjuster import run_batches
-    from ..archive.directory import Directory
     from ..files.facts import read_facts
-    from ..streams.commit.recovery import read_live_engines
     from ..streams.engine import Engine
+    from .engines import kept_engine, live_engines
 
     if not files:
-        for engine, _, takeover in asyncio.run(read_live_engines(connection.cluster())):
-            yield _taken_over(engine, takeover)
+        yield from live_engines(connection.cluster())
         return
     engine = Engine()
     if files[0].is_dir():
-        engine, files = _taken_over(*Directory(files[0]).require().load()), files[1:]
+        engine, files = kept_engine(files[0]), files[1:]
     policy = rules.policy(engine.books.policy)
     for records in run_batches(engine, policy, read_facts(files, tables.dialect())):
         if records.type == "rejected":
@@ -114,14 +117,6 @@ def _engines(
                 "{file}, line {line}: ".format_map(rejected["origin"]) + rejected["message"]
             )
     yield engine
-
-
-def _taken_over(engine: "Engine", takeover: "Inputs | None") -> "Engine":
-    from ..adjuster import run_entries
-
-    for _ in run_entries(engine, [takeover] if takeover else []):
-        pass
-    return engine
 
 
 def _prices_used(previewed: "Previewed") -> str:

@@ -1,8 +1,10 @@
 """What each page shows. A page is a function of the store and the query."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from ..reports.concerns import WAITING
 from ..reports.content import TITLES, cash_by
 from ..reports.standing import Event
 from .lineage import draw_classes
@@ -10,8 +12,7 @@ from .store import Page, Store
 
 Query = Mapping[str, str]
 Content = dict[str, Any]
-_NEEDS_ATTENTION = ("blocked", "partial")
-_HOLDING = ("underlying", "ex_date", "series", "account")
+_HOLDING = ("underlying", "ex_date", "rulebook", "series", "account")
 
 
 class NotFound(Exception):
@@ -19,12 +20,11 @@ class NotFound(Exception):
 
 
 def calendar(store: Store, query: Query) -> Content:
-    adjustments = sorted(store.standing("adjustment"), key=lambda each: each["ex_date"])
-    done = [each for each in adjustments if each["status"] not in (*_NEEDS_ATTENTION, "scheduled")]
+    adjustments = _adjustments(store)
+    done = [each for each in adjustments if each["status"] not in (*WAITING, "scheduled")]
     return {
-        "waiting": [
-            each for status in _NEEDS_ATTENTION for each in adjustments if each["status"] == status
-        ],
+        "in_doubt": _in_doubt(adjustments, query),
+        "waiting": [each for status in WAITING for each in adjustments if each["status"] == status],
         "scheduled": [each for each in adjustments if each["status"] == "scheduled"],
         "done": Page.of(done[::-1], _number(query)),
         "alerts": store.page("alert", 1).total,
@@ -32,23 +32,41 @@ def calendar(store: Store, query: Query) -> Content:
     }
 
 
+def _adjustments(store: Store, **filters: str | None) -> list[Event]:
+    """In date order. Each has a `venue` if its share has several on that day."""
+    found = sorted(store.standing("adjustment", **filters), key=lambda s: (s["ex_date"], s["key"]))
+    venues = Counter((each["underlying"], each["ex_date"]) for each in found)
+    return [
+        each | {"venue": each["rulebook"]}
+        if venues[each["underlying"], each["ex_date"]] > 1
+        else each
+        for each in found
+    ]
+
+
+def _in_doubt(adjustments: list[Event], query: Query) -> Page:
+    newest_first = [each for each in reversed(adjustments) if each.get("doubts")]
+    return Page.of(newest_first, _number(query, "doubts_page"))
+
+
 def adjustment(store: Store, query: Query) -> Content:
     which = {name: query.get(name) for name in ("underlying", "ex_date")}
-    found = store.standing("adjustment", **which)
-    if not (found and all(which.values())):
+    venues = _adjustments(store, **which) if all(which.values()) else []
+    if not venues:
         raise NotFound("There is no such adjustment. It may have been moved to another date.")
-    [status] = found
+    status = next((s for s in venues if s["rulebook"] == query.get("rulebook")), venues[0])
+    if "venue" in status:
+        which["rulebook"] = status["venue"]
     series = store.standing("series_defined", underlying=status["underlying"])
-    moved = sorted(
-        (each for each in series if each["ex_date"] == status["ex_date"]),
-        key=lambda each: each["series"],
-    )
+    moved = sorted(store.standing("series_defined", **which), key=lambda each: each["series"])
     classes = store.standing("class_defined", **which)
-    cash = store.cash_by_account(status["underlying"], status["ex_date"])
+    cash = store.cash_by_account(status)
     shown = Page.of(moved, _number(query, "series_page"))
     by_id = {each["series"]: each for each in series}
     return {
         "it": status,
+        "which": which,
+        "other_venues": [each for each in venues if each is not status],
         "history": store.revisions(status["key"]),
         "picture": draw_classes(moved, classes),
         "classes": sorted(classes, key=lambda each: each["class"]),
@@ -92,6 +110,7 @@ def search(store: Store, query: Query) -> Content:
 
 def problems(store: Store, query: Query) -> Content:
     return {
+        "in_doubt": _in_doubt(_adjustments(store), query),
         "alerts": store.page("alert", _number(query), newest_first=True),
         "rejected": store.page("rejected", _number(query, "rejected_page"), newest_first=True),
     }

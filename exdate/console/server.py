@@ -17,6 +17,7 @@ from ..archive.directory import Directory
 from ..audit.explain import explain
 from ..domain.outputs import COUNTED
 from ..errors import UsageError
+from ..reports.concerns import sentences
 from ..reports.content import TITLES, build_report
 from ..reports.formats import FORMATS
 from ..reports.selection import Selection
@@ -36,6 +37,7 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
     finalize=lambda value: "" if value is None else value,
 )
+_TEMPLATES.globals["sentences"] = sentences
 _TEMPLATES.globals["link"] = lambda path, *more, **query: (
     f"{path}?{urlencode(dict(*more, **query))}"
 )
@@ -134,8 +136,10 @@ class Console:
     def _report(self, name: str, format_: str, query: Query) -> bytes:
         day = date.fromisoformat(query["date"]) if query.get("date") else None
         standing = Standing()
-        filters = {each: query.get(each) for each in ("underlying", "ex_date")}
-        standing.apply(self.store.bodies(["adjustment", *COUNTED], **filters))
+        filters = {each: query.get(each) for each in ("underlying", "ex_date", "rulebook")}
+        others = (each for each in COUNTED if each != "cash_differential")
+        standing.apply(self.store.bodies(["adjustment", *others], **filters))
+        standing.apply(self.store.cash_revisions(**filters))
         selection = Selection.of(standing, query.get("account") or None, day)
         return FORMATS[format_](build_report(name, selection))
 

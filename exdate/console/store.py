@@ -12,19 +12,23 @@ from typing import Any, NamedTuple
 import orjson
 
 from ..domain.rules.rounding import EXACT
-from ..reports.standing import Event
+from ..reports.standing import Event, names_no_venue
 
 PAGE = 100
 _SCHEMA = """
     CREATE TABLE outputs (
-        key_hash, key, type, underlying, ex_date, account, series, standing, time, body
+        key_hash, key, type, underlying, ex_date, account, series, rulebook, standing, time, body
     );
     CREATE INDEX by_key ON outputs (key_hash);
-    CREATE INDEX by_adjustment ON outputs (type, underlying, ex_date, series, account)
+    CREATE INDEX by_adjustment ON outputs (type, underlying, ex_date, series, account, rulebook)
         WHERE standing;
     CREATE INDEX by_account ON outputs (account, underlying, series) WHERE account IS NOT NULL;
     CREATE TABLE names (name, underlying, series, UNIQUE (name, underlying, series));
+    CREATE TABLE usual_venues (share, day, venue, PRIMARY KEY (share, day));
 """
+_VENUE = """coalesce(
+    rulebook, (SELECT venue FROM usual_venues WHERE share = underlying AND day = ex_date)
+)"""
 _FILTERS = ("underlying", "ex_date", "series", "account")
 
 
@@ -51,7 +55,7 @@ class Store:
             "PRAGMA journal_mode=OFF; PRAGMA cache_size=-131072;" + _SCHEMA
         )
         self._lock = threading.Lock()
-        self._cash: defaultdict[tuple[str, str], defaultdict[tuple[str, str], Decimal]]
+        self._cash: defaultdict[tuple[str, str, str | None], defaultdict[tuple[str, str], Decimal]]
         self._cash = defaultdict(lambda: defaultdict(Decimal))
         self._accounts: set[str] = set()
         self.version = 0
@@ -64,7 +68,9 @@ class Store:
 
     def clear(self) -> None:
         with self._lock:
-            self._database.executescript("DELETE FROM outputs; DELETE FROM names;")
+            self._database.executescript(
+                "DELETE FROM outputs; DELETE FROM names; DELETE FROM usual_venues;"
+            )
             self._cash.clear()
             self._accounts.clear()
 
@@ -82,10 +88,11 @@ class Store:
         run, key, type_ = self._database.execute, event["key"], event["type"]
         underlying, ex_date, series, account = map(event.get, _FILTERS)
         if event["revision"] > 1:
-            run(
-                "UPDATE outputs SET standing = 0 WHERE key_hash = ? AND key = ? AND standing",
-                (hash(key), key),
-            )
+            last = "WHERE key_hash = ? AND key = ? AND standing"
+            if type_ == "cash_differential":
+                for (body,) in run(f"SELECT body FROM outputs {last}", (hash(key), key)):
+                    self._count_cash(orjson.loads(body), -1)
+            run(f"UPDATE outputs SET standing = 0 {last}", (hash(key), key))
         row = (
             hash(key),
             key,
@@ -94,22 +101,27 @@ class Store:
             ex_date,
             account,
             series,
+            event.get("rulebook"),
             not event["void"],
             time.isoformat(),
             value,
         )
-        run("INSERT INTO outputs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
+        run("INSERT INTO outputs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
         if account is not None:
             self._accounts.add(account)
         if type_ == "cash_differential":
-            sums, whose = (
-                self._cash[event["underlying"], event["ex_date"]],
-                (event["account"], event["currency"]),
-            )
-            sums[whose] = EXACT.add(sums[whose], Decimal(event["delta"]))
+            self._count_cash(event, 1)
+        elif type_ == "adjustment" and names_no_venue(key):
+            usual = underlying, ex_date, event["rulebook"]
+            run("REPLACE INTO usual_venues VALUES (?, ?, ?)", usual)
         elif type_ in ("series_defined", "delivery_carried"):
             for name in filter(None, map(event.get, ("series", "old_series", "isin", "name"))):
                 run("INSERT OR IGNORE INTO names VALUES (?, ?, ?)", (name, underlying, series))
+
+    def _count_cash(self, cash: Event, sign: int) -> None:
+        sums = self._cash[cash["underlying"], cash["ex_date"], cash.get("rulebook")]
+        whose = cash["account"], cash["currency"]
+        sums[whose] = EXACT.fma(sign, Decimal(cash["amount"]), sums[whose])
 
     def standing(self, type_: str, **filters: str | None) -> list[Event]:
         where, values = _where(type_, filters)
@@ -137,10 +149,15 @@ class Store:
         query = "SELECT body, time FROM outputs WHERE account = ? AND underlying = ? AND series = ?"
         return _timed(self._ask(f"{query} ORDER BY time, rowid", [account, underlying, series]))
 
-    def cash_by_account(self, underlying: str, ex_date: str) -> list[tuple[str, str, Decimal]]:
+    def cash_by_account(self, status: Event) -> list[tuple[str, str, Decimal]]:
+        venues = [status["rulebook"], *([None] if names_no_venue(status["key"]) else [])]
+        sums = defaultdict[tuple[str, str], Decimal](Decimal)
         with self._lock:
-            sums = self._cash.get((underlying, ex_date), {}).items()
-            return sorted((*whose, amount) for whose, amount in sums if amount)
+            for venue in venues:
+                part = self._cash.get((status["underlying"], status["ex_date"], venue), {})
+                for whose, amount in part.items():
+                    sums[whose] = EXACT.add(sums[whose], amount)
+        return sorted((*whose, amount) for whose, amount in sums.items() if amount)
 
     def find_accounts(self, text: str) -> list[str]:
         with self._lock:
@@ -157,19 +174,27 @@ class Store:
             where, values = _where(type_, filters)
             yield from (body for (body,) in self._ask(f"SELECT body {where}", values))
 
+    def cash_revisions(self, **filters: str | None) -> Iterator[bytes]:
+        """All of them, in order, since they say what was paid on which day."""
+        tests, values = _tests(filters)
+        query = f"SELECT body FROM outputs WHERE type = 'cash_differential'{tests} ORDER BY rowid"
+        return (body for (body,) in self._ask(query, values))
+
     def _ask(self, query: str, values: list[Any]) -> list[Any]:
         with self._lock:
             return self._database.execute(query, values).fetchall()
 
 
 def _where(type_: str, filters: dict[str, str | None]) -> tuple[str, list[Any]]:
-    given = [name for name in _FILTERS if filters.get(name)]
-    index = "by_account" if "account" in given else "by_adjustment"
-    tests = "".join(f" AND {name} = ?" for name in given)
-    return f"FROM outputs INDEXED BY {index} WHERE standing AND type = ?{tests}", [
-        type_,
-        *(filters[name] for name in given),
-    ]
+    tests, values = _tests(filters)
+    index = "by_account" if filters.get("account") else "by_adjustment"
+    return f"FROM outputs INDEXED BY {index} WHERE standing AND type = ?{tests}", [type_, *values]
+
+
+def _tests(filters: dict[str, str | None]) -> tuple[str, list[Any]]:
+    columns = {name: name for name in _FILTERS} | {"rulebook": _VENUE}
+    given = [name for name in columns if filters.get(name)]
+    return "".join(f" AND {columns[name]} = ?" for name in given), [filters[n] for n in given]
 
 
 def _timed(rows: list[Any]) -> list[Event]:

@@ -43,7 +43,7 @@ _COLUMNS = {
     "positions": "underlying ex_date account type long short old_series old_class old_lot "
     "old_strike old_price series class lot strike price",
     "classes": "underlying ex_date class share lot class_group product_group margin_interval "
-    "straddle_margin minimum_margin short_option_adjustment",
+    "straddle_margin minimum_margin short_option_adjustment rulebook",
 }
 _ORDER = ("ex_date", "underlying", "account", "currency", "pay_date", "series", "class")
 
@@ -105,9 +105,11 @@ def _events(name: str, selection: Selection) -> Iterator[Event]:
     if name == "differentials":
         yield from (each for each in selection.holdings() if "amount" in each)
     elif name == "cash":
-        yield from cash_by(selection.each("cash_differential"), "account", "currency", "pay_date")
+        yield from cash_by(selection.payments, "account", "currency", "pay_date")
     elif name == "classes":
-        yield from selection.each("class_defined")
+        for events in selection.adjustments:
+            venue = next((each["rulebook"] for each in events["adjustment"]), None)
+            yield from ({"rulebook": venue} | each for each in events["class_defined"])
     else:
         yield from selection.each("position_adjusted")
         yield from selection.deliveries()

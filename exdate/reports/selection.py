@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
+from itertools import chain
 
+from .concerns import in_doubt, incomplete, titled
 from .standing import Event, Standing
 
 Events = defaultdict[str, list[Event]]
@@ -16,23 +18,35 @@ class Selection:
     adjustments: list[Events]
     account: str | None = None
     day: date | None = None
+    payments: list[Event] = field(default_factory=list)
+    """Cash outputs, each with the `amount` that moves on its `pay_date`."""
 
     @classmethod
     def of(
         cls, standing: Standing, account: str | None = None, day: date | None = None
     ) -> "Selection":
-        """`day` picks the adjustments with that cum, ex or pay date."""
+        """`day` picks the adjustments with that cum, ex or pay date, a late payment's included."""
+        grouped, that_day = standing.by_adjustment(), str(day)
+        dated = {
+            key
+            for key, events in grouped.items()
+            if day is None or that_day in (key[0], *(s["cum_date"] for s in events["adjustment"]))
+        }
+        payments = [
+            each
+            for each in standing.payments()
+            if account in (None, each["account"])
+            and (day is None or each["pay_date"] == that_day or _is_among(each, dated))
+        ]
+        paying = {(each["ex_date"], each["underlying"], each.get("rulebook")) for each in payments}
         chosen = [
             events
-            for (ex_date, _), events in standing.by_adjustment().items()
-            if day is None
-            or str(day)
-            in (
-                ex_date,
-                *(s[name] for s in events["adjustment"] for name in ("cum_date", "pay_date")),
-            )
+            for key, events in grouped.items()
+            if key in dated
+            or key in paying
+            or any(each["pay_date"] == that_day for each in events["adjustment"])
         ]
-        return cls(chosen, account, day)
+        return cls(chosen, account, day, payments)
 
     def each(self, *types: str) -> Iterator[Event]:
         for events in self.adjustments:
@@ -57,25 +71,31 @@ class Selection:
     def deliveries(self) -> Iterator[Event]:
         """Each delivery left cum, with the same terms before as after."""
         for each in self.each("delivery_carried"):
-            yield each | {f"old_{field}": each.get(field) for field in ("series", "lot", "strike")}
+            yield each | {f"old_{name}": each.get(name) for name in ("series", "lot", "strike")}
 
     def warnings(self) -> list[str]:
-        return [warning for events in self.adjustments if (warning := _incomplete(events))]
+        """Doubts come first."""
+        statuses = titled(each for events in self.adjustments for each in events["adjustment"])
+        whole = {events["adjustment"][0]["key"] for events in self.adjustments if _adds_up(events)}
+        arriving = {
+            "INCOMPLETE: {underlying}, ex {ex_date}, is still being published. "
+            "Try again in a moment.".format_map(next(chain(*events.values()))): None
+            for events in self.adjustments
+            if not _adds_up(events)
+        }
+        return [
+            *(line for each in statuses for line in in_doubt(*each)),
+            *(line for each in statuses if each[1]["key"] in whole for line in incomplete(*each)),
+            *arriving,
+        ]
 
 
-def _incomplete(events: Events) -> str | None:
-    any_output = next(each for outputs in events.values() for each in outputs)
-    title = "INCOMPLETE: {underlying}, ex {ex_date}".format_map(any_output)
-    status = next(iter(events["adjustment"]), None)
-    if status is None or any(
-        len(events[type_]) != count for type_, count in status["counts"].items()
-    ):
-        return f"{title}, is still being published. Try again in a moment."
-    if status["status"] == "scheduled":
-        return f"{title}, is scheduled: it runs at the close of {status['cum_date']}."
-    if status["status"] in ("blocked", "partial"):
-        awaited = " ".join(
-            each.partition(f"{status['ex_date']}: ")[2] for each in status["missing"][:3]
-        )
-        return f"{title}, is {status['status']}: {awaited}{' …' if status['missing'][3:] else ''}"
-    return None
+def _is_among(cash: Event, adjustments: set[tuple[str, str, str]]) -> bool:
+    day, venue = (cash["ex_date"], cash["underlying"]), cash.get("rulebook")
+    return (*day, venue) in adjustments if venue else any(day == key[:2] for key in adjustments)
+
+
+def _adds_up(events: Events) -> bool:
+    return len(events["adjustment"]) == 1 and all(
+        len(events[type_]) == count for type_, count in events["adjustment"][0]["counts"].items()
+    )

@@ -1,12 +1,13 @@
 """Outputs as before-and-after tables, or as JSON Lines."""
 
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 import orjson
 from rich.text import Text
 
+from ..reports.concerns import sentences
 from ..reports.standing import Event, Standing
 from .screen import out, print_wide, printable, table, write_lines
 
@@ -41,8 +42,12 @@ class Printer:
         if self._standing is None:
             sys.stdout.flush()
             return
-        for (ex_date, underlying), events in self._standing.by_adjustment().items():
-            _show_adjustment(self._titles.get((underlying, ex_date), underlying), ex_date, events)
+        adjustments = self._standing.by_adjustment()
+        venues = Counter(key[:2] for key in adjustments)
+        for (ex_date, underlying, venue), events in adjustments.items():
+            title = self._titles.get((underlying, ex_date), underlying)
+            several = venues[ex_date, underlying] > 1
+            _show_adjustment(f"{title} on {venue}" if several else title, ex_date, events)
         for type_, style in (("alert", "yellow"), ("rejected", "red")):
             _show_problems(self._standing.of_type(type_), style)
         if not self._standing.by_key:
@@ -52,8 +57,13 @@ class Printer:
 def _show_adjustment(title: str, ex_date: str, events: defaultdict[str, list[Event]]) -> None:
     out.rule(Text(printable(title), style="bold"), align="left")
     for each in events["adjustment"]:
+        for doubt in sentences(each, "doubts"):
+            out.print(Text("IN DOUBT: ", style="bold red") + Text(printable(doubt)))
         status = Text(each["status"], style=_STATUS_STYLE.get(each["status"], ""))
-        k = Text(f"K = {each['k'] or '?'}", style="bold")
+        if each.get("doubts"):
+            status = Text(f"{each['status']}, in doubt", style="red")
+        is_rename = each.get("method") == "rename"
+        k = Text("the ticker changes" if is_rename else f"K = {each['k'] or '?'}", style="bold")
         dates = f"cum {each['cum_date']}   ex {ex_date}   pay {each['pay_date']}"
         out.print(Text("   ").join([status, k, Text(dates)]))
         for missing in each["missing"][:MOST_ROWS]:
@@ -107,6 +117,7 @@ def _say_how_many_more(count: int) -> None:
 
 def _one_line(event: Event) -> Text:
     head = f"{event.pop('underlying') or '-'} {event.pop('type')}"
+    doubts = "".join(f" IN DOUBT: {printable(each)}" for each in event.pop("doubts", ()))
     shown = ("key", "seq", "working", "counts")
     rest = " ".join(f"{k}={v}" for k, v in event.items() if k not in shown and (v or k != "void"))
-    return Text(printable(head), style="bold") + Text(f" {printable(rest)}")
+    return Text.assemble((printable(head), "bold"), (doubts, "red"), f" {printable(rest)}")

@@ -23,6 +23,7 @@ class Metrics:
         )
         self.partitions = self._gauge("partitions", "Partitions assigned to this worker.", "state")
         self.adjustments = self._gauge("adjustments", "Adjustments in the window.", "status")
+        self.in_doubt = self._gauge("adjustments_in_doubt", "Those that have a doubt.", "status")
         self.next_cum_date = self._gauge(
             "next_cum_date_timestamp_seconds",
             "The start, in UTC, of the earliest cum date that has had no marker; 0 if none.",

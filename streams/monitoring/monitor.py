@@ -11,7 +11,8 @@ from .metrics import Metrics
 
 logger = logging.getLogger(__name__)
 
-Statuses = dict[tuple[str, date], AdjustmentStatus]
+Statuses = dict[tuple[str, date, str], AdjustmentStatus]
+"""By underlying, ex date and venue."""
 
 
 class Monitor:
@@ -91,36 +92,46 @@ class Monitor:
 
     def _see_adjustments(self, engine: Engine) -> None:
         before, now = self._statuses.get(engine.partition, {}), _statuses(engine)
-        for (underlying, ex_date), each in now.items():
-            was = before.get((underlying, ex_date))
-            if was is None or (was.status, was.k) != (each.status, each.k):
-                level = (
-                    logging.WARNING
-                    if each.status in (Status.BLOCKED, Status.PARTIAL)
-                    else logging.INFO
-                )
-                fields = {"event": "adjustment", "underlying": underlying, "ex_date": ex_date}
-                more = {"status": each.status, "k": each.k, "missing": each.missing[:3]}
-                logger.log(
-                    level, "%s, ex %s: %s", underlying, ex_date, each.status, extra=fields | more
-                )
+        for key, each in now.items():
+            was = before.get(key)
+            if was is None or (was.status, was.k, was.doubts) != (each.status, each.k, each.doubts):
+                _log_adjustment(*key[:2], each)
         self._statuses[engine.partition] = now
         self._count_adjustments()
 
     def _count_adjustments(self) -> None:
         statuses = [each for by_key in self._statuses.values() for each in by_key.values()]
         counts = Counter(each.status for each in statuses)
+        in_doubt = Counter(each.status for each in statuses if each.doubts)
         for status in Status:
             self.metrics.adjustments.labels(status).set(counts[status])
+            self.metrics.in_doubt.labels(status).set(in_doubt[status])
         due = min(
             (each.cum_date for each in statuses if each.status is Status.SCHEDULED), default=None
         )
         self.metrics.next_cum_date.set(datetime.combine(due, time(), UTC).timestamp() if due else 0)
 
 
+def _log_adjustment(underlying: str, ex_date: date, it: AdjustmentStatus) -> None:
+    needs_care = it.doubts or it.status in (Status.BLOCKED, Status.PARTIAL)
+    fields = {
+        "event": "adjustment",
+        "underlying": underlying,
+        "ex_date": ex_date,
+        "rulebook": it.rulebook,
+        "doubts": it.doubts,
+        "status": it.status,
+        "k": it.k,
+        "missing": it.missing[:3],
+    }
+    said = f"{it.status}, IN DOUBT" if it.doubts else it.status
+    level = logging.WARNING if needs_care else logging.INFO
+    logger.log(level, "%s, ex %s: %s", underlying, ex_date, said, extra=fields)
+
+
 def _statuses(engine: Engine) -> Statuses:
     return {
-        (underlying, ex_date): status
+        (underlying, ex_date, status.rulebook): status
         for underlying, book in engine.books.by_name.items()
         for ex_date, status in book.statuses()
     }

@@ -1,7 +1,18 @@
 from playwright.sync_api import expect
 
 from tests.support.busy_day import FACTS, keep
-from tests.support.events import announce, buzzi, close, dividend, price, series, split, trade
+from tests.support.doubtful import CLEAN, IN_DOUBT, TWO_VENUES
+from tests.support.events import (
+    announce,
+    buzzi,
+    cancel,
+    close,
+    dividend,
+    price,
+    series,
+    split,
+    trade,
+)
 
 expect.set_options(timeout=60_000)
 SCRIPT = '"><img src=x onerror=alert(1)>&#x/?'
@@ -102,3 +113,32 @@ def test_the_demo_leaves_it_open_on_the_five_events(serve, page):
     expect(page.locator(".timeline b")).to_have_text(["Announced", "Cum close", "Ex", "Pay"])
     expect(page.locator("svg g.cum .title")).to_have_text(["BMPSA", "BMPSB"])
     expect(page.get_by_role("row", name="HOUSE")).to_contain_text("-70.50")
+
+
+def test_doubts_lead_every_page_and_go_with_their_cause(serve, page, tmp_path):
+    page.goto(serve("console", keep(tmp_path, IN_DOUBT)))
+    expect(statuses(page)).to_have_text(["applied, in doubt"])
+    for name in ("Calendar", "Alerts and rejections", "ACME, ex 2022-10-17"):
+        page.get_by_role("link", name=name, exact=True).click()
+        expect(page.locator("main section").first.locator("li")).to_contain_text(["<i>C9</i>"])
+    keep(tmp_path, [cancel("trade", "T9")])
+    expect(statuses(page)).to_have_text(["applied"])
+    expect(page.locator(".doubts")).to_have_count(0)
+
+
+def test_each_venue_has_a_page_with_its_own_positions(serve, page, tmp_path):
+    page.goto(serve("console", keep(tmp_path, TWO_VENUES)))
+    page.get_by_role("link", name="ACME on idem").click()
+    expect(page.locator(".k")).to_have_text("K = 0.963109")
+    page.get_by_role("link", name="ACME on eurex").click()
+    expect(page.locator(".k")).to_have_text("K = 0.96310871")
+    page.get_by_role("link", name="Positions: 1").click()
+    expect(page.locator("tbody td:first-child")).to_have_text(["CLIENT"])
+
+
+def test_the_cash_download_has_a_late_correction_on_its_own_day(serve, page, tmp_path):
+    books = keep(tmp_path, [*CLEAN, close("2022-10-20"), cancel("trade", "T1")])
+    page.goto(address := serve("console", books))
+    expect(statuses(page)).to_have_count(1)
+    rows = page.request.get(f"{address}/download?name=cash&format=csv").text().splitlines()
+    assert rows[1:] == ["HOUSE,EUR,2022-10-18,-1.80", "HOUSE,EUR,2022-10-21,1.80"]

@@ -18,6 +18,22 @@ tests:
               runbook: docs/runbook.md#marker-missing
       - {alertname: ExdateMarkerMissing, eval_time: 47h10m}
 
+  - name: a doubt alerts until it goes, and one that passes in a moment does not
+    interval: 1m
+    input_series:
+      - {series: 'exdate_adjustments_in_doubt{instance="a",status="applied"}', values: 1x10 0x10}
+      - {series: 'exdate_adjustments_in_doubt{instance="b",status="applied"}', values: 2x10 0x10}
+      - {series: 'exdate_adjustments_in_doubt{instance="a",status="scheduled"}', values: 0x2 1 0x17}
+    alert_rule_test:
+      - alertname: ExdateAdjustmentInDoubt
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: critical, status: applied}
+            exp_annotations:
+              summary: "Adjustments that are applied, and may be wrong: 3."
+              runbook: docs/runbook.md#adjustment-in-doubt
+      - {alertname: ExdateAdjustmentInDoubt, eval_time: 12m}
+
   - name: a blocked adjustment alerts, and one that is partial for a moment does not
     interval: 1m
     input_series:

@@ -9,8 +9,14 @@ from pathlib import Path
 import pytest
 import yaml
 
+from exdate.adjuster import run_batches
+from exdate.domain.rules.policy import Policy
+from exdate.schemas.batches import Batch
+from exdate.streams.engine import Engine
 from exdate.streams.monitoring.monitor import Monitor
 from tests.support.commands import ROOT
+from tests.support.doubtful import STRAY, TWO_VENUES
+from tests.support.events import as_record, cancel
 
 ALERTS = ROOT / "deploy" / "prometheus" / "alerts.yaml"
 CASES = Path(__file__).with_name("alert_cases.yaml")
@@ -71,3 +77,23 @@ def test_a_query_names_only_metrics_and_labels_that_a_worker_has(query):
             assert set(values.split("|")) <= {each[label] for each in series}
     if Path("/proc/self/stat").exists():  # which is where the process_… metrics come from
         assert set(re.findall(r"\bprocess_\w+", query)) <= {each.name for each in samples}
+
+
+def test_a_worker_counts_and_logs_each_venues_doubts_until_they_go(caplog):
+    monitor, engine = Monitor(), Engine()
+
+    def after(*facts):
+        batch = Batch("test", list(range(len(facts))), list(map(as_record, facts)), is_file=True)
+        list(run_batches(engine, Policy(), [batch]))
+        monitor.see_commit(engine, 0)
+        names = "exdate_adjustments", "exdate_adjustments_in_doubt"
+        return [monitor.metrics.registry.get_sample_value(n, {"status": "applied"}) for n in names]
+
+    assert after(*TWO_VENUES) == [2, 0]
+    assert after(STRAY) == [2, 2]
+    warned = [each for each in caplog.records if each.levelname == "WARNING"]
+    assert sorted((each.rulebook, len(each.doubts)) for each in warned) == [
+        ("eurex", 1),
+        ("idem", 1),
+    ]
+    assert after(cancel("trade", "T9")) == [2, 0]

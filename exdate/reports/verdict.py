@@ -1,0 +1,46 @@
+"""Whether a run has left every adjustment that is due complete, and free of doubt."""
+
+from collections.abc import Iterable, Iterator
+
+from ..streams.engine import Engine
+from .concerns import WAITING, titled
+from .standing import Event, Standing
+
+
+class Verdict:
+    def __init__(self) -> None:
+        self._published = Standing()
+        self._in_window: list[Event] = []
+        self._closed: dict[str, str] = {}
+
+    def see_outputs(self, values: Iterable[bytes]) -> None:
+        """These cover the adjustments that have become final along the way."""
+        self._published.apply(each for each in values if b'"adjustment"' in each[:24])
+
+    def see_books(self, engine: Engine) -> None:
+        """At the end. These cover what earlier runs left open, and this one did not touch."""
+        self._in_window += open_adjustments(engine)
+        self._closed |= {name: str(it.window.closed) for name, it in engine.books.by_name.items()}
+
+    def adjustments(self) -> list[tuple[str, Event]]:
+        """Each with its title. Those that this run published have a `key`."""
+        latest = {
+            (each["underlying"], each["ex_date"], each["rulebook"]): each
+            for each in (*self._in_window, *self._published.of_type("adjustment"))
+        }
+        return titled(latest.values())
+
+    def is_due(self, status: Event) -> bool:
+        """Not told by its `status`: a suspected duplicate is blocked from the start."""
+        return str(status["cum_date"]) <= self._closed[status["underlying"]]
+
+    def failures(self) -> int:
+        due = (each for _, each in self.adjustments() if self.is_due(each))
+        return sum(each["status"] in WAITING or bool(each.get("doubts")) for each in due)
+
+
+def open_adjustments(engine: Engine) -> Iterator[Event]:
+    """Those that are not final."""
+    for underlying, book in engine.books.by_name.items():
+        for ex_date, status in book.statuses():
+            yield status._asdict() | {"underlying": underlying, "ex_date": ex_date.isoformat()}
