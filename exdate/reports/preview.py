@@ -1,5 +1,6 @@
 """What the scheduled adjustments would give at the latest prices. It works on a copy."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import UTC, date, datetime, time
@@ -37,20 +38,27 @@ def preview(
     engine: Engine, share_prices: Mapping[str, Decimal], until: date
 ) -> Iterator[Previewed]:
     """Uses the engine up. A price that the user gives is for the underlying's next adjustment."""
-    for underlying, book in sorted(engine.books.by_name.items()):
-        tried = share_prices.get(underlying)
-        ahead = [each for each in book.pending() if each.cum_date <= until]
-        for adjustment in ahead:
-            prices = [
-                PriceUsed(series, latest.price, latest.date)
-                for series, latest in book.latest_prices(adjustment)
-                if series is not None or tried is None
-            ]
-            if tried is not None:
-                prices.insert(0, PriceUsed(None, tried, None))
-            outputs = _close(engine, underlying, adjustment, prices)
-            yield Previewed(underlying, adjustment, prices, outputs)
-            tried = None
+    closes = defaultdict[tuple[date, str], list[Adjustment]](list)
+    for underlying, book in engine.books.by_name.items():
+        for each in book.pending():
+            closes[each.cum_date, underlying].append(each)  # one close runs every venue's
+    next_ex_dates: dict[str, date] = {}
+    # In date order, so that an acquirer has a merged share's series before its own next action.
+    for (cum_date, underlying), adjustments in sorted(closes.items()):
+        if cum_date > until:
+            return
+        book, first = engine.books.by_name[underlying], adjustments[0]
+        prices = {
+            series: PriceUsed(series, latest.price, latest.date)
+            for each in adjustments
+            for series, latest in book.latest_prices(each)
+        }
+        is_next = next_ex_dates.setdefault(underlying, first.ex_date) == first.ex_date
+        if is_next and underlying in share_prices:
+            prices.pop(None, None)
+            prices = {None: PriceUsed(None, share_prices[underlying], None), **prices}
+        used = list(prices.values())
+        yield Previewed(underlying, first, used, _close(engine, underlying, first, used))
 
 
 def _close(
