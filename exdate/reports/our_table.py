@@ -58,7 +58,9 @@ def _cash_by_account(selection: Selection, fields: Collection[str]) -> Iterator[
     if "account" not in fields or "amount" not in fields:
         raise UsageError("The table needs a series column, or else account and amount.")
     grouping = [field for field in ("underlying", *DATES) if field in fields]
-    for each in cash_by(selection.each("cash_differential"), "account", "currency", *grouping):
+    # By day, a late correction is a payment of its own, as in our cash report.
+    cash = selection.payments if "pay_date" in fields else selection.each("cash_differential")
+    for each in cash_by(cash, "account", "currency", *grouping):
         yield OurRow(_values(each), [None], [], [each.get("underlying")])
 
 

@@ -157,3 +157,5 @@ def test_a_late_correction_is_paid_on_a_day_that_has_not_passed(tmp_path, correc
     assert cash() == [(PAY, "-1.80"), ("2022-10-21", paid)]
     assert cash("--date", "2022-10-21") == [("2022-10-21", paid)]
     assert cash("--date", PAY) == [(PAY, "-1.80")]
+    exdate("report", "cash", books, "--out", tmp_path / "cash.csv")
+    exdate("reconcile", tmp_path / "cash.csv", books)
