@@ -1,7 +1,7 @@
 """Committed outputs for a Python consumer, with revisions applied and completion signalled."""
 
 import os
-from collections.abc import AsyncGenerator, Generator, Iterator
+from collections.abc import AsyncGenerator, Generator, Iterator, Sequence
 from contextlib import aclosing, suppress
 from dataclasses import dataclass
 from datetime import date
@@ -39,7 +39,7 @@ class Complete:
 class _Position(BaseModel):
     version: Literal[1] = 1
     offsets: list[tuple[str, int, int]] = []
-    unsignalled: list[tuple[str, date, int] | tuple[str, date, int, str | None]] = []
+    unsignalled: Sequence[tuple[str, date, int] | tuple[str, date, int, str | None]] = []
     """Underlying, ex date, partition and, after the first release, venue."""
 
 

@@ -154,8 +154,8 @@ class Store:
         sums = defaultdict[tuple[str, str], Decimal](Decimal)
         with self._lock:
             for venue in venues:
-                part = self._cash.get((status["underlying"], status["ex_date"], venue), {})
-                for whose, amount in part.items():
+                key = status["underlying"], status["ex_date"], venue
+                for whose, amount in self._cash[key].items():
                     sums[whose] = EXACT.add(sums[whose], amount)
         return sorted((*whose, amount) for whose, amount in sums.items() if amount)
 
