@@ -11,13 +11,14 @@ import sys
 from collections import Counter
 from time import monotonic, process_time
 
-from tests.simulation.simulator import SeedFailed, simulate
+from tests.simulation.simulator import KINDS, SeedFailed, simulate
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=1000, help="how many seeds to run")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--kind", choices=KINDS, help="only this kind, of the two for each seed")
     options = parser.parse_args()
     if options.seeds < 1:
         parser.error("--seeds must be at least 1")
@@ -29,7 +30,7 @@ def main() -> int:
     failed, started = [], monotonic()
     for done, seed in enumerate(range(options.first, options.first + options.seeds), start=1):
         try:
-            simulate(seed, tally)
+            simulate(seed, tally, [options.kind] if options.kind else KINDS)
         except SeedFailed as failure:
             if options.seeds == 1:
                 raise

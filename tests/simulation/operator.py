@@ -50,8 +50,19 @@ class Operator(ExitStack):
             if self.cluster.happens("move", 0.15):
                 self._move(self.random.choice((1, 2, 3)))
         if missed:
-            self._reopen(missed[0]["underlying"], min(each["ex_date"] for each in missed))
+            for underlying in self._with_its_heirs(missed[0]["underlying"]):
+                self._reopen(underlying, min(each["ex_date"] for each in missed))
             self.cluster.run(missed)
+
+    def _with_its_heirs(self, underlying):
+        """Its series may have passed to other shares, whose adjustments are final too."""
+        found = [underlying]
+        for share in found:
+            for fact, _ in self.market.facts:
+                into = fact.get("terms", {}).get("into")
+                if fact["underlying"] == share and into and into not in found:
+                    found.append(into)
+        return found
 
     def _day(self):
         return self.random.choice(self.market.days)

@@ -1,4 +1,7 @@
-"""One seed: a market, run in two orders, and held against the model and its own journal."""
+"""One seed: a market held against the model, and a story held against its truth.
+
+Each is run in two orders, and checked against its own journal.
+"""
 
 from collections import Counter
 from random import Random
@@ -12,35 +15,72 @@ from tests.support.consumer import Consumer
 from .cluster import Cluster
 from .markets import generate, shuffled
 from .operator import Operator
+from .stories import invariants
+from .stories.telling import Telling
+from .stories.truth import Story
 
 
 class SeedFailed(AssertionError):
     pass
 
 
-def simulate(seed, tally=None):
+def simulate(seed, tally=None, kinds=("market", "story")):
     """Adds the faults and outputs that it met to `tally`."""
-    try:
-        _simulate(Random(seed), Counter() if tally is None else tally)
-    except Exception as error:
-        raise SeedFailed(
-            f"Seed {seed} failed. Rerun it with: python -m benchmarks.simulate --first {seed} "
-            f"--seeds 1\n{type(error).__name__}: {error}"
-        ) from error
+    for kind in kinds:
+        try:
+            KINDS[kind](Random(seed), Counter() if tally is None else tally)
+        except Exception as error:
+            raise SeedFailed(
+                f"Seed {seed} failed. Rerun it with: python -m benchmarks.simulate --kind {kind} "
+                f"--first {seed} --seeds 1\n{type(error).__name__}: {error}"
+            ) from error
 
 
-def _simulate(random, tally):
+def _simulate_a_market(random, tally):
     market = generate(random)
     wanted = expected([fact for fact, _ in market.facts] + [each for _, each in market.markers])
-    with Operator(Cluster(random, random.choice((1, 2, 3)), tally), market) as operator:
+    consumer = _run(market, random, tally, faults=True)
+    _agree("The model and the product", wanted, observed(consumer))
+    _agree("Two orders", _final(_run(market, random, tally)), _final(consumer))
+    _count(market, consumer, tally)
+
+
+def _simulate_a_story(random, tally):
+    story = Story(random)
+    telling, plain = Telling(story, random), Telling(story, random, is_plain=True)
+    consumer = _run(telling.market, random, tally, faults=True)
+    plainly = _run(plain.market, random, tally)
+    for told in ((plain, plainly), (telling, consumer)):
+        invariants.check_contracts(*told)
+        invariants.check_value(*told)
+        invariants.check_silence(*told)
+    if not telling.losses:
+        invariants.check_retelling(plainly, consumer)
+    if "record garbled" not in telling.losses:
+        _agree("Two orders", _final(_run(telling.market, random, tally)), _final(consumer))
+    _count(telling.market, consumer, tally)
+    tally.update(telling.noise | telling.losses or ["clean story"])
+    tally.update(story.features())
+
+
+KINDS = {"market": _simulate_a_market, "story": _simulate_a_story}
+
+
+def _run(market, random, tally, faults=False):
+    partitions = random.choice((1, 2, 3)) if faults else 1
+    with Operator(Cluster(random, partitions, tally, faults), market) as operator:
         operator.run(shuffled(market, random))
         consumer = _consumer(operator.cluster)
-        _agree("The model and the product", wanted, observed(consumer))
-        _check_journal(operator.cluster.broker)
-    with Operator(Cluster(random, 1, tally, faults=False), market) as calm:
-        calm.run(shuffled(market, random))
-    _agree("Two orders", _consumer(calm.cluster).final(), consumer.final())
+        if faults:
+            _check_journal(operator.cluster.broker)
+    return consumer
 
+
+def _final(consumer):
+    return {key: output | {"delta_pay_date": None} for key, output in consumer.final().items()}
+
+
+def _count(market, consumer, tally):
     tally["facts"] += len(market.facts)
     for output in consumer.history:
         tally["outputs"] += 1

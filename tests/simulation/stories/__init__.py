@@ -1,0 +1,1 @@
+"""Markets with a known truth. It is invented first, and only then told as facts."""
