@@ -17,7 +17,6 @@ class Series:
     lot: Fraction
     strike: Fraction | None
     name: str | None
-    deliverable: str
     first: str = ""
     last: str = FOR_EVER
     held_back: bool = False

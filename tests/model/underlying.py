@@ -49,7 +49,6 @@ class Underlying:
                 number(listing["lot"]),
                 number(listing.get("strike")),
                 listing.get("name"),
-                self.name,
             )
             versions = self.versions[series.id] = [series]
             for action in self.actions:
@@ -67,7 +66,6 @@ class Underlying:
             lot=rounded(old.lot / action.k, 0),
             strike=old.strike and rounded(old.strike * action.k, old.listing.get("decimals", 4)),
             name=next_name(old),
-            deliverable=action.into or old.deliverable,
             first=action.ex,
             prices={},
         )
@@ -116,7 +114,7 @@ class Underlying:
 
     @staticmethod
     def _suspends(action):
-        return action.announcements and (action.k != 1 or action.into)
+        return action.announcements and action.k != 1
 
     def _check_overdrawn(self, first_id, day):
         """Before netting, which would hide it."""
@@ -140,7 +138,7 @@ class Underlying:
             elif listing["kind"] == "future":
                 action.status = "partial"
             described = {"isin": isin, "name": new.name, "version": new.version}
-            described |= {"deliverable": new.deliverable, "expiry": listing["expiry"]}
+            described |= {"deliverable": self.name, "expiry": listing["expiry"]}
             self._put("series_defined", action, terms | described, new.id)
             for account, (long, short) in holders.items():
                 fields = terms | {"long": long, "short": short}
@@ -160,8 +158,11 @@ class Underlying:
                 self._put("cash_differential", action, fields | {"amount": amount}, new.id, account)
 
     def _carry_deliveries(self, action):
+        # What an earlier adjustment has carried is not carried again.
+        carried = max((a.cum for a in self.actions if a.runs and a.ex < action.ex), default="")
+
         def is_unsettled(day):
-            return day <= action.cum < shift(day, 2, is_target_day)
+            return carried < day <= action.cum < shift(day, 2, is_target_day)
 
         for first_id, versions in self.versions.items():
             listing, due = versions[0].listing, defaultdict(lambda: [0, 0])

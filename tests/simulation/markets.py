@@ -10,20 +10,20 @@ FIRST_DAYS = ("2022-10-03", "2022-12-14", "2023-03-28", "2023-08-03", "2024-04-2
 """Most are shortly before a holiday."""
 ACCOUNTS = ("HOUSE", "CLIENT", "MM")
 PRICES = ("0.05", "0.125", "1.10", "2.5", "9.9130", "0.0625", "12.3457")
+SHARE_COUNTS = {
+    "0.5": (("split", 1, 2), ("split", 10, 20), ("reverse_split", 1, 2)),
+    "0.666667": (("split", 2, 3), ("split", 4, 6)),
+    "8": (("reverse_split", 8, 1), ("reverse_split", 16, 2), ("split", 8, 1)),
+    "4.761905": (("reverse_split", 100, 21),),
+    "0.952381": (("bonus", 20, 1), ("split", 20, 21)),
+}
+"""By K: its spellings. A third is swapped."""
 TERMS = (
-    {"kind": "split", "old_shares": 1, "new_shares": 2},
-    {"kind": "split", "old_shares": 2, "new_shares": 3},
-    {"kind": "reverse_split", "old_shares": 8, "new_shares": 1},
-    {"kind": "reverse_split", "old_shares": 100, "new_shares": 21},
-    {"kind": "bonus", "held": 20, "new": 1},
     {"kind": "rights", "held": 3, "new": 7, "price": "2.00"},
     {"kind": "rights", "held": 5, "new": 1, "price": "9.50", "dividend_disadvantage": "0.40"},
     {"kind": "special_dividend", "amount": "0.75"},
     {"kind": "special_dividend", "amount": "8", "ordinary": "0.30"},
     {"kind": "demerger", "value": "1.85"},
-    {"kind": "merger", "old_shares": 1, "new_shares": 1, "into": "BIG"},
-    {"kind": "merger", "old_shares": 10, "new_shares": 17, "into": "HUGE", "cash": "0.57"}
-    | {"acquirer_price": "2.4"},
 )
 
 
@@ -65,6 +65,12 @@ class Share:
         self.kinds = {id_: self.pick(("call", "call", "put", "future")) for id_ in self.series}
         self.expiries = {id_: self._expiry() for id_ in self.series}
         self.isins, self.named = {}, {}
+        # No two days change the share count alike, which would look like a postponement.
+        self.ratios = dict(
+            zip(self.cum_days, random.sample(list(SHARE_COUNTS), count), strict=True)
+        )
+        self.official = {day: self.pick((k, k, "0.963109", "1")) for day, k in self.ratios.items()}
+        """The manual does not rank two official figures for one day."""
 
     def chance(self, probability):
         return self.random.random() < probability
@@ -134,7 +140,8 @@ class Share:
             "kind": kind,
             "version": version,
             "expiry": "2025-12-19" if expiry == NO_DEADLINE else self.days[expiry],
-            **({} if listed is None else {"listed": self.days[listed]}),
+            # With no date, a series could be taken for the exchange's listing, or for a new one.
+            "listed": "2022-01-03" if listed is None else self.days[listed],
             **self.maybe(0.5, name=f"{id_}L9{'X' * version}"),
             **self.maybe(0.25, settlement="cash"),
             **self.maybe(0.15, decimals=2),
@@ -154,17 +161,24 @@ class Share:
                 isins[self.name_on(series, day, mistakes=0)] = isin
 
         def draw():
-            cum = day if self.chance(0.85) else max(day - 1, 0)
+            cum = day if self.chance(0.85) or day - 1 in self.cum_days else day - 1
             # The day after the cum date may be no trading day, and must then roll forward.
             ex_date = self.pick((self.days[cum + 1], shift(self.days[cum], 1, bool)))
             fields = {"ex_date": ex_date, "isins": isins, **self.maybe(0.15, distinct=True)}
-            fields |= self.maybe(0.15, k=self.pick(("0.5", "0.963109", "1", "0.125", "8")))
-            return cum, fields | self.maybe(0.95, terms=self.pick(TERMS))
+            fields |= self.maybe(0.15, k=self.official[day])
+            return cum, fields | self.maybe(0.95, terms=self._terms(day))
 
         self.add("announcement", {"id": id_}, draw)
         if self.chance(0.12):
             sent = self.market.facts[-1]
             self.market.facts.append(Sent(sent.fact | {"id": f"{id_}-AGAIN"}, sent.deadline))
+
+    def _terms(self, day):
+        if self.chance(0.5):
+            return self.pick(TERMS)
+        kind, *counts = self.pick(SHARE_COUNTS[self.ratios[day]])
+        names = ("held", "new") if kind == "bonus" else ("old_shares", "new_shares")
+        return {"kind": kind, **dict(zip(names, counts, strict=True))}
 
     def hold_up(self, id_, day):
         """An adjustment that waits for its share price, which may then come however late."""

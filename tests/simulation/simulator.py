@@ -50,12 +50,7 @@ def _simulate_a_story(random, tally):
     telling, plain = Telling(story, random), Telling(story, random, is_plain=True)
     consumer = _run(telling.market, random, tally, faults=True)
     plainly = _run(plain.market, random, tally)
-    for told in ((plain, plainly), (telling, consumer)):
-        invariants.check_contracts(*told)
-        invariants.check_value(*told)
-        invariants.check_silence(*told)
-    if not telling.losses:
-        invariants.check_retelling(plainly, consumer)
+    invariants.check(plain, plainly, telling, consumer)
     if "record garbled" not in telling.losses:
         _agree("Two orders", _final(_run(telling.market, random, tally)), _final(consumer))
     _count(telling.market, consumer, tally)

@@ -1,10 +1,12 @@
 """The checks can fail: each test breaks the product, and the simulator must notice."""
 
 import re
+from dataclasses import replace
 
 import pytest
 
 from exdate.domain.book import Book
+from exdate.domain.methods.ratio import Ratio
 from exdate.domain.rules.rounding import Rounding
 from exdate.schemas.topics import INPUTS
 from exdate.streams.commit.intake import Intake
@@ -17,13 +19,13 @@ from .simulator import SeedFailed, simulate
 WRONG_FIGURES = r"The model and the product differ:\n(.*\n)*.*(position_adjusted|series_defined)"
 
 
-def assert_caught(symptom):
+def assert_caught(symptom, kind="market"):
     """Some seed must fail in the way that this breakage would make it."""
     for seed in range(150):
         try:
-            simulate(seed)
+            simulate(seed, kinds=[kind])
         except SeedFailed as failure:
-            if re.search(rf"--first {seed} --seeds 1\n.*{symptom}", str(failure)):
+            if re.search(rf"--first {seed} --seeds 1\n(.*\n)*?.*{symptom}", str(failure)):
                 return
     pytest.fail(f"no seed failed with: {symptom}")
 
@@ -93,3 +95,50 @@ def test_a_move_that_loses_records_is_caught(monkeypatch):
 def test_half_even_rounding_is_caught(monkeypatch):
     monkeypatch.setattr(Rounding, "_lifts_a_tie", lambda self, units: units % 2 == 1)
     assert_caught(WRONG_FIGURES)
+
+
+def change_facts(monkeypatch, change):
+    """The product takes each fact as `change` gives it, or not at all."""
+    take = Book.take
+
+    def take_changed(self, fact, *more, **named):
+        if (changed := change(fact)) is not None:
+            take(self, changed, *more, **named)
+
+    monkeypatch.setattr(Book, "take", take_changed)
+
+
+def test_contracts_that_do_not_follow_a_merger_are_caught(monkeypatch):
+    change_facts(monkeypatch, lambda fact: None if fact.type == "handover" else fact)
+    assert_caught(r"Contracts are lost.*\n.*found None", "story")
+
+
+def test_a_wrong_holding_that_raises_no_doubt_is_caught(monkeypatch):
+    def drop_strays(fact):
+        return None if getattr(fact, "series", None) == "NOBODY" else fact
+
+    change_facts(monkeypatch, drop_strays)
+    assert_caught("Contracts are lost", "story")
+
+
+def test_a_doubt_on_a_clean_story_is_caught(monkeypatch):
+    def spoil_listings(fact):
+        is_listing = fact.type == "series" and not fact.id.endswith("0")
+        return replace(fact, lot=fact.lot + 1) if is_listing else fact
+
+    change_facts(monkeypatch, spoil_listings)
+    assert_caught(r"A clean story is doubted:\nlisting_mismatch", "story")
+
+
+def test_cash_that_goes_the_wrong_way_is_caught(monkeypatch):
+    due = Ratio._due
+    monkeypatch.setattr(Ratio, "_due", lambda *given: -due(*given))
+    assert_caught(r"Value is not kept:\n.*the holding with its cash", "story")
+
+
+def test_a_second_feed_that_applies_twice_is_caught(monkeypatch):
+    def trust_every_feed(fact):
+        return replace(fact, distinct=True) if fact.type == "announcement" else fact
+
+    change_facts(monkeypatch, trust_every_feed)
+    assert_caught("Two tellings differ", "story")

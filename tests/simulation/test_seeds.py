@@ -1,4 +1,4 @@
-"""Any order, any crash: the same outputs as the naive model. benchmarks/simulate.py runs more."""
+"""Any order, any crash: the outputs of the model, or of the truth. The benchmark runs more."""
 
 from collections import Counter
 
@@ -6,7 +6,7 @@ import pytest
 
 from .simulator import simulate
 
-SEEDS = 300
+SEEDS = 200
 STEPS = ("fence", "begin", "publish", "forward", "append", "add_offsets", "commit", "add_snapshot")
 MUST_BE_MET = (
     *(f"crash after {step}" for step in STEPS),
@@ -19,13 +19,27 @@ MUST_BE_MET = (
     *("unknown_series", "series_retired", "unknown_class", "exercise_suspended", "not_an_option"),
     *("overdrawn", "k_mismatch", "suspected_duplicate", "unmatched_cancellation"),
 )
+MUST_BE_TOLD = (
+    *("merger", "rename", "adjusted under its second ticker", "chain", "merger called off"),
+    *("clean story", "second feed", "stray fact", "two cum dates", "share price lost"),
+    *("series price lost", "series mistyped", "record garbled"),
+    *("crash after forward", "zombie fenced", "upgrade", "reopening", "late action", "move"),
+    *("position_adjusted", "delivery_carried", "cash_differential"),
+)
 
 
 def test_every_order_and_crash_ends_in_the_outputs_of_the_model():
     met = Counter()
     for seed in range(SEEDS):
-        simulate(seed, met)
+        simulate(seed, met, ["market"])
     assert [each for each in MUST_BE_MET if not met[each]] == []
+
+
+def test_every_telling_of_a_story_keeps_its_contracts_and_their_value():
+    met = Counter()
+    for seed in range(SEEDS):
+        simulate(seed, met, ["story"])
+    assert [each for each in MUST_BE_TOLD if not met[each]] == []
 
 
 @pytest.mark.parametrize("seed", [1, 2])

@@ -15,7 +15,18 @@ TOLD = ("isin", "name")
 FINISHED = ("applied", "not_needed", "cancelled")
 
 
-def check_contracts(telling, consumer):
+def check(plain, plainly, telling, consumer):
+    """Two tellings, each with its consumer. Every invariant that is broken is named."""
+    lines = []
+    for told in ((plain, plainly), (telling, consumer)):
+        lines += _contracts(*told) + _value(*told) + _silence(*told)
+    if not telling.losses:
+        lines += _retelling(plainly, consumer)
+    if lines:
+        raise AssertionError("\n".join(lines))
+
+
+def _contracts(telling, consumer):
     """Each held contract moves exactly once. Only a lost fact excuses that, and only out loud."""
     wanted, found = {}, defaultdict(list)
     for series, _, new in _steps(telling.story):
@@ -31,22 +42,22 @@ def check_contracts(telling, consumer):
         {key: {"held": held} for key, held in each.items() if not excused(key[:3], key[3])}
         for each in (wanted, found)
     )
-    _report("Contracts are lost, repeated or miscounted", differences(wanted, found))
+    return _report("Contracts are lost, repeated or miscounted", differences(wanted, found))
 
 
-def check_silence(telling, consumer):
+def _silence(telling, consumer):
     """A warning that cries wolf is a fault too."""
     if telling.noise or telling.losses:
-        return
+        return []
     said = [f"{each['reason']}: {each['message']}" for each in consumer.all("alert")]
     said += [f"{each['reason']}: {each['message']}" for each in consumer.all("rejected")]
     for each in consumer.all("adjustment"):
         if each["doubts"] or each["missing"] or each["status"] not in FINISHED:
             said.append(f"{each['key']} is {each['status']}: {each['doubts'] + each['missing']}")
-    _report("A clean story is doubted", said)
+    return _report("A clean story is doubted", said)
 
 
-def check_value(telling, consumer):
+def _value(telling, consumer):
     """Nobody gains or loses by an adjustment, but for the rounding that no cash makes good."""
     steps = {new.id: (series, old, new) for series, old, new in _steps(telling.story)}
     cash, lines = defaultdict(Fraction), []
@@ -61,10 +72,10 @@ def check_value(telling, consumer):
                     figures = f"{float(before)} before, {after and float(after)} after"
                     lines.append(f"{output['key']}: {what} is {figures}")
     lines += [f"{about} is paid cash, but holds nothing" for about in cash]
-    _report("Value is not kept", lines)
+    return _report("Value is not kept", lines)
 
 
-def check_retelling(consumer, other):
+def _retelling(consumer, other):
     wanted, found = (
         {
             key: {name: value for name, value in output.items() if name not in TOLD}
@@ -73,7 +84,7 @@ def check_retelling(consumer, other):
         }
         for each in (consumer, other)
     )
-    _report("Two tellings differ", differences(wanted, found))
+    return _report("Two tellings differ", differences(wanted, found))
 
 
 def _balances(series, old, new, output, paid):
@@ -133,5 +144,4 @@ def _excused(telling, consumer):
 
 
 def _report(what, lines):
-    if lines:
-        raise AssertionError("\n".join([f"{what}:", *lines[:10]]))
+    return [f"{what}:", *lines[:10]] if lines else []
