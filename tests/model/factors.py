@@ -64,8 +64,6 @@ def k_of_the_day(announcements, price, alerts):
         if worked is not None and rounded(worked, 6) != k:
             alerts.add("k_mismatch")
 
-    if any(map(is_swapped, announcements)):
-        return None
     if not official:
         k = factor([each.get("terms") for each in announcements], price)
     else:
@@ -77,4 +75,4 @@ def k_of_the_day(announcements, price, alerts):
             check(k, factor([first.get("terms")], price))
             rest = factor([each.get("terms") for each in announcements if each is not first], price)
             k = rest and k * rest
-    return (k and rounded(k, 6)) or None
+    return None if any(map(is_swapped, announcements)) else (k and rounded(k, 6)) or None

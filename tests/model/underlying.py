@@ -127,6 +127,9 @@ class Underlying:
         return {account: each for account, each in held.items() if each != (0, 0)}
 
     def _adjust(self, action):
+        for first, *_ in self.versions.values():
+            if first.listing.get("listed", "") > action.cum and self._holders(first, action.cum):
+                self.alerts.add("held_before_listed")
         for old, new, isin in self.steps[action.ex]:
             listing, price = old.listing, old.prices.get(action.cum)
             terms = {"class": new.symbol, "lot": new.lot, "strike": new.strike, "price": None}

@@ -2,12 +2,14 @@
 
 from typing import NamedTuple
 
+from tests.model import expected
 from tests.model.arithmetic import shift
 
 WINDOW = 10
 NO_DEADLINE = 10**6
 FIRST_DAYS = ("2022-10-03", "2022-12-14", "2023-03-28", "2023-08-03", "2024-04-24")
 """Most are shortly before a holiday."""
+SHARES = ("ACME", "BZU", "SPM", "MS", "ENI")
 ACCOUNTS = ("HOUSE", "CLIENT", "MM")
 PRICES = ("0.05", "0.125", "1.10", "2.5", "9.9130", "0.0625", "12.3457")
 SHARE_COUNTS = {
@@ -44,7 +46,7 @@ def generate(random):
     length = random.randint(30, 45) if random.random() < 1 / 4 else random.randint(4, 9)
     first = random.choice(FIRST_DAYS)
     market = Market([shift(first, day) for day in range(length)], [], [])
-    names = random.sample(("ACME", "BZU", "SPM", "MS", "ENI"), random.choice((1, 1, 1, 2, 3)))
+    names = random.sample(SHARES, random.choice((1, 1, 1, 2, 3)))
     for name in names:
         Share(random, market, name).invent()
     last = length - random.choice((1, 1, 1, 3))
@@ -52,7 +54,29 @@ def generate(random):
         market.markers.append((day, {"type": "session_close", "date": market.days[day]}))
     day, marker = random.randrange(length), {"type": "session_close", "underlying": names[0]}
     market.markers.append((day, marker | {"date": market.days[day]}))
+    _spoil_names_that_never_came(market)
     return market
+
+
+def _spoil_names_that_never_came(market):
+    """Those from an adjustment that did not run may still name a series, as the stories try."""
+    rows = expected([fact for fact, _ in market.facts] + [each for _, each in market.markers])
+    made = {
+        (key[1], name)
+        for key, row in rows.items()
+        if key[0] == "series_defined"
+        for name in (key[3], row["isin"])
+    }
+
+    def spoiled(fact, name):
+        is_adjusted = "@" in name or name.startswith("IT")
+        return f"NO-{name}" if is_adjusted and (fact["underlying"], name) not in made else name
+
+    for fact, _ in market.facts:
+        if "series" in fact:
+            fact["series"] = spoiled(fact, fact["series"])
+        if "isins" in fact:
+            fact["isins"] = {spoiled(fact, old): new for old, new in fact["isins"].items()}
 
 
 class Share:
@@ -92,7 +116,8 @@ class Share:
             self.pick((self.trade, self.trade, self.exercise, self.deposit))(f"T{number}")
         if self.chance(0.05):
             fact = {"type": "trade", "underlying": self.name, "id": "NONE", "cancelled": True}
-            self.market.facts.append(Sent(fact | {"revision": 2}, NO_DEADLINE))
+            # It has no date, but a final adjustment would not take it up as a doubt.
+            self.market.facts.append(Sent(fact | {"revision": 2}, WINDOW))
 
     def add(self, type_, identity, draw, errors=0.25):
         """Adds a fact, and perhaps its corrections. `draw` gives a day, and the other fields."""
@@ -134,7 +159,7 @@ class Share:
 
     def list_series(self, id_):
         kind, version, expiry = self.kinds[id_], self.pick((0, 0, 0, 1)), self.expiries[id_]
-        listed = min(self.some_day(), expiry) if self.chance(0.15) else None
+        listed = min(self.some_day(), expiry) if not version and self.chance(0.2) else None
         fixed = {
             "class": f"{'2' * (kind == 'future')}{self.name}{version or ''}",
             "kind": kind,
@@ -157,7 +182,9 @@ class Share:
         isins = {}
         for series in self.series:
             if (series, day) not in self.isins and self.chance(0.4):
-                isin = self.isins[series, day] = f"IT{day:05}{series[1:]:0>5}"
+                isin = self.isins[series, day] = (
+                    f"IT{SHARES.index(self.name)}{day:04}{series[1:]:0>5}"
+                )
                 isins[self.name_on(series, day, mistakes=0)] = isin
 
         def draw():
