@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from .arithmetic import is_target_day, number, on_or_after, shift
-from .factors import k_of_the_day, own_factor
+from .factors import are_alike, k_of_the_day
 
 
 @dataclass
@@ -39,8 +39,7 @@ def twin_of(announcement, earlier, share_prices):
     for other in reversed(earlier):
         other_ex = on_or_after(other["ex_date"])
         price = share_prices.get(shift(ex, -1)) if other_ex == ex else None
-        k = own_factor(announcement, price)
-        is_alike = figures(other) == figures(announcement) or (k and k == own_factor(other, price))
+        is_alike = figures(other) == figures(announcement) or are_alike(announcement, other, price)
         if is_alike and ex <= shift(other_ex, 5):
             return other
     return None

@@ -41,9 +41,16 @@ def _alone(terms, price):
     raise ValueError(terms)
 
 
-def own_factor(announcement, price):
-    k = number(announcement.get("k")) or factor([announcement.get("terms")], price)
-    return k and rounded(k, 6)
+def are_alike(one, other, price):
+    """In effect. An official K is only looked at where one of them has nothing else."""
+
+    def factors(announcement):
+        found = [factor([announcement.get("terms")], price)]
+        if "terms" not in one or "terms" not in other:
+            found.append(number(announcement.get("k")))
+        return {rounded(each, 6) for each in found if each}
+
+    return bool(factors(one) & factors(other))
 
 
 def is_swapped(announcement):
