@@ -36,7 +36,7 @@ def twin_of(announcement, earlier, share_prices):
     ex = on_or_after(announcement["ex_date"])
     if announcement.get("distinct") or not figures(announcement):
         return None
-    for other in reversed(earlier):
+    for other in earlier:
         other_ex = on_or_after(other["ex_date"])
         price = share_prices.get(shift(ex, -1)) if other_ex == ex else None
         is_alike = figures(other) == figures(announcement) or are_alike(announcement, other, price)
@@ -53,7 +53,7 @@ def actions(announcements, called_off, share_prices, closed, alerts):
         ex = on_or_after(announcement["ex_date"])
         action = by_date.setdefault(ex, Action(ex, []))
         action.status = "blocked"
-        twin = twin_of(announcement, announcements[:index], share_prices)
+        twin = twin_of(announcement, action.announcements + announcements[:index], share_prices)
         if twin is None:
             action.announcements.append(announcement)
             continue

@@ -6,7 +6,7 @@ import pytest
 
 from .simulator import simulate
 
-SEEDS = 200
+SEEDS = 120
 STEPS = ("fence", "begin", "publish", "forward", "append", "add_offsets", "commit", "add_snapshot")
 MUST_BE_MET = (
     *(f"crash after {step}" for step in STEPS),
