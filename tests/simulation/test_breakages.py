@@ -20,8 +20,11 @@ WRONG_FIGURES = r"The model and the product differ:\n(.*\n)*.*(position_adjusted
 
 
 def assert_caught(symptom, kind="market"):
-    """Some seed must fail in the way that this breakage would make it."""
-    for seed in range(150):
+    """Some seed must fail in the way that this breakage would make it.
+
+    They are among those that pass in test_seeds.py, so the breakage is the cause.
+    """
+    for seed in range(60):
         try:
             simulate(seed, kinds=[kind])
         except SeedFailed as failure:
@@ -79,7 +82,7 @@ def test_an_ignored_correction_is_caught(monkeypatch, type_):
 
 def test_an_upgrade_that_tells_nobody_is_caught(monkeypatch):
     monkeypatch.setattr(Told, "correct", lambda self, underlying, book: [])
-    assert_caught("(The model and the product differ|deltas are off)")
+    assert_caught("(Value is not kept|deltas are off|today's rules give another figure)", "story")
 
 
 def test_a_move_that_loses_records_is_caught(monkeypatch):
@@ -109,7 +112,7 @@ def change_facts(monkeypatch, change):
 
 
 def test_contracts_that_do_not_follow_a_merger_are_caught(monkeypatch):
-    change_facts(monkeypatch, lambda fact: None if fact.type == "handover" else fact)
+    monkeypatch.setattr(Book, "receive", lambda self, handover: None)
     assert_caught(r"Contracts are lost.*\n.*found None", "story")
 
 
