@@ -84,6 +84,10 @@ class Operator(ExitStack):
 
         with ExitStack() as fault:
             fault.enter_context(patch.object(Ratio, "restate", _with_the_cash_reversed))
+            # Cash needs most of a wave's facts, so an early cut seldom leaves any to revise.
+            if self.random.random() < 0.6:
+                self.cluster.run(wave)
+                wave = []
             self._interrupt(wave, mend)
         journal = (line for part in self.cluster.broker.parts for line in part.journal())
         self.cluster.tally["revised by an upgrade"] += any(
