@@ -132,7 +132,7 @@ class Book:
         """Ends every session up to `day`, and runs what is due."""
         if day > self._memory.window.closed:
             self._memory.window.closed = day
-            self._stale.after_window_moved()
+            self._stale.after_close(day)
         return self.settle()
 
     def due_finality(self) -> Finality:
@@ -141,7 +141,7 @@ class Book:
     def pin(self, published: Sequence[PublishedAdjustment]) -> Iterator[Changes]:
         """Has the next `finalise` keep these as they are, rather than as the rules give them."""
         self._projection.timeline.pins = published
-        self._stale.after_window_moved()
+        self._stale.after_pinning()
         return self.settle()
 
     def finalise(self, finality: Finality) -> Iterator[Changes]:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import lru_cache
 from typing import ClassVar, Literal, NamedTuple
 
 from .rules.rounding import figure
@@ -217,6 +218,7 @@ class Reopening:
     since: datetime.date
 
 
+@lru_cache(maxsize=1 << 12)
 def description(
     kind: Kind, expiry: datetime.date, strike: Decimal | None, symbol: str | None = None
 ) -> str:

@@ -215,7 +215,7 @@ def _dismiss_expired(projection: Projection, undelivered: date) -> None:
     projection.overdrawn = {
         account: left for account, some in projection.overdrawn.items() if (left := some - ids)
     }
-    projection.stale.after_window_moved(expired)
+    projection.stale.after_folding(expired)
     for lineage in expired:
         memory.pasts.pop(lineage.id, None)
         memory.history.classes.update(classes_of(lineage))

@@ -28,7 +28,8 @@ class Holdings:
         self.gross: dict[str, Holding] = dict(self._pick(past.holdings))
         self._sheets: defaultdict[date, list[Sheet]] = defaultdict(list)
         for day, sheet in sheets:
-            self._sheets[day].append(sheet)
+            # What another share has handed over is held from the first, even at the cum close.
+            self._sheets[day if day >= lineage.since else date.min].append(sheet)
         self._days_ahead = deque(sorted(self._sheets))
         # What came from another share had been multiplied there.
         since = max(past.before, lineage.since)

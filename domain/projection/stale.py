@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from ..facts import Alias, Announcement, Cancellation, Deposit, Dismissal, Fact, Series
 from ..handover import VIA, Announced, Content, Heirloom, NameInUse
-from ..outputs import Doubt
+from ..outputs import Doubt, Status
 from ..publications import Changes
 from ..rules.adjustment import Adjustment
 from ..state.lineage import Lineage
@@ -131,11 +131,20 @@ class Stale:
     def after_refusals(self, groups: Iterable[Group]) -> None:
         self._mark(RefusalsOf(type_, reason, day or date.min) for type_, reason, day in groups)
 
-    def after_window_moved(self, expired: Iterable[Lineage] = ()) -> None:
+    def after_close(self, day: date) -> None:
+        is_due = (a.status is Status.SCHEDULED and a.cum_date <= day for a in self._timeline)
+        self._mark([Adjustments()] * any(is_due))
+
+    def after_pinning(self) -> None:
         self._mark([Adjustments()])
+
+    def after_folding(self, expired: Iterable[Lineage]) -> None:
+        before, timeline = self._memory.window.final_before, self._timeline
+        if timeline.passed_on or timeline.pins or any(each.ex_date <= before for each in timeline):
+            self._mark([Adjustments()])
         for lineage in expired:
             family = FamilyOf(lineage.first.kind, lineage.first.expiry)
-            self._mark([family, LineageOf(lineage.id), Share()])
+            self._mark([Adjustments(), family, LineageOf(lineage.id), Share()])
 
     def after_forgetting(self, series_ids: Iterable[str]) -> None:
         self._mark(map(SeriesFact, series_ids))

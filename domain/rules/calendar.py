@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cache
+from functools import cache, lru_cache
 
 import holidays
 
@@ -35,19 +35,24 @@ class Calendar:
         return names.isdisjoint(self.closed)
 
     def on_or_after(self, day: date) -> date:
-        return day if self.is_open(day) else self.shift(day, 1)
+        return self.shift(day - ONE_DAY, 1)
 
     def on_or_before(self, day: date) -> date:
         return day if self.is_open(day) else self.shift(day, -1)
 
     def shift(self, day: date, open_days: int) -> date:
         """The date so many open days later, or earlier if negative."""
-        step = ONE_DAY if open_days > 0 else -ONE_DAY
-        for _ in range(abs(open_days)):
+        return _shift(self, day, open_days)
+
+
+@lru_cache(maxsize=1 << 14)
+def _shift(calendar: Calendar, day: date, open_days: int) -> date:
+    step = ONE_DAY if open_days > 0 else -ONE_DAY
+    for _ in range(abs(open_days)):
+        day += step
+        while not calendar.is_open(day):
             day += step
-            while not self.is_open(day):
-                day += step
-        return day
+    return day
 
 
 TARGET = Calendar()

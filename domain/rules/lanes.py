@@ -57,6 +57,8 @@ class Lanes:
         return sorted({each.currency for each in live if each.rulebook in (None, place.venue)})
 
     def _live(self, day: date) -> Iterable[Listing]:
+        if not self.listings:
+            return ()
         cum_date = self.policy.earliest_cum_date(day)
         undelivered = self.policy.oldest_undelivered(cum_date)
         return (each for each in self.listings if each.expiry >= undelivered and each.since <= day)

@@ -32,6 +32,10 @@ class Line:
     effect: Effect | None = None
     """As the book last said."""
 
+    @property
+    def is_opening(self) -> bool:
+        return self.handover is not None and isinstance(self.handover.content, Opening)
+
     def ask(self, book: Book) -> None:
         stands = book.stands(self.handover or self.fact)  # type: ignore[arg-type]
         self.stands = self.stands if stands is None else stands
@@ -70,11 +74,15 @@ def added_up(lines: Iterable[Line], steps: Mapping[date, Step]) -> Iterator[str]
     standing = [each for each in lines if each.stands and not (each.fact and each.fact.cancelled)]
     moving = (step for step in steps.values() if step.takes_effect)
     events: list[tuple[date, int, Line | Step]] = [
-        *((each.day, not each.change.replaces, each) for each in standing),
+        *(
+            (date.min if each.is_opening else each.day, not each.change.replaces, each)
+            for each in standing
+        ),
         *((step.cum_date, 2, step) for step in moving),
     ]
     total = Change(0, 0)
-    for day, _, each in sorted(events, key=lambda event: event[:2]):
+    for *_, each in sorted(events, key=lambda event: event[:2]):
+        day = each.cum_date if isinstance(each, Step) else each.day
         if isinstance(each, Step):
             long, short = total[:2]
             if total.is_netted:

@@ -41,7 +41,7 @@ def _simulate_a_market(random, tally):
     wanted = expected([fact for fact, _ in market.facts] + [each for _, each in market.markers])
     consumer = _run(market, random, tally, faults=True)
     _agree("The model and the product", wanted, observed(consumer))
-    _agree("Two orders", _run(market, random, tally).final(), consumer.final())
+    _agree("Two orders", _final(_run(market, random, tally)), _final(consumer))
     _count(market, consumer, tally)
 
 
@@ -52,7 +52,7 @@ def _simulate_a_story(random, tally):
     plainly = _run(plain.market, random, tally)
     invariants.check(plain, plainly, telling, consumer)
     if "record garbled" not in telling.losses:
-        _agree("Two orders", _run(telling.market, random, tally).final(), consumer.final())
+        _agree("Two orders", _final(_run(telling.market, random, tally)), _final(consumer))
     _count(telling.market, consumer, tally)
     tally.update(telling.noise | telling.losses or ["clean story"])
     tally.update(story.features())
@@ -69,6 +69,14 @@ def _run(market, random, tally, faults=False):
         if faults:
             _check_journal(operator.cluster.broker)
     return consumer
+
+
+def _final(consumer):
+    """A cancellation has no date until its fact comes, and by then an adjustment may be final."""
+    final = consumer.final()
+    for output in (each for each in final.values() if "doubts" in each):
+        output["doubts"] = [each for each in output["doubts"] if "nothing to cancel" not in each]
+    return final
 
 
 def _count(market, consumer, tally):
