@@ -35,7 +35,7 @@ def main() -> int:
             if options.seeds == 1:
                 raise
             failed.append(seed)
-            print(failure, file=sys.stderr)
+            print(failure, file=sys.stderr, flush=True)
         if done % 500 == 0:
             print(f"{done} seeds, {len(failed)} failed", file=sys.stderr)
     times = {"seconds": round(monotonic() - started), "cpu_seconds": round(process_time())}

@@ -60,7 +60,12 @@ class Book:
     def adopt(self, policy: Policy) -> None:
         """The next `settle` restates everything under this policy."""
         self._projection.policy = policy
-        self._admission = Admission(self._memory, policy, self._projection.timeline)
+        self._admission = Admission(
+            self._memory,
+            policy,
+            self._projection.timeline,
+            self._projection.families.would_be_a_listing,
+        )
         self._stale.everything()
 
     def take(self, fact: Fact, is_admitted: bool = False) -> None:

@@ -207,6 +207,8 @@ def _dismiss_expired(projection: Projection, undelivered: date) -> None:
         "series", lambda fact: isinstance(fact, Series) and fact.expiry < undelivered
     )
     projection.stale.after_forgetting(map(str, forgotten))
+    for id_ in forgotten:
+        memory.pasts.pop(str(id_), None)
     lineages = projection.catalogue.lineages.values()
     expired = [each for each in lineages if each.first.expiry < undelivered]
     # One of its revisions may expire later, and so keep it.

@@ -74,6 +74,7 @@ class NameInUse(NamedTuple):
     """To a registry: an ISIN, or a ticker without its case and punctuation."""
 
     name: str
+    since: date = date.min
 
 
 class Namesakes(NamedTuple):
@@ -81,6 +82,7 @@ class Namesakes(NamedTuple):
 
     name: str
     shares: tuple[str, ...]
+    since: date
 
 
 class Resending(NamedTuple):

@@ -29,9 +29,13 @@ _SPECIAL_ACTION, _WHOLE_SPLIT, _FRACTIONAL_SPLIT = "S", "J", "H"
 
 class FixWriter:
     def __init__(
-        self, sender: str, target: str, sent: datetime, adjustments: Mapping[tuple[str, str], Event]
+        self,
+        sender: str,
+        target: str,
+        sent: datetime,
+        adjustments: Mapping[tuple[str, str, str | None], Event],
     ) -> None:
-        """`adjustments` holds the latest `adjustment` output by underlying and ex date."""
+        """`adjustments` holds the latest `adjustment` output by underlying, ex date and venue."""
         self._parties, self._sent, self._adjustments = (sender, target), sent, adjustments
         self._numbers = count(1)
 
@@ -41,7 +45,8 @@ class FixWriter:
             case "position_adjusted" | "delivery_carried":
                 return self._encode("BL", _adjusted_position(output))
             case "series_defined":
-                adjustment = self._adjustments.get((output["underlying"], output["ex_date"]), {})
+                place = output["underlying"], output["ex_date"], output.get("rulebook")
+                adjustment = self._adjustments.get(place, {})
                 return self._encode("BP", _security_definition(output, adjustment))
             case "cash_differential":
                 return self._encode("AP", _cash(output))
@@ -143,5 +148,6 @@ def _cash(output: Event) -> Fields:
         (15, output["currency"]),
     )
     yield from ((753, 1), (707, "CASH"), (708, output["amount"]))
+    payable = output.get("delta_pay_date") or output["pay_date"]
     what = "VOID" if output["void"] else "NEW" if output["revision"] == 1 else "REPLACE"
-    yield 58, f"{what} delta {output['delta']} pay {_day(output['pay_date'])}"
+    yield 58, f"{what} delta {output['delta']} pay {_day(payable)}"

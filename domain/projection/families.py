@@ -72,6 +72,15 @@ class Families:
         self.origins |= after
         return {id_ for id_ in before.keys() | after.keys() if before.get(id_) != after.get(id_)}
 
+    def would_be_a_listing(self, fact: Series) -> bool:
+        starts = dict(self._starts(family_of(fact)))
+        lineages = {id_: self._traced(id_, origin) for id_, origin in starts.items()}
+        if fact.id in lineages:
+            return not fact.cancelled and lists_a_version(fact, lineages[fact.id].legs) is not None
+        starts[fact.id] = Origin(fact)
+        lineages[fact.id] = self._tracer.trace(fact.id, Origin(fact))
+        return fact.id not in Recogniser(self._tracer, starts, lineages).origins()
+
     def _starts(self, family: FamilyOf) -> Iterator[tuple[str, Origin]]:
         """An heirloom keeps its id, unless a series of ours has a better claim to it."""
         pasts, taken = self._memory.pasts, set[str]()
@@ -85,7 +94,9 @@ class Families:
             taken.add(id_)
             if family_of(heirloom) == family:
                 yield id_, Origin(heirloom, source)
-        for id_ in sorted(self._members[family]):
+        for id_ in sorted(self._members.get(family, ())):
+            if not self._memory.register.revisions("series", id_):
+                continue
             origin = self._by_revisions(id_)
             yield f"{id_}/{self._tracer.underlying}" if id_ in taken else id_, origin
 

@@ -47,9 +47,10 @@ def as_handovers(source: str, changed: Changes) -> Iterator[Handover]:
 
 def of_lineage(lineage: Lineage, origin: Origin) -> Messages:
     if (gone := lineage.departure) is None:
+        since = max(lineage.since, lineage.first.listed or date.min)
         ids = {each.name for each in lineage.claims if each.rank <= Rank.ALIAS}
         return {
-            _to(registry_for(id_), "name", id_, lineage.id): {"": NameInUse(id_)}
+            _to(registry_for(id_), "name", id_, lineage.id): {"": NameInUse(id_, since)}
             for id_ in filter(is_isin, ids)
         }
     listings = tuple((version, series.id) for version, series in origin.listings if version)
@@ -127,12 +128,14 @@ def of_share(underlying: str, memory: Memory, timeline: Timeline, is_doubtful: b
     return messages
 
 
-def of_name(name: str, users: set[str]) -> Messages:
-    """For a registry."""
-    return {
-        _to(user, "namesakes", name): {"": Namesakes(name, tuple(sorted(users - {user})[:10]))}
-        for user in (users if len(users) > 1 else ())
-    }
+def of_name(name: str, users: Mapping[str, date]) -> Messages:
+    """For a registry. `users` gives the day from which each share has used the name."""
+    messages: Messages = {}
+    for user, since in users.items():
+        if others := sorted(users.keys() - {user})[:10]:
+            shared = max(since, min(users[each] for each in others))
+            messages[_to(user, "namesakes", name)] = {"": Namesakes(name, tuple(others), shared)}
+    return messages
 
 
 def ticker_name(underlying: str) -> str:

@@ -34,7 +34,11 @@ def identity_alerts(lineage: Lineage, origin: Origin, tracer: Tracer) -> Wanted:
             section = Section("alert", ex_date, ("listing_assumed", lineage.id))
             wanted[section] = {"": Alert("listing_assumed", message, cum_date, cum_date)}
     for alias in (claim.name for claim in lineage.claims if claim.rank is Rank.ALIAS):
-        if alias != lineage.id and alias in tracer.memory.pasts:
+        if (
+            alias != lineage.id
+            and alias in tracer.memory.pasts
+            and tracer.memory.pasts[alias].first_moved < date.max
+        ):
             message = (
                 f"{alias} is another name of {lineage.id}, but its holdings have left the window "
                 f"as a series of its own, so they may count twice. Reopen {underlying} from its "

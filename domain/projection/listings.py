@@ -64,8 +64,8 @@ class Recogniser:
         return origins
 
     def _by_name(self, id_: str, fact: Series) -> Match | None:
-        if id_ in self._memory.pasts:
-            return None  # its holdings have left the window as its own
+        if self._has_own_past(id_):
+            return None
         names, ex_date = self._timeline.names, None
         name, is_derived, _ = fact.id.partition(LISTING)
         heir = self._by_id.get(name, id_)
@@ -87,6 +87,11 @@ class Recogniser:
             if (target := self._by_id.get(name, id_)) != id_ and self._may_list(id_, target):
                 return target, ex_date and f"{target}@{ex_date}"
         return None
+
+    def _has_own_past(self, id_: str) -> bool:
+        """Its holdings have left the window as its own, or it has passed to another share."""
+        past = self._memory.pasts.get(id_)
+        return past is not None and (past.first_moved < date.max or past.departure is not None)
 
     def _may_list(self, id_: str, target: str) -> bool:
         """What leaves the share must not depend on what comes later: it may be itself, back."""
@@ -112,7 +117,7 @@ class Recogniser:
         return matches
 
     def _fits(self, id_: str, fact: Series) -> Iterator[tuple[tuple[int, Decimal], str, str, str]]:
-        if id_ in self._memory.pasts:
+        if self._has_own_past(id_):
             return
         exact = self._by_strike.get(fact.strike, [])
         may_be_off = fact.symbol in self._classes or fact.version > 0

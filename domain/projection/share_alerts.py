@@ -31,9 +31,11 @@ def ticker_alerts(underlying: str, timeline: Timeline, told: Inheritance) -> Wan
     wanted: Wanted = {}
     sources = {source for kind in (Expected, Heirloom) for source, _ in told.of(kind)}
     shared: dict[str, list[str]] = {}
-    for name, shares in sorted(told.of(Namesakes).values()):
+    since: dict[str, date] = {}
+    for name, shares, day in sorted(told.of(Namesakes).values()):
         for share in set(shares) - sources - timeline.names.related_shares:
             shared.setdefault(share, []).append(name)
+            since[share] = min(day, since.get(share, day))
     for share, names in shared.items():
         if names[0].startswith("$"):
             message = (
@@ -47,7 +49,7 @@ def ticker_alerts(underlying: str, timeline: Timeline, told: Inheritance) -> Wan
                 f"and {share}, so each has only a part of the holdings. If the ticker has changed, "
                 "send a rename under the old one. If not, cancel one of the two."
             )
-            wanted |= alert("series_under_two_shares", (share,), message)
+            wanted |= alert("series_under_two_shares", (share,), message, since[share])
     for source, day in told.late.items():
         message = (
             f"{source} has changed what it handed over for {day}, which is final here, so that has "

@@ -1,6 +1,7 @@
 """Which facts a book turns away because they come too late, or are too many."""
 
 from collections import Counter
+from collections.abc import Callable
 from datetime import date
 from typing import Protocol
 
@@ -33,7 +34,14 @@ class Planned(Protocol):
 
 
 class Admission:
-    def __init__(self, memory: Memory, policy: Policy, timeline: Planned) -> None:
+    def __init__(
+        self,
+        memory: Memory,
+        policy: Policy,
+        timeline: Planned,
+        is_listing: Callable[[Series], bool],
+    ) -> None:
+        self._is_listing = is_listing
         self._memory, self._policy, self._timeline = memory, policy, timeline
         self.recount()
 
@@ -43,6 +51,9 @@ class Admission:
 
     def check(self, fact: Fact) -> None:
         register = self._memory.register
+        if isinstance(fact, Series) and self._memory.history.last_cum_date and not fact.listed:
+            if self._is_listing(fact):
+                return  # it changes no terms, so it cannot be too late
         self._check_date(fact, fact)
         before = register.last_in_full(fact.type, fact.identity)
         latest = register.get(fact.type, fact.identity)

@@ -44,8 +44,9 @@ class Inheritance:
     def heirlooms_named(self, first_id: str) -> list[Heirloom]:
         return list(self._heirlooms.get(first_id, {}).values())
 
-    def users_of(self, name: str) -> set[str]:
-        return {source for source, _ in self._users.get(name, ())}
+    def users_of(self, name: str) -> dict[str, date]:
+        latest_first = sorted(self._users.get(name, {}).items(), key=lambda e: e[1], reverse=True)
+        return {source: use.since for (source, _), use in latest_first}
 
     def put(self, key: Key, content: Content | None) -> Content | None:
         """Returns what it replaces."""

@@ -102,7 +102,7 @@ def fix(
     Example: exdate fix books > adjustments.fix
     """
     from ..archive import open_archive
-    from ..reports.standing import read_event
+    from ..reports.standing import Event, read_event
     from ..schemas.fix import FixWriter
     from ..streams.clock import utc_now
     from ..terminal.screen import write_lines
@@ -115,7 +115,10 @@ def fix(
             for v in values
             if b'"adjustment"' in v[:24]
         )
-        adjustments = {(each["underlying"], each["ex_date"]): each for each in statuses}
+        adjustments: dict[tuple[str, str, str | None], Event] = {}
+        for each in statuses:  # an output of the first release names no venue
+            for venue in (each["rulebook"], None):
+                adjustments[each["underlying"], each["ex_date"], venue] = each
         writer = FixWriter(sender, target, utc_now(), adjustments)
         for values in archive.outputs():
             write_lines([message for v in values if (message := writer.message(read_event(v)))])

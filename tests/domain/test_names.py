@@ -171,3 +171,8 @@ def test_a_price_in_pounds_for_strikes_in_pence_is_doubted():
 def test_a_no_break_space_makes_no_second_account():
     market = split_once(trade(account="A B"), trade("T2", account="A\N{NO-BREAK SPACE}B"))
     assert market.held()["A B"] == (20, 0)
+
+
+def test_a_later_list_needs_no_dates_though_an_earlier_adjustment_is_final():
+    market = split_once(close("2023-01-02"), *MUCH_LATER)
+    assert market.send(series("N2", class_="ACME2", lot="1000", strike="2")) == []

@@ -112,6 +112,9 @@ class Operator(ExitStack):
 
         if any(is_missed(fact) and "ex_date" not in fact for wave in waves for fact in wave):
             return []
+        others = (fact for wave in waves for fact in wave if not is_missed(fact))
+        if not any(fact.get("underlying") == chosen["underlying"] for fact in others):
+            return []  # a share that the journal has never heard of cannot be reopened
         missed = [fact for wave in waves for fact in wave if is_missed(fact)]
         for wave in waves:
             wave[:] = [fact for fact in wave if not is_missed(fact)]

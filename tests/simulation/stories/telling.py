@@ -140,7 +140,11 @@ class Telling:
 
     def _listing(self, series, version):
         names, ex = self.names[series], version.event.ex
-        fact = self._terms(series, version) | self.voice.maybe(0.5, listed=ex)
+        # Sent weeks early and undated, it would be adjusted by earlier actions, for good.
+        is_safe = len(self.story.days) <= WINDOW or ex == min(e.ex for e in self.story.events)
+        fact = self._terms(series, version) | (
+            {} if is_safe and self.voice.chance(0.6) else {"listed": ex}
+        )
         # Where classes keep their names, nothing else may tell it from a new standard series.
         is_unchanged = version.lot == series.versions[version.number - 1].lot
         if is_unchanged or series.kind == "future" or self.voice.chance(0.5):
