@@ -122,7 +122,8 @@ class Book:
             {each.target for each in told} | self._projection.timeline.names.once_related_shares
         )
         start, end = (
-            [Handover(source, to, (), Resending(done)) for to in targets] for done in (False, True)
+            [Handover(source, to, (), Resending(done, self.window.final_before)) for to in targets]
+            for done in (False, True)
         )
         return [*start, *told, *end]
 

@@ -89,6 +89,8 @@ class Resending(NamedTuple):
     """Around all that a rebuilt book has to say. What it no longer says is withdrawn."""
 
     is_done: bool
+    final_before: date
+    """The sender no longer speaks of earlier days, but does not withdraw them."""
 
 
 Content = (

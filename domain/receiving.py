@@ -15,11 +15,9 @@ def receive(handover: Handover, memory: Memory, stale: Stale) -> None:
         told.unconfirmed.discard((source, key))
         _replace((source, key), content, memory, stale)
     elif not content.is_done:
-        # The sender may have forgotten what is final, and must not be taken to withdraw that.
+        since = max(content.final_before, memory.window.final_before)
         said = ((at, day_of(each)) for at, each in told.everything().items() if at[0] == source)
-        told.unconfirmed |= {
-            at for at, day in said if (day or date.max) >= memory.window.final_before
-        }
+        told.unconfirmed |= {at for at, day in said if (day or date.max) >= since}
     else:
         for at in sorted(at for at in told.unconfirmed if at[0] == source):
             told.unconfirmed.remove(at)

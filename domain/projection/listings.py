@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
+from enum import IntEnum, auto
 from itertools import pairwise
 
 from ..facts import LISTING, Series, is_isin
@@ -14,6 +15,15 @@ from .tracing import Origin, Tracer
 _NEAR = Decimal("0.01")
 Match = tuple[str, str | None]
 """A lineage, and the id of its version."""
+
+
+class Fit(IntEnum):
+    EXACT = auto()
+    UNMARKED = auto()
+    """It has the new lot and strike, but neither a new class nor a new version."""
+    NEAR = auto()
+    WORTH = auto()
+    """Only lot × strike agrees, as it would under another K."""
 
 
 class Recogniser:
@@ -105,18 +115,26 @@ class Recogniser:
     def _all_by_terms(
         self, facts: Mapping[str, Series], taken: Mapping[str, Match]
     ) -> dict[str, Match]:
-        """The best fits first. A version has one listing, and a listing is no series to list."""
-        fits = sorted(each for id_, fact in facts.items() for each in self._fits(id_, fact))
-        listing_ids = {*taken, *(id_ for _, id_, _, _ in fits)}
+        """The earliest versions first, and then the best fits.
+
+        A version has one listing. A listing is no series to list, though its terms may come to fit.
+        """
         matches: dict[str, Match] = {}
-        listed = {version for _, version in taken.values()}
-        for _, id_, target, version in fits:
-            if id_ not in matches and target not in listing_ids and version not in listed:
+        listed, targets = (
+            {version for _, version in taken.values()},
+            {id_ for id_, _ in taken.values()},
+        )
+        for _, id_, target, version in sorted(
+            e for i, f in facts.items() for e in self._fits(i, f)
+        ):
+            is_free = id_ not in matches and id_ not in targets and version not in listed
+            if is_free and target not in matches and target not in taken:
                 matches[id_] = target, version
                 listed.add(version)
+                targets.add(target)
         return matches
 
-    def _fits(self, id_: str, fact: Series) -> Iterator[tuple[tuple[int, Decimal], str, str, str]]:
+    def _fits(self, id_: str, fact: Series) -> Iterator[tuple[tuple[object, ...], str, str, str]]:
         if self._has_own_past(id_):
             return
         exact = self._by_strike.get(fact.strike, [])
@@ -124,34 +142,20 @@ class Recogniser:
         has_its_own = any(leg.contract.symbol == fact.symbol for _, _, leg in exact)
         for target, old, leg in self._versions if may_be_off and not has_its_own else exact:
             new, cum_date = leg.contract, leg.first_day - ONE_DAY
-            if target == id_ or new.symbol != fact.symbol or (fact.listed or date.max) <= cum_date:
-                continue
-            if not self._may_list(id_, target):
+            if target == id_ or new.symbol != fact.symbol or not self._may_list(id_, target):
                 continue
             if None not in (fact.rulebook, new.rulebook) and fact.rulebook != new.rulebook:
                 continue
-            same_lot, same_strike = fact.lot == new.lot, fact.strike == new.strike
-            is_marked = _renamed(old, leg) or fact.version == new.version
-            off = abs(fact.strike / new.strike - 1) if fact.strike and new.strike else Decimal(0)
-            worth = (
-                abs(fact.strike * fact.lot / new.strike / new.lot - 1)
-                if off and fact.strike and new.strike
-                else off
-            )
-            if (
-                same_lot
-                and same_strike
-                and (is_marked or (old.lot, old.strike) != (new.lot, new.strike))
-            ):
-                fit = 0 if is_marked else 1
-            elif is_marked and (same_strike or (same_lot and off <= _NEAR)):
-                fit = 2
-            elif is_marked and worth <= _NEAR and not self._was_priced(fact.id, cum_date):
-                fit = 3  # another K leaves lot × strike as it was
-            else:
+            if min(fact.listed or date.max, self._memory.first_moved(fact.id)) <= cum_date:
                 continue
-            if self._memory.first_moved(fact.id) > cum_date:
-                yield (fit, off), id_, target, new.id
+            fit = _fit(fact, old, new)
+            is_original = self._lineages[target].first.version <= fact.version or _renamed(old, leg)
+            if (
+                fit
+                and is_original
+                and not (fit[0] is Fit.WORTH and self._was_priced(fact.id, cum_date))
+            ):
+                yield (fit[0] > Fit.UNMARKED, cum_date, *fit), id_, target, new.id
 
     def _was_priced(self, name: str, day: date) -> bool:
         sheet = self._memory.ledger.get(name, day)
@@ -196,3 +200,18 @@ def lists_a_version(fact: Series, legs: tuple[Leg, ...]) -> str | None:
 
 def _renamed(old: Contract, leg: Leg) -> bool:
     return leg.contract.symbol != old.symbol
+
+
+def _fit(fact: Series, old: Contract, new: Contract) -> tuple[Fit, Decimal] | None:
+    """How well it fits a version of its class, and by how much its strike is off."""
+    is_marked = new.symbol != old.symbol or fact.version == new.version
+    strikes = fact.strike / new.strike if fact.strike and new.strike else Decimal(1)
+    off, same_lot = abs(strikes - 1), fact.lot == new.lot
+    if same_lot and not off:
+        is_restated = (old.lot, old.strike) != (new.lot, new.strike) and not fact.version
+        return (Fit.EXACT, off) if is_marked else (Fit.UNMARKED, off) if is_restated else None
+    if is_marked and (not off or (same_lot and off <= _NEAR)):
+        return Fit.NEAR, off
+    if is_marked and abs(strikes * fact.lot / new.lot - 1) <= _NEAR:
+        return Fit.WORTH, off
+    return None

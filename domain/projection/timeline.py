@@ -195,5 +195,10 @@ def _intos(announcements: Iterable[Announcement]) -> frozenset[str]:
 def listing_of(series: Series | Heirloom) -> Listing:
     if isinstance(series, Heirloom):
         terms = series.legs[-1].contract
-        return Listing(terms.rulebook, terms.currency, terms.expiry, series.since)
-    return Listing(series.rulebook, series.currency, series.expiry)
+        return Listing(
+            terms.rulebook,
+            terms.currency,
+            terms.expiry,
+            max(series.since, terms.listed or date.min),
+        )
+    return Listing(series.rulebook, series.currency, series.expiry, series.listed or date.min)

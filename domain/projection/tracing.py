@@ -46,7 +46,12 @@ class Tracer:
         )
         for adjustment in self.timeline:
             old = legs[-1].contract
-            if departure or not adjustment.is_for(old, legs[0].contract.id):
+            # A rename also takes series that are listed later, on a venue that it had not reached.
+            is_later_listed = (
+                adjustment.is_general and (old.listed or date.min) > adjustment.ex_date
+            )
+            is_for_it = adjustment.is_for(old, legs[0].contract.id)
+            if departure or not (is_for_it or (adjustment.is_rename and is_later_listed)):
                 continue
             if heirloom and not _reaches(adjustment.ex_date, heirloom):
                 continue

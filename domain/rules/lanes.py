@@ -17,7 +17,7 @@ class Listing(NamedTuple):
     currency: str
     expiry: date
     since: date = date.min
-    """When it came from another share."""
+    """When it was listed, or came from another share."""
 
 
 class Place(NamedTuple):
