@@ -95,9 +95,6 @@ def _is_handed_for_good(projection: Projection, section: Section) -> bool:
             lineage = projection.catalogue.lineages.get(id_)
             undelivered = projection.policy.oldest_undelivered(memory.window.final_before)
             return lineage is None or lineage.first.expiry < undelivered
-        case ("announcement", id_):
-            passed_on = (each.announcement.id for each, _ in projection.timeline.passed_on)
-            return id_ in memory.history.announcements and id_ in passed_on
     return False
 
 
@@ -106,24 +103,17 @@ def _is_dated_before(day: date, fact: Fact) -> bool:
 
 
 def _remember_adjustments(projection: Projection, before: date) -> None:
-    history, register = projection.memory.history, projection.memory.register
+    history, revisions = projection.memory.history, projection.timeline.revisions
+    # One that was passed on to another share stays open here: that share says when it is final.
     for each in (each for each in projection.timeline if each.ex_date <= before):
         for id_ in each.members:
-            known = register.last_in_full("announcement", id_)
             earlier = history.announcements.get(id_)  # on another venue
             ran = (
-                known is None
+                id_ not in revisions
                 or (each.runs and id_ in each.announcements)
                 or bool(earlier and earlier.ran)
             )
-            history.announcements[id_] = FinalAnnouncement(
-                known.revision if known else 1, each.ex_date, ran
-            )
-    for (passed, _), _gone in projection.timeline.passed_on:
-        if passed.ex_date <= before and not passed.cancelled:
-            history.announcements[passed.id] = FinalAnnouncement(
-                passed.revision, passed.ex_date, True
-            )
+            history.announcements[id_] = FinalAnnouncement(revisions.get(id_, 1), each.ex_date, ran)
     history.departures = [each for each in projection.timeline.departures if each.ex_date <= before]
     renames = [each for each in projection.renames() if each[0].ex_date <= before]
     projection.memory.cover.fold(before, renames)
@@ -252,6 +242,10 @@ def _fold_inheritance(projection: Projection, before: date, undelivered: date) -
 def _forget_doubts(projection: Projection, before: date) -> None:
     """An alert that becomes final may still bear on adjustments to come."""
     history, refusals = projection.memory.history, projection.memory.refusals
+    for gone in history.departures:  # the contracts take these with them
+        for each in list(projection.doubts_of_leaving(gone)):
+            history.doubts.append(kept := each._replace(since=date.max, until=date.max))
+            projection.doubts.keep(kept)
     for section, changes in projection.published.all_standing("alert"):
         for item, _, alert, _ in changes if is_final(projection, section) else ():
             assert isinstance(alert, Alert)
@@ -262,7 +256,7 @@ def _forget_doubts(projection: Projection, before: date) -> None:
                 projection.doubts.keep(doubt)
     history.doubts = [each for each in history.doubts if each.until >= before]
     for group in list(refusals.groups):
-        doubt = doubts.of_refusals(group, refusals.groups[group])
+        doubt = doubts.of_refusals(group, refusals.groups[group], projection.policy)
         if doubt and doubt.until < before:
             refusals.drop(group)
             projection.stale.after_refusals([group])

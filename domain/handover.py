@@ -28,10 +28,13 @@ class Warned(NamedTuple):
 
 
 class Heirloom(NamedTuple):
+    """A series as it leaves, with its versions and names."""
+
     first_id: str
     legs: tuple[Leg, ...]
     since: date
     listings: tuple[tuple[str, str], ...]
+    """A version's id, and the id under which the exchange lists it."""
     aliases: tuple[str, ...]
 
     def was_restated_on(self, ex_date: date) -> bool:
@@ -68,6 +71,8 @@ class Announced(NamedTuple):
     announcement: Announcement
     path: tuple[str, ...]
     """The shares that it has come through."""
+    former_ex_dates: tuple[date, ...] = ()
+    """Those of its other revisions, which may be in the ids of series."""
 
 
 class NameInUse(NamedTuple):

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from .handover import Content, Handover, Heirloom, Movements, Opening, Quote, Resending
+from .handover import Announced, Content, Handover, Heirloom, Movements, Opening, Quote, Resending
 from .projection.stale import Stale
 from .state.inheritance import Key, day_of, post
 from .state.memory import Memory
@@ -32,7 +32,7 @@ def _replace(key: Key, content: Content | None, memory: Memory, stale: Stale) ->
         if each is None:
             continue
         is_late = _is_folded(source, each, memory)
-        if is_late and _matters(before, content):
+        if is_late and _matters(each, before, content):
             day = day_of(each) or date.min
             told.late[source] = min(day, told.late.get(source, day))
             stale.after_late_handover()
@@ -52,8 +52,11 @@ def _is_folded(source: str, content: Content, memory: Memory) -> bool:
     return (day_of(content) or date.max) < memory.inheritance.folded.get(source, date.min)
 
 
-def _matters(before: Content | None, now: Content | None) -> bool:
+def _matters(folded: Content, before: Content | None, now: Content | None) -> bool:
     """A series may gain names at any time, and an old price is of no use."""
+    if isinstance(before, Announced) and isinstance(now, Announced):
+        is_same = before.announcement == now.announcement
+        return not (is_same or (before.announcement.cancelled and folded is before))
     if isinstance(before, Heirloom) and isinstance(now, Heirloom):
         return (before.legs, before.since) != (now.legs, now.since)
     return not isinstance(before or now, Quote)

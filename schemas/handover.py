@@ -1,5 +1,7 @@
 """The records in which one book tells another. They go on the `positions` topic."""
 
+from dataclasses import replace
+from datetime import date
 from functools import cache
 from typing import Any, get_args
 
@@ -14,6 +16,7 @@ from .inputs import to_event, validate
 _KINDS = {kind.__name__: kind for kind in get_args(Content)}
 _adapter: Any = cache(TypeAdapter)
 _HEAD = TypeAdapter(tuple[str, str, tuple[str, ...]])
+_TRAIL = TypeAdapter(tuple[str, tuple[str, ...], tuple[date, ...]])
 
 
 def write_handover(handover: Handover) -> bytes:
@@ -34,7 +37,9 @@ def read_handover(record: bytes | None) -> Handover:
 
 def content_to_data(content: Content) -> list[Any]:
     if isinstance(content, Announced):  # its terms can be told apart only by their kind
-        return [Announced.__name__, [to_event("-", content.announcement), content.path]]
+        # Its id, which names the shares that it has come through, may be too long for a fact.
+        event = to_event("-", replace(content.announcement, id="-"))
+        return [Announced.__name__, [event, content.announcement.id, *content[1:]]]
     return [type(content).__name__, _adapter(type(content)).dump_python(content, mode="json")]
 
 
@@ -43,6 +48,7 @@ def content_from_data(data: Any) -> Content:
     if kind is Announced:
         announcement = validate(fields[0]).to_domain()
         assert isinstance(announcement, Announcement)
-        return Announced(announcement, tuple(map(str, fields[1])))
+        id_, path, days = _TRAIL.validate_python(fields[1:])
+        return Announced(replace(announcement, id=id_), path, days)
     content: Content = _adapter(kind).validate_python(fields)
     return content

@@ -8,6 +8,7 @@ from itertools import chain
 
 from ..outputs import Alert, Doubt
 from ..publications import Section
+from ..rules.policy import Policy
 from ..state.refusals import Glimpse, Group, Trait
 
 MOST_DOUBTS = 20
@@ -38,9 +39,8 @@ class Doubts:
     def on(self, cum_date: date) -> Iterator[Doubt]:
         return (each for each, _ in self._in_order if each.since <= cum_date <= each.until)
 
-    def any_after(self, day: date, is_dismissed: Callable[[str], bool]) -> bool:
-        lasting = (each for each, _ in self._in_order if each.until >= day)
-        return any(not is_dismissed(code_of(each)) for each in lasting)
+    def lasting_until(self, day: date) -> Iterator[Doubt]:
+        return (each for each, _ in self._in_order if each.until >= day)
 
 
 def key_of(section: Section, item: str) -> Key:
@@ -54,7 +54,7 @@ def of_alert(key: Key, alert: Alert) -> Doubt | None:
     return Doubt(cause, alert.since, alert.until, alert.message)
 
 
-def of_refusals(group: Group, refused: dict[Trait, Glimpse]) -> Doubt | None:
+def of_refusals(group: Group, refused: dict[Trait, Glimpse], policy: Policy) -> Doubt | None:
     if not refused:
         return None
     last, has_more = next(reversed(refused.values())), len(refused) > 1
@@ -68,7 +68,7 @@ def of_refusals(group: Group, refused: dict[Trait, Glimpse]) -> Doubt | None:
     )
     since, until = day or date.min, day if day and type_ == "price" else date.max
     if day and type_ == "announcement":  # it bears on the adjustment of its own ex date
-        since = date.fromordinal(day.toordinal() - 5)
+        since = policy.earliest_cum_date(day)
     return Doubt(("rejected", type_, reason, str(day), *last.trait), since, until, sentence)
 
 
@@ -84,9 +84,11 @@ def code_of(doubt: Doubt) -> str:
 def sentences(
     own: Iterable[Doubt], others: Iterable[Doubt], is_dismissed: Callable[[str], bool]
 ) -> tuple[str, ...]:
-    told: dict[str, str] = {}
+    told, seen = dict[str, str](), set[str]()
     for doubt in chain(own, others):
-        if (code := code_of(doubt)) not in told and not is_dismissed(code):
+        is_new = doubt.sentence not in seen  # two venues may each say it
+        seen.add(doubt.sentence)
+        if is_new and (code := code_of(doubt)) not in told and not is_dismissed(code):
             if len(told) == MOST_DOUBTS:
                 return (*told.values(), "and more.")
             told[code] = f"{doubt.sentence} [doubt {code}]"

@@ -1,6 +1,6 @@
 """What a book has to tell others: the contracts that have left it, and the names that it uses."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple
 from datetime import date
 from typing import Any, cast
@@ -8,7 +8,6 @@ from typing import Any, cast
 from ..facts import is_isin
 from ..handover import (
     VIA,
-    Announced,
     Content,
     Expected,
     Handover,
@@ -110,20 +109,22 @@ def of_sheet(at: SheetOf, sheet: Sheet, target: str) -> Messages:
     return {_to(target, "sheet", name, str(day)): told}
 
 
-def of_share(underlying: str, memory: Memory, timeline: Timeline, is_doubtful: bool) -> Messages:
+def of_share(
+    underlying: str, memory: Memory, timeline: Timeline, doubted: Sequence[Departure]
+) -> Messages:
     messages: Messages = {}
     if len(memory.register):
         plain = ticker_name(underlying)
         messages[_to(registry_for(plain), "ticker")] = {"": NameInUse(plain)}
-    for (announcement, path), gone in timeline.passed_on:
-        passed = Announced(announcement, (*path, underlying))
-        messages[_to(gone.into, "announcement", announcement.id)] = {"": passed}
+    for told, gone in timeline.passed_on:
+        passed = told._replace(path=(*told.path, underlying))
+        messages[_to(gone.into, "announcement", told.announcement.id)] = {"": passed}
     awaited = min((each.since for each in memory.inheritance.of(Expected).values()), default=None)
     for each in reversed(timeline.adjustments):
         if (leaving := each.departure) and each.in_effect and leaving.into != underlying:
             if not each.runs or (awaited and awaited < each.ex_date):
                 messages[_to(leaving.into, "expected")] = {"": Expected(each.ex_date)}
-    for gone in reversed(timeline.departures) if is_doubtful else ():
+    for gone in reversed(doubted):
         messages[_to(gone.into, "warned")] = {"": Warned(gone.ex_date)}
     return messages
 

@@ -7,6 +7,7 @@ from enum import IntEnum, auto
 from itertools import pairwise
 
 from ..facts import LISTING, Series, is_isin
+from ..handover import Heirloom
 from ..rules.calendar import ONE_DAY
 from ..rules.contract import Contract
 from ..state.lineage import Leg, Lineage
@@ -48,6 +49,16 @@ class Recogniser:
         # A series that has come from another share answers to its id before any fact here does.
         by_source = sorted(origins, key=lambda id_: origins[id_].source is not None)
         self._by_id = {lineages[id_].first.id: id_ for id_ in by_source}
+        self._inherited = {
+            name: (id_, leg.contract.id)
+            for id_, origin in origins.items()
+            if isinstance(origin.start, Heirloom)
+            for leg in origin.start.legs[1:]
+            for name in leg.contract.names
+        }
+        """The names that another share's adjustments gave."""
+        aliases = self._timeline.names.aliases
+        self._stands_for = {alias: target for target, some in aliases.items() for alias in some}
 
     def origins(self) -> dict[str, Origin]:
         """Without the listings, which go to the series that they list."""
@@ -83,13 +94,14 @@ class Recogniser:
         if is_derived or self._origins[heir].source:
             if is_derived or is_isin(name) or self._agrees(fact, heir):
                 return (heir, None) if heir != id_ else None
-        stands_for = {alias: target for target, some in names.aliases.items() for alias in some}
-        for _ in range(len(stands_for) + len(names.new_isins) + 2):
+        for _ in range(len(self._stands_for) + len(names.new_isins) + 2):
+            if (found := self._inherited.get(name)) and self._may_list(id_, found[0]):
+                return found[0], f"{found[0]}@{ex_date}" if ex_date else found[1]
             first, _at, day = name.rpartition("@")
             if name in names.new_isins:
                 name, ex_date = names.new_isins[name].old, ex_date or str(names.new_isins[name][1])
-            elif name in stands_for:
-                name = stands_for[name]
+            elif name in self._stands_for:
+                name = self._stands_for[name]
             elif first and (self._timeline.is_echo(name) or day in map(str, names.former_ex_dates)):
                 name, ex_date = first, ex_date or day
             else:
@@ -115,7 +127,7 @@ class Recogniser:
     def _all_by_terms(
         self, facts: Mapping[str, Series], taken: Mapping[str, Match]
     ) -> dict[str, Match]:
-        """The earliest versions first, and then the best fits.
+        """The earliest versions of the least adjusted series first, and then the best fits.
 
         A version has one listing. A listing is no series to list, though its terms may come to fit.
         """
@@ -149,13 +161,14 @@ class Recogniser:
             if min(fact.listed or date.max, self._memory.first_moved(fact.id)) <= cum_date:
                 continue
             fit = _fit(fact, old, new)
-            is_original = self._lineages[target].first.version <= fact.version or _renamed(old, leg)
+            version = self._lineages[target].first.version
+            is_original = version <= fact.version or _renamed(old, leg)
             if (
                 fit
                 and is_original
                 and not (fit[0] is Fit.WORTH and self._was_priced(fact.id, cum_date))
             ):
-                yield (fit[0] > Fit.UNMARKED, cum_date, *fit), id_, target, new.id
+                yield (fit[0] > Fit.UNMARKED, version, cum_date, *fit), id_, target, new.id
 
     def _was_priced(self, name: str, day: date) -> bool:
         sheet = self._memory.ledger.get(name, day)

@@ -3,6 +3,7 @@
 from bisect import bisect_left, insort
 from collections.abc import Iterator, Sequence
 from datetime import date
+from functools import partial
 
 from ..handover import Expected, Heirloom, Warned
 from ..outputs import COUNTED, AdjustmentStatus, Doubt, Status
@@ -65,15 +66,14 @@ def status_output(
     return {Section("adjustment", ex_date, adjustment.key_part): {"": status}}
 
 
-def own_doubts(
-    adjustment: Adjustment, census: ClassCensus, told: Inheritance, policy: Policy
-) -> Iterator[Doubt]:
+def _doubt_of(ex_date: date, sentence: str, *cause: str) -> Doubt:
+    return Doubt((*cause, str(ex_date)), date.min, date.max, sentence)
+
+
+def own_doubts(adjustment: Adjustment, census: ClassCensus, policy: Policy) -> Iterator[Doubt]:
     """Those that are no alert, since they concern this adjustment alone."""
-    ex_date, price = adjustment.ex_date, adjustment.share_price
-
-    def doubt(sentence: str, *cause: str) -> Doubt:
-        return Doubt((*cause, str(ex_date)), date.min, date.max, sentence)
-
+    price, doubt = adjustment.share_price, partial(_doubt_of, adjustment.ex_date)
+    yield from (doubt(sentence, "plan", sentence) for sentence in adjustment.plan.doubts)
     prefixes = {prefix for each in policy.rulebooks.values() for prefix in each.isin_prefixes}
     if series := census.of_doubtful_venue(adjustment, prefixes):
         yield doubt(
@@ -89,6 +89,11 @@ def own_doubts(
                 "Check that it and the terms are in the series' currency and unit.",
                 *("scale", str(price)),
             )
+
+
+def inherited_doubts(adjustment: Adjustment, told: Inheritance) -> Iterator[Doubt]:
+    """About the contracts that come from other shares."""
+    ex_date, doubt = adjustment.ex_date, partial(_doubt_of, adjustment.ex_date)
     for (source, _), expected in sorted(told.of(Expected).items()):
         if expected.since <= ex_date and adjustment.status is not Status.SCHEDULED:
             sentence = (
@@ -98,7 +103,9 @@ def own_doubts(
     for (source, _), warned in sorted(told.of(Warned).items()):
         if warned.since <= ex_date:
             sentence = f"The contracts from {source} are in doubt: see its alerts and rejections."
-            yield doubt(sentence, "warned", source)
+            yield _doubt_of(
+                warned.since, sentence, "warned", source
+            )  # one dismissal serves for all
     come = {key[0] for key, each in told.of(Heirloom).items() if each.since == ex_date}
     for source in sorted(come - {adjustment.into}) if adjustment.into else ():
         sentence = (

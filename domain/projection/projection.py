@@ -8,10 +8,10 @@ from functools import partial
 from math import ceil
 
 from ..facts import Cancellation
-from ..handover import Handover
-from ..outputs import Alert, PositionAdjusted, Status
+from ..handover import Handover, Warned
+from ..outputs import Alert, Doubt, PositionAdjusted, Status
 from ..publications import Changes, Publications, Section, Wanted
-from ..rules.adjustment import Adjustment
+from ..rules.adjustment import Adjustment, Departure
 from ..rules.lanes import Place
 from ..rules.policy import Policy
 from ..state.cover import Renames
@@ -23,7 +23,7 @@ from .families import Families
 from .holdings import Holdings
 from .identity_alerts import identity_alerts, stranger_in_class
 from .positions import definitions, overdrawn_section, position_outputs, positions_section
-from .progress import Lacking, own_doubts, status_output
+from .progress import Lacking, inherited_doubts, own_doubts, status_output
 from .share_alerts import announcement_alerts, ticker_alerts
 from .stale import Stale
 from .subjects import (
@@ -224,7 +224,7 @@ class Projection:
             yield from self._publish(each, wanted)
         for refused in self.stale.take(RefusalsOf):
             group = refused.type, refused.reason, None if refused.day == date.min else refused.day
-            doubt = doubts.of_refusals(group, memory.refusals.groups.get(group, {}))
+            doubt = doubts.of_refusals(group, memory.refusals.groups.get(group, {}), self.policy)
             self.stale.after_doubts(self.doubts.note(("rejected", *map(str, group)), doubt))
 
     def _refresh_identities(self) -> Iterator[Changes]:
@@ -263,15 +263,27 @@ class Projection:
                 )
             yield from self.published.update(StatusOf(day), wanted)
             yield from alerts.get(day, ())
-        if self.stale.take(Share) or is_share_stale:
-            gone = timeline.departures
-            is_doubtful = bool(gone) and self.doubts.any_after(gone[0].ex_date, self.is_dismissed)
-            self._hand(Share(), handing.of_share(underlying, memory, timeline, is_doubtful))
+        if self.stale.take(Share) or is_share_stale or (dates and timeline.departures):
+            doubted = list(filter(self._leaves_in_doubt, timeline.departures))
+            self._hand(Share(), handing.of_share(underlying, memory, timeline, doubted))
             for place in (self.lacking.keys() | self.catalogue.census.keys()) - {
                 a.place for a in timeline
             }:
                 self.lacking.pop(place, None)
                 self.catalogue.census.pop(place, None)
+
+    def _leaves_in_doubt(self, gone: Departure) -> bool:
+        # Only an earlier warning passes on, so that none can go round in a circle.
+        warnings = self.memory.inheritance.of(Warned).values()
+        if any(each.since < gone.ex_date for each in warnings):
+            return True
+        lasting = self.doubts.lasting_until(gone.ex_date)
+        return bool(doubts.sentences(self.doubts_of_leaving(gone), lasting, self.is_dismissed))
+
+    def doubts_of_leaving(self, gone: Departure) -> Iterator[Doubt]:
+        for each in (each for each in self.timeline if each.departure == gone):
+            yield from own_doubts(each, self.catalogue.census[each.place], self.policy)
+            yield from (one for one in self.doubts.on(each.cum_date) if one.until < gone.ex_date)
 
     def _doubts(self, adjustment: Adjustment) -> tuple[str, ...]:
         if adjustment.status is Status.CANCELLED:
@@ -279,10 +291,8 @@ class Projection:
         bearing = self.doubts.on(adjustment.cum_date)
         if adjustment.status is Status.NOT_NEEDED:  # no holding has a part in it
             return doubts.sentences((), filter(doubts.is_about_terms, bearing), self.is_dismissed)
-        own = own_doubts(
-            adjustment,
-            self.catalogue.census[adjustment.place],
-            self.memory.inheritance,
-            self.policy,
-        )
+        own = [
+            *own_doubts(adjustment, self.catalogue.census[adjustment.place], self.policy),
+            *inherited_doubts(adjustment, self.memory.inheritance),
+        ]
         return doubts.sentences(own, bearing, self.is_dismissed)

@@ -142,6 +142,9 @@ class Stale:
         before, timeline = self._memory.window.final_before, self._timeline
         if timeline.passed_on or timeline.pins or any(each.ex_date <= before for each in timeline):
             self._mark([Adjustments()])
+        self._mark(map(DepositsIn, self._memory.cover.deposits))
+        if timeline.names.aliases:  # one of them may now have a past of its own
+            self._mark(map(IdentityOf, self._catalogue.lineages))
         for lineage in expired:
             family = FamilyOf(lineage.first.kind, lineage.first.expiry)
             self._mark([Adjustments(), family, LineageOf(lineage.id), Share()])

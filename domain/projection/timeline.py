@@ -12,7 +12,7 @@ from ..handover import Announced, Heirloom
 from ..outputs import Status
 from ..rules.adjustment import Adjustment, Departure
 from ..rules.as_published import pinned
-from ..rules.lanes import Lanes, Listing
+from ..rules.lanes import Lanes, Listed
 from ..rules.planner import Earlier, Planner
 from ..rules.policy import Policy
 from ..rules.terms import Merger, Rename
@@ -49,11 +49,13 @@ class Timeline:
         """Each rename or merger that has run, final or not."""
         self.passed_on: Sequence[tuple[Announced, Departure]] = []
         """Announcements from after a rename."""
+        self.revisions: dict[str, int] = {}
+        """Of each announcement, its own or passed on to it."""
         self.adjusted_through = date.min
         """The last cum date of the adjustments that have run."""
         self.pins: Sequence[PublishedAdjustment] = ()
         """About to become final, as an earlier release published them."""
-        self.listings: set[Listing] = set()
+        self.listings: set[Listed] = set()
         self.watched: set[str] = set()
         """Names whose facts the plan depends on. `@` stands for any adjusted id."""
 
@@ -86,7 +88,8 @@ class Timeline:
         self.adjustments = pinned(planned, self.pins)
         self._note_departures(self.adjustments)
         self.adjusted_through = max((each.cum_date for each in self if each.runs), default=date.min)
-        self.names = self._names(policy, final)
+        self.names = self._names(policy, known, final)
+        self.revisions = {each.announcement.id: each.announcement.revision for each in known}
 
     def has_cum_date(self, day: date) -> bool:
         return any(each.cum_date == day for each in self)
@@ -128,16 +131,20 @@ class Timeline:
         register = self._memory.register
         for id_, latest in register.latest["announcement"].items():
             if isinstance(each := register.last_in_full("announcement", id_), Announcement):
-                yield Announced(each.called_off() if latest.cancelled else each, ())
-        for (source, _), (each, path) in self._memory.inheritance.of(Announced).items():
-            yield Announced(replace(each, id=f"{each.id} ({source})"), path)
+                told = register.revisions("announcement", id_)
+                days = {one.ex_date for one in told if isinstance(one, Announcement)}
+                former = tuple(sorted(days - {each.ex_date}))
+                yield Announced(each.called_off() if latest.cancelled else each, (), former)
+        for (source, _), passed in self._memory.inheritance.of(Announced).items():
+            each = passed.announcement
+            yield passed._replace(announcement=replace(each, id=f"{each.id} ({source})"))
 
     def _final(self, announcement: Announcement) -> bool:
         """By id, not by date: another calendar could move a final action back into the window."""
         final = self._memory.history.announcements.get(announcement.id)
         return final is not None and (final.ran or final.revision >= announcement.revision)
 
-    def _listings(self) -> set[Listing]:
+    def _listings(self) -> set[Listed]:
         heirlooms = self._memory.inheritance.of(Heirloom).values()
         own = self._memory.register.standing("series", Series)
         return {*map(listing_of, own), *(listing_of(each) for each in heirlooms)}
@@ -148,13 +155,13 @@ class Timeline:
         self.departures = sorted(each for each in found if each.into != self._underlying)
 
     def _renamed_before(self, announced: Announced) -> Departure | None:
-        each, path = announced
+        each, path, _ = announced
         for gone in () if self._underlying in path else self.departures:
             if gone.is_rename and gone.ex_date < each.ex_date and gone.is_recent(each.ex_date):
                 return gone
         return None
 
-    def _names(self, policy: Policy, final: list[Announcement]) -> Names:
+    def _names(self, policy: Policy, known: list[Announced], final: list[Announcement]) -> Names:
         register, history = self._memory.register, self._memory.history
         aliases, new_isins = defaultdict(list), dict[str, NewIsin]()
         for alias in register.standing("alias", Alias):
@@ -162,7 +169,7 @@ class Timeline:
         given = [
             (day := history.announcements[each.id].ex_date, day in history.ex_dates, each.isins)
             for each in final
-            if not (each.cancelled or self._renamed_before(Announced(each, ())))
+            if not each.cancelled
         ]
         given += (
             (each.ex_date, each.restates, each.isins)
@@ -179,7 +186,9 @@ class Timeline:
         told = [one for id_ in ids for one in register.revisions("announcement", id_)]
         announcements = [each for each in told if isinstance(each, Announcement)]
         ex_dates = {
-            policy.rulebook(a.rulebook, a.ex_date).ex_date(a.ex_date) for a in announcements
+            policy.rulebook(each.rulebook, day).ex_date(day)
+            for each, _, former in known
+            for day in (each.ex_date, *former)
         }
         ex_dates -= history.ex_dates | {each.ex_date for each in self if each.restates}
         related = _intos(register.standing("announcement", Announcement))
@@ -192,13 +201,13 @@ def _intos(announcements: Iterable[Announcement]) -> frozenset[str]:
     return frozenset(each.into for each in terms if isinstance(each, Merger | Rename))
 
 
-def listing_of(series: Series | Heirloom) -> Listing:
+def listing_of(series: Series | Heirloom) -> Listed:
     if isinstance(series, Heirloom):
         terms = series.legs[-1].contract
-        return Listing(
+        return Listed(
             terms.rulebook,
             terms.currency,
             terms.expiry,
             max(series.since, terms.listed or date.min),
         )
-    return Listing(series.rulebook, series.currency, series.expiry, series.listed or date.min)
+    return Listed(series.rulebook, series.currency, series.expiry, series.listed or date.min)

@@ -15,6 +15,7 @@ from .rulebook import Rulebook
 from .terms import ZERO, Demerger, Rights, SpecialDividend, Split, Terms
 
 LARGEST_K = 10**12
+_Distribution = SpecialDividend | Demerger
 
 
 class _Part(NamedTuple):
@@ -32,7 +33,7 @@ def work_out(
     by_terms = _parts(described, share_price, rulebook) if described else None
     ours = None if by_terms is None else rounded(_product(by_terms))
     official = [each for each in announcements if each.k is not None]
-    mismatches = []
+    mismatches, doubts = [], []
     if whole := _whole_days(official, ours, rulebook):
         parts = [_official(whole[0])]
         for each in official:
@@ -43,12 +44,22 @@ def work_out(
                 said = f"is {each.k:f}, but {whole[0].id} gives {whole[0].k:f} for the same day"
                 mismatches.append((each.id, said))
     else:
-        parts = [_official(each) for each in official]
+        parts, rest = [], [each for each in announcements if each.k is None]
+        handed_out = [each for each in announcements if isinstance(each.terms, _Distribution)]
         for each in official:
-            if (own := own_factor(replace(each, k=None), share_price, rulebook)) is not None:
-                if own != rounded(_k(each)):
-                    mismatches.append((each.id, f"is {each.k:f}, but its terms give {own:f}"))
-        rest = [each for each in announcements if each.k is None]
+            own = own_factor(replace(each, k=None), share_price, rulebook)
+            if own == rounded(_k(each)) and each in handed_out and len(handed_out) > 1:
+                rest.append(each)  # its K is that of its terms, which add to the others'
+                continue
+            parts.append(_official(each))
+            if own not in (None, rounded(_k(each))):
+                mismatches.append((each.id, f"is {each.k:f}, but its terms give {own:f}"))
+            elif own is None and each.terms and len(announcements) > 1:
+                doubts.append(
+                    f"The official K of {each.id} is multiplied by the factor of the day's other "
+                    "announcements, but may be that of the whole day. Send the share's last price "
+                    "to settle it."
+                )
         obstacles += (_awaited(e, rulebook) for e in rest if not _is_known(e, share_price))
         parts += _parts([e for e in rest if _is_known(e, share_price)], share_price, rulebook) or []
         parts.sort()
@@ -67,6 +78,7 @@ def work_out(
         working=tuple(working),
         obstacles=tuple(dict.fromkeys(obstacles)),
         mismatches=tuple(mismatches),
+        doubts=tuple(doubts),
     )
 
 
@@ -100,9 +112,7 @@ def _parts(
     if not all(_is_known(each, share_price) for each in announcements):
         return None
     terms = {each.id: _as_counted(each.terms, rulebook) for each in announcements if each.terms}
-    handed_out = {
-        id_: one for id_, one in terms.items() if isinstance(one, SpecialDividend | Demerger)
-    }
+    handed_out = {id_: one for id_, one in terms.items() if isinstance(one, _Distribution)}
     if len(handed_out) > 1:  # they come off one price
         terms = {id_: each for id_, each in terms.items() if id_ not in handed_out}
         terms[" + ".join(handed_out)] = _added_up(list(handed_out.values()))
@@ -113,7 +123,7 @@ def _parts(
     ]
 
 
-def _added_up(distributions: Sequence[SpecialDividend | Demerger]) -> SpecialDividend:
+def _added_up(distributions: Sequence[_Distribution]) -> SpecialDividend:
     amount = ordinary = ZERO
     for each in distributions:
         if isinstance(each, Demerger):

@@ -10,7 +10,7 @@ from ..facts import Announcement
 from .policy import Policy
 
 
-class Listing(NamedTuple):
+class Listed(NamedTuple):
     """All that planning needs to know of a series."""
 
     rulebook: str | None
@@ -28,7 +28,7 @@ class Place(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Lanes:
     policy: Policy
-    listings: Collection[Listing]
+    listings: Collection[Listed]
 
     def group(self, announcements: Iterable[Announcement]) -> dict[Place, list[Announcement]]:
         """In date order, with the default venue first."""
@@ -56,7 +56,7 @@ class Lanes:
         live = self._live(place.ex_date)
         return sorted({each.currency for each in live if each.rulebook in (None, place.venue)})
 
-    def _live(self, day: date) -> Iterable[Listing]:
+    def _live(self, day: date) -> Iterable[Listed]:
         if not self.listings:
             return ()
         cum_date = self.policy.earliest_cum_date(day)

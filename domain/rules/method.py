@@ -30,6 +30,7 @@ class Plan:
     """Why there is no method yet, and what would bring one."""
     mismatches: tuple[tuple[str, str], ...] = ()
     """Each announcement whose terms disagree with its official K, and how."""
+    doubts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from ..facts import Announcement, Price
 from .money import converted, fixed_rate
-from .terms import WithMoney
+from .terms import Merger, WithMoney
 
 
 def in_currency(
@@ -28,7 +28,9 @@ def in_currency(
         why = f'one {given} is {fixed:f} {wanted}, not {rate:f}. Leave out its "rate"'
     else:
         return replace(announcement, terms=terms.at_rate(rate)), None
-    return replace(announcement, terms=None), f"{announcement.id} is in {given}, and {why}."
+    # With an official K no rate is needed, and a merger must still move its series.
+    kept = terms if announcement.k and isinstance(terms, Merger) else None
+    return replace(announcement, terms=kept), f"{announcement.id} is in {given}, and {why}."
 
 
 def share_price_in(

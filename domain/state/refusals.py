@@ -62,6 +62,10 @@ class Refusals:
         # An earlier fact with its id does not replace one that was too late: ids are used again.
         if known and known.revision >= glimpse.needed_revision + (glimpse.reason == "too_late"):
             return None
+        # A correction that would have moved a fact to a later day bears on its present one too.
+        stands_on = getattr(known, "ex_date", None) or getattr(known, "date", None)
+        if stands_on and glimpse.day and glimpse.revision > getattr(known, "revision", 0):
+            glimpse = glimpse._replace(day=min(glimpse.day, stands_on))
         return self.add(glimpse)
 
     def add(self, glimpse: Glimpse) -> Group:

@@ -178,3 +178,30 @@ def test_money_is_converted_or_blocks(listed_in, money, share_price, k):
 def test_a_duplicate_on_the_same_ex_date_does_not_square_k():
     market = Market(announce(split(), id="B"), announce(split()), close())
     assert pick(market.one("adjustment"), "k", "announcements") == ("0.500000", ["A1"])
+
+
+def test_a_dividend_that_carries_its_own_k_still_adds_to_the_days_other_distribution():
+    demerger = announce({"kind": "demerger", "value": "2"}, id="A2")
+    market = Market(announce(dividend("1"), k="0.9"), demerger, price("10"), close())
+    assert market.one("adjustment")["k"] == "0.700000"
+
+
+def test_a_k_that_may_be_the_whole_days_is_doubted_until_the_price_settles_it():
+    market = Market(announce(dividend("1"), k="0.45"), announce(split(), id="A2"), close())
+    assert "may be that of the whole day" in market.one("adjustment")["doubts"][0]
+    market.send(price("10"))
+    assert pick(market.one("adjustment"), "k", "doubts") == ("0.450000", [])
+
+
+def test_a_bare_k_the_day_after_terms_that_give_it_is_doubted():
+    again = announce(id="A2", k="0.9", ex_date="2022-10-18")
+    market = Market(announce(dividend("1")), price("10"), again, close("2022-10-17"))
+    assert "also that of A1" in market.one("adjustment", ex_date="2022-10-18")["doubts"][0]
+    market.send(again | {"distinct": True, "revision": 2})
+    assert market.one("adjustment", ex_date="2022-10-18")["doubts"] == []
+
+
+def test_a_rejected_postponement_is_a_doubt_on_the_date_that_stands():
+    garbled = announce({"kind": "spilt"}, ex_date="2022-11-21", revision=2)
+    market = Market(announce(split()), garbled, close())
+    assert "rejected as invalid" in market.one("adjustment")["doubts"][0]

@@ -139,3 +139,48 @@ def test_tickers_that_look_alike_are_an_alert_on_both(other):
     market = Market(series(), position(long=10), announce(split(), underlying=other), close())
     assert market.reasons() == ["similar_shares"] * 2
     assert market.one("adjustment")["doubts"]
+
+
+def test_a_doubt_about_the_merger_itself_follows_its_contracts_down_a_chain_and_past_the_window():
+    onward = announce(merger(into="HUGE"), id="M", underlying="BIG", ex_date="2022-10-20")
+    later = big_split("2023-01-10", "HUGE")
+    market = Market(*story()[:3], announce(merger(), id="TWIN"), onward, later, close("2023-01-09"))
+    [doubt] = market.one("adjustment", underlying="HUGE")["doubts"]
+    assert "from BIG are in doubt" in doubt
+
+
+def test_a_merger_with_foreign_cash_and_an_official_k_moves_its_contracts():
+    terms = merger() | {"cash": "1", "acquirer_price": "2", "currency": "USD"}
+    market = Market(*story()[:2], announce(terms, k="0.4"), *story()[3:])
+    assert under(market) == [(10, "1250")]
+
+
+def test_an_announcement_with_the_longest_id_passes_through_two_renames():
+    onward = announce(RENAME | {"into": "HUGE"}, id="R", underlying="BIG", ex_date="2022-10-19")
+    long_named = big_split(underlying="ACME") | {"id": "S" * 200}
+    market = Market(*story(RENAME)[:3], onward, long_named, close("2022-10-24"))
+    assert under(market, "HUGE") == [(10, "500")]
+
+
+def test_an_announcement_under_the_old_ticker_takes_what_it_waits_for_after_the_window():
+    waiting = announce(id="S", ex_date=SPLIT_EX)
+    market = Market(*story(RENAME)[:3], waiting, close("2023-01-09"))
+    market.send(waiting | {"terms": split(1, 5), "revision": 2})
+    assert (under(market), market.reasons(), market.all("rejected")) == ([(10, "500")], [], [])
+
+
+def test_a_cancelled_announcement_under_the_old_ticker_can_be_given_a_new_date():
+    market = Market(*story(RENAME)[:3], big_split(underlying="ACME"), cancel("announcement", "S"))
+    market.send(close("2023-01-06"), big_split("2023-01-10", "ACME") | {"revision": 3})
+    market.send(close("2023-01-09"))
+    assert (under(market), market.reasons()) == ([(10, "500")], [])
+
+
+def test_a_listing_is_known_by_an_isin_given_to_an_id_from_before_the_merger():
+    given = big_split() | {"isins": {NEW: "IT0000000002"}}
+    terms = {"lot": "1000", "strike": "2", "listed": SPLIT_EX, "class_": "OTHER"}
+    market = Market(*story()[:3], given, series("IT0000000002", underlying="BIG", **terms))
+    market.send(trade(series="IT0000000002", underlying="BIG", date=SPLIT_EX))
+    market.send(announce(split(), id="Z", underlying="BIG", ex_date="2022-10-27"))
+    market.send(close("2022-10-26"))
+    assert under(market) == [(10, "1000"), (20, "2000")]

@@ -72,10 +72,9 @@ def _run(market, random, tally, faults=False):
 
 
 def _final(consumer):
-    """A cancellation has no date until its fact comes, and by then an adjustment may be final."""
     final = consumer.final()
     for output in (each for each in final.values() if "doubts" in each):
-        output["doubts"] = [each for each in output["doubts"] if "nothing to cancel" not in each]
+        output["doubts"] = invariants.lasting(output["doubts"])
     return final
 
 

@@ -26,6 +26,11 @@ def check(plain, plainly, telling, consumer):
         raise AssertionError("\n".join(lines))
 
 
+def lasting(doubts):
+    """A cancellation has no date until its fact comes, and by then an adjustment may be final."""
+    return [each for each in doubts if "nothing to cancel" not in each]
+
+
 def _contracts(telling, consumer):
     """Each held contract moves exactly once. Only a lost fact excuses that, and only out loud."""
     wanted, found = {}, defaultdict(list)
@@ -52,8 +57,8 @@ def _silence(telling, consumer):
     said = [f"{each['reason']}: {each['message']}" for each in consumer.all("alert")]
     said += [f"{each['reason']}: {each['message']}" for each in consumer.all("rejected")]
     for each in consumer.all("adjustment"):
-        if each["doubts"] or each["missing"] or each["status"] not in FINISHED:
-            said.append(f"{each['key']} is {each['status']}: {each['doubts'] + each['missing']}")
+        if lines := lasting(each["doubts"]) + each["missing"] or each["status"] not in FINISHED:
+            said.append(f"{each['key']} is {each['status']}: {lines}")
     return _report("A clean story is doubted", said)
 
 
