@@ -23,7 +23,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: console
-          image: exdate:0.1.0
+          image: exdate:0.2.0
           args: [console, --host, 0.0.0.0, --port, "8080", --allow-host, exdate.example.com]
           envFrom:
             - configMapRef: {name: exdate}

@@ -22,7 +22,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: topics
-          image: exdate:0.1.0
+          image: exdate:0.2.0
           args: [topics, --partitions, "12", --replication, "3", --min-insync, "2"]
           envFrom:
             - configMapRef: {name: exdate}

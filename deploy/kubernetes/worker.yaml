@@ -33,7 +33,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: worker
-          image: exdate:0.1.0
+          image: exdate:0.2.0
           args: [worker, --http-host, 0.0.0.0, --http-port, "8000"]
           envFrom:
             - configMapRef: {name: exdate}

@@ -69,7 +69,8 @@ class FigureCheck:
                 self._differs(difference, fate)
 
     def _differs(self, difference: Difference, fate: str) -> None:
-        self._note(f"Today's rules give another figure: {difference}. {fate}")
+        if difference.changes_more_than("doubts"):
+            self._note(f"Today's rules give another figure: {difference}. {fate}")
 
     def _irreproducible(self, entry: Entry, what: str) -> Irreproducible:
         return Irreproducible(

@@ -24,11 +24,13 @@ class Difference(NamedTuple):
 
     @property
     def changes_terms(self) -> bool:
-        if not self.key.startswith(("adjustment/", "series_defined/")):
-            return False
+        is_of_terms = self.key.startswith(("adjustment/", "series_defined/"))
+        return is_of_terms and self.changes_more_than("doubts", "counts")
+
+    def changes_more_than(self, *fields: str) -> bool:
         if self.told is None or self.today is None:
             return True
-        return bool(changed_figures(self.told, self.today).keys() - {"doubts", "counts"})
+        return bool(changed_figures(self.told, self.today).keys() - fields)
 
     def __str__(self) -> str:
         if self.today is None:

@@ -116,12 +116,40 @@ def test_an_id_that_was_used_again_after_the_window_still_counts_twice(tmp_path)
     assert standing(tmp_path).held(ex_date="2023-01-04") == {"HOUSE": (15, 0)}
 
 
+def test_a_trade_that_was_dated_again_after_the_window_counts_once_when_reopened(tmp_path):
+    later = announce(split(), id="A2", ex_date="2023-01-04")
+    run(tmp_path, [*buzzi(), trade(), close(LONG_AFTER), later])
+    reopen(tmp_path, CUM)
+    run(tmp_path, [trade(date=LONG_AFTER, series=NEW, revision=2), close("2023-01-03")])
+    assert standing(tmp_path).held(ex_date="2023-01-04") == {"HOUSE": (10, 0)}
+    assert standing(tmp_path).held(ex_date=EX) == {}
+
+
+def test_a_cancellation_that_was_too_late_stays_rejected_until_it_is_sent_again(tmp_path):
+    run(tmp_path, [*buzzi(), trade(), close(LONG_AFTER), cancel("trade", "T1")])
+    reopen(tmp_path, CUM)
+    assert standing(tmp_path).held() == {"HOUSE": (10, 0)}
+    run(tmp_path, [cancel("trade", "T1")])
+    assert standing(tmp_path).held() == {}
+
+
+def test_an_empty_rules_file_takes_the_stored_rules_away(tmp_path):
+    rules, books = tmp_path / "rules.toml", tmp_path / "books"
+    rules.write_text('[idem]\ncash_differential = "none"')
+    more(books, [*buzzi(), trade(), close()], "--rules", rules)
+    rules.write_text("")
+    assert standing(books).cash() == {}
+    more(books, [close()], "--rules", rules)
+    assert standing(books).cash() == {"HOUSE": "-1.80"}
+
+
 def test_a_reopening_that_cannot_be_done_says_why_and_changes_nothing(tmp_path):
     reused = series(listed=LONG_AFTER, strike="30")
     run(tmp_path, [series(expiry=EX), position(long=1), close(LONG_AFTER), reused])
     journal = (tmp_path / "journal.jsonl").read_bytes()
     assert "C1 has named two series" in reopen(tmp_path, CUM).declined
     assert "no facts of ACNE" in reopen(tmp_path, CUM, "ACNE").declined
+    assert "in the future" in reopen(tmp_path, "2999-01-04").declined
     assert (tmp_path / "journal.jsonl").read_bytes() == journal
 
 

@@ -8,5 +8,7 @@ from .trapped_worker import launch
 
 if __name__ == "__main__":
     fenced_producer = Cluster.producer
-    Cluster.producer = lambda cluster, name: fenced_producer(cluster, f"{name}-{uuid4()}")
+    Cluster.producer = lambda cluster, name=None: fenced_producer(
+        cluster, name and f"{name}-{uuid4()}"
+    )
     launch()

@@ -54,3 +54,10 @@ AFTERWARDS = [
     *of("SPM", trade("T3", date=SECOND_CUM)),
     close("2022-11-21"),
 ]
+
+MERGING = [
+    *of("UBI", series("U1"), position(long=7, series="U1")),
+    *of("UBI", announce({"kind": "merger", "old_shares": 1, "new_shares": 2, "into": "ISP"})),
+    *of("ISP", announce(split(1, 5), ex_date="2022-11-22")),
+]
+"""Only in the samples of format 2, where it comes first."""

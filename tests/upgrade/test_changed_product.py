@@ -60,21 +60,21 @@ def contents(books):
 
 
 def test_other_words_and_a_newly_accepted_field_revise_nothing(books, tmp_path):
-    build, before = (
-        changed(tmp_path, REWORDED, REWORDED_WORKING, NEW_FIELD, IGNORES_IT),
-        contents(books),
-    )
-    assert run(build, "upgrade", books).stdout == ""
-    assert contents(books)["outputs.jsonl"] == before["outputs.jsonl"]
+    build = changed(tmp_path, REWORDED, REWORDED_WORKING, NEW_FIELD, IGNORES_IT)
+    is_first_format, before = b'"version":1,' in contents(books)["journal.jsonl"], contents(books)
+    revised = run(build, "upgrade", books).stdout
+    # The first release could not say what it doubted.
+    assert [bool(each["doubts"]) for each in read_lines(revised)] == [True] * 3 * is_first_format
+    outputs = before["outputs.jsonl"] + revised.encode()
+    assert contents(books)["outputs.jsonl"] == outputs
     verdict = json.loads(run(build, "verify", books).stdout)
     assert (verdict["ok"], verdict["differences"]) == (True, 0)
-    assert run(build, "replay", books).stdout.encode() == before["outputs.jsonl"]
+    assert run(build, "replay", books).stdout.encode() == outputs
     again = write_lines(
         tmp_path / "again.jsonl", [announce(split(), id="A9", ex_date="2022-12-01", colour="red")]
     )
-    assert read_lines(run(build, "run", again, "--out", books).stdout)[-1]["announcements"] == [
-        "A9"
-    ]
+    published = read_lines(run(build, "run", again, "--out", books).stdout)
+    assert ["A9"] in [each.get("announcements") for each in published]
 
 
 def test_a_changed_cash_rule_is_an_ordinary_correction_of_what_is_not_final(books, tmp_path):
@@ -89,7 +89,7 @@ def test_a_changed_cash_rule_is_an_ordinary_correction_of_what_is_not_final(book
 
     nothing = write_lines(tmp_path / "marker.jsonl", [close(EX)])
     assert run(build, "run", nothing, "--out", books).stdout == shown
-    assert sorted(each["delta"] for each in read_lines(shown)) == ["-5.60", "11.20"]
+    assert sorted(e["delta"] for e in read_lines(shown) if "delta" in e) == ["-5.60", "11.20"]
     now = consumer_of(books)  # which checks that each key's deltas add up
     assert now.cash(ex_date=SECOND_EX) == {"HOUSE": "5.60", "CLIENT": "-2.80"}
     assert now.cash(ex_date=EX) == told.cash(ex_date=EX) == {"HOUSE": "-3.60", "CLIENT": "3.60"}
@@ -100,7 +100,7 @@ def test_a_changed_cash_rule_is_an_ordinary_correction_of_what_is_not_final(book
     run(build, "verify", books)
     # Going back is a correction too.
     assert len(read_lines(run(EXDATE, "upgrade", books).stdout)) == 2
-    assert consumer_of(books).final() == told.final()
+    assert consumer_of(books).cash(ex_date=SECOND_EX) == told.cash(ex_date=SECOND_EX)
 
 
 def test_a_final_lot_stays_and_later_adjustments_start_from_it(books, tmp_path):
@@ -123,6 +123,13 @@ def test_a_changed_byte_is_named_and_is_not_built_on(books, tmp_path):
     before = contents(books)
     assert "exdate verify" in run(build, "upgrade", books, status=2).stderr
     assert contents(books) == before
+
+
+def test_builds_with_the_same_rules_version_take_turns(books, tmp_path):
+    exdate("upgrade", books)
+    for build in (changed(tmp_path, REWORDED), EXDATE):
+        assert run(build, "upgrade", books).stdout == ""
+    exdate("verify", books)
 
 
 def test_a_later_format_gets_one_line_and_nothing_is_touched(books, tmp_path):

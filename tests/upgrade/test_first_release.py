@@ -23,9 +23,9 @@ from .story import AFTERWARDS, SECOND_EX
 STORED = FIXTURES / "stored-v1"
 
 
-def topics(change=lambda row: row):
+def topics(change=lambda row: row, stored=STORED):
     broker = Broker(partitions=2)
-    for row in map(change, read_lines((STORED / "topics.jsonl").read_text())):
+    for row in map(change, read_lines((stored / "topics.jsonl").read_text())):
         log = broker.logs[row["topic"], row["partition"]]
         value = row["value"].encode() if "value" in row else b64decode(row["base64"])
         log += [*[GAP] * (row["offset"] - len(log)), Record(value, timestamp=row["timestamp"])]

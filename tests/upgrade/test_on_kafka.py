@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 from tests.support.deployment import Deployment
-from tests.support.events import EX, announce, split
+from tests.support.events import EX, announce, read_lines, split
 
 from .builds import CASH_REVERSED, changed, first_release, run
 from .story import AFTERWARDS, DAYS, JUNK, SECOND_EX
@@ -48,7 +48,8 @@ def test_a_rolling_upgrade_and_a_move_from_the_first_releases_backup(
     old = kafka.start_worker("--snapshot-records", 20, command=first)
     tell_the_story(kafka)
     heads = run(first, "backup", tmp_path / "copy", env=kafka.env).stdout.splitlines()
-    assert kafka.exdate("upgrade", "--dry-run").stdout == ""
+    shown = read_lines(kafka.exdate("upgrade", "--dry-run").stdout)
+    assert [bool(each["doubts"]) for each in shown] == [True] * 3  # and no figure changes
 
     new = kafka.start_worker()
     kafka.wait_for(lambda: '"upgraded"' in new.log.read_text())
