@@ -1,6 +1,6 @@
 """One underlying: facts go in, and the difference that they make comes out."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from hashlib import sha256
@@ -20,11 +20,13 @@ from .finality import Finality, PublishedAdjustment
 from .folding import due_finality, fold, is_final
 from .handover import Expected, Handover, Resending
 from .outputs import AdjustmentStatus, Status
+from .projection.doubts import sentences
 from .projection.effects import Effect, effect_of
 from .projection.handing import as_handovers
 from .projection.listings import lists_a_version
 from .projection.outlook import latest_prices
 from .projection.projection import Projection
+from .projection.standing import Held, held_on
 from .projection.subjects import StatusOf
 from .publications import Changes, Section
 from .receiving import receive
@@ -225,6 +227,14 @@ class Book:
 
     def effect_of(self, name: str, day: date, fact: Movement | None) -> Effect | None:
         return effect_of(self._projection, name, day, fact)
+
+    def held_on(self, day: date, accounts: Collection[str] | None = None) -> Iterator[Held]:
+        """At the end of a day that is not before `window.final_before`."""
+        return held_on(self._projection, day, accounts)
+
+    def doubts_on(self, day: date) -> tuple[str, ...]:
+        """What could make those holdings wrong, besides the doubts of its adjustments."""
+        return sentences((), self._projection.doubts.on(day), self._projection.is_dismissed)
 
     def lineages_named(self, name: str) -> list[Lineage]:
         """By any id, ISIN or name that they have had."""
