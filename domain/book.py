@@ -14,7 +14,9 @@ from .facts import (
     Movement,
     Price,
     Series,
+    Statement,
     Trade,
+    accounts_of,
 )
 from .finality import Finality, PublishedAdjustment
 from .folding import due_finality, fold, is_final
@@ -37,6 +39,7 @@ from .state.inheritance import day_of
 from .state.lineage import Lineage
 from .state.memory import Memory, Window
 from .state.refusals import Glimpse
+from .state.statements import Statements, When
 
 _LONGEST_ID = 190
 """With a listing's suffix, it must still be a text that can be stored."""
@@ -52,9 +55,16 @@ class Checkpoint(NamedTuple):
 class Book:
     """Call `take` for any number of facts, then `settle`; or `close`, and then `finalise`."""
 
-    def __init__(self, underlying: str, policy: Policy, memory: Memory | None = None) -> None:
+    def __init__(
+        self,
+        underlying: str,
+        policy: Policy,
+        memory: Memory | None = None,
+        market: Statements | None = None,
+    ) -> None:
+        """`market` has the statements for every share. Call `see_statement` when it gains one."""
         self._memory = memory or Memory()
-        self._projection = Projection(underlying, policy, self._memory)
+        self._projection = Projection(underlying, policy, self._memory, market or Statements())
         self._stale = self._projection.stale
         self._has_facts = False
         self.adopt(policy)
@@ -95,6 +105,8 @@ class Book:
             self._post(fact, 1)
         elif isinstance(replaced, Cancellation | Series):
             self._stale.after_fact(replaced)  # it may now have something to cancel, or to list
+        if fact.revision > 1 or replaced is not None:
+            self._stale.after_revision()
         if fact.type == "announcement":
             self._stale.after_fact(fact)  # even an old revision's ex date may be in a series' id
         if memory.refusals.groups:
@@ -102,6 +114,12 @@ class Book:
         if not self._has_facts:
             self._has_facts = True
             self._stale.after_first_fact()
+
+    def see_statement(self, statement: Statement) -> None:
+        self._stale.after_statement(statement)
+        day, pasts = statement.date, self._memory.pasts.values()
+        if day < self._memory.window.final_before and any(day < each.before for each in pasts):
+            self.note_refusal(Glimpse(statement.type, "too_late", None, 1, day, statement.account))
 
     def note_refusal(self, glimpse: Glimpse) -> None:
         if group := self._memory.refusals.note(glimpse, self._memory.register):
@@ -232,9 +250,20 @@ class Book:
         """At the end of a day that is not before `window.final_before`."""
         return held_on(self._projection, day, accounts)
 
+    def rejected_actions(self) -> tuple[str, ...]:
+        """Doubts about announcements that would be due. No adjustment may show them."""
+        doubts = self._projection.doubts.on(self._memory.window.closed)
+        rejected = (each for each in doubts if each.cause[:2] == ("rejected", "announcement"))
+        return sentences((), rejected, self._projection.is_dismissed)
+
     def doubts_on(self, day: date) -> tuple[str, ...]:
         """What could make those holdings wrong, besides the doubts of its adjustments."""
         return sentences((), self._projection.doubts.on(day), self._projection.is_dismissed)
+
+    def statements_on(self, lineage: Lineage, account: str) -> Iterator[When]:
+        for when, accounts in self._projection.statements_on(lineage).items():
+            if any(None in each or account in each for each in accounts):
+                yield when
 
     def lineages_named(self, name: str) -> list[Lineage]:
         """By any id, ISIN or name that they have had."""
@@ -303,11 +332,14 @@ class Book:
             sheet = self._memory.ledger.open(name, fact.date)
             use = sheet.use
             (sheet.add if sign > 0 else sheet.remove)(fact)
-            account = None if isinstance(fact, Price) else fact.account
-            self._stale.after_posting(name, fact.date, account, is_news=sheet.use != use)
+            for account in [None] if isinstance(fact, Price) else accounts_of(fact):
+                self._stale.after_posting(name, fact.date, account, is_news=sheet.use != use)
             return
         if isinstance(fact, Series):
             self._admission.count(fact, sign)
+        elif isinstance(fact, Statement) and sign > 0:
+            self._memory.statements.file(fact)
+            self._stale.after_statement(fact)
         elif isinstance(fact, Deposit):
             self._memory.cover.post(fact, sign)
         self._stale.after_fact(fact)

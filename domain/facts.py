@@ -12,12 +12,13 @@ from .rules.rounding import figure
 from .rules.terms import Terms
 
 Kind = Literal["call", "put", "future"]
-MOVEMENTS = ("trade", "position", "exercise", "assignment", "deposit")
+MOVEMENTS = ("trade", "position", "exercise", "assignment", "transfer", "deposit")
 """The types that are forgotten, once added up, when they leave the window."""
 LISTING = "␟"
 """In the id under which a listing is filed, when it came under the id of the series it lists."""
 is_isin = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]").fullmatch
-Identity = str | tuple[datetime.date, str | None] | tuple[datetime.date, str, str]
+Identity = str | tuple[datetime.date, *tuple[str | None, ...]]
+Moment = Literal["start", "end"]
 
 
 class Refused(Exception):
@@ -115,7 +116,7 @@ class Price(Revisable):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Position(Revisable):
-    """A holding at the start of `date`. It replaces all before it."""
+    """A holding at the start or the end of `date`. It replaces all before it."""
 
     type: ClassVar[str] = "position"
 
@@ -124,10 +125,26 @@ class Position(Revisable):
     series: str
     long: int
     short: int
+    as_of: Moment = "start"
 
     @property
     def identity(self) -> Identity:
-        return self.date, self.account, self.series
+        return self.date, self.as_of, self.account, self.series
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Statement(Revisable):
+    """The positions of that moment are complete: any other holding of the account, or all, is 0."""
+
+    type: ClassVar[str] = "statement"
+
+    date: datetime.date
+    as_of: Moment = "start"
+    account: str | None = None
+
+    @property
+    def identity(self) -> Identity:
+        return self.date, self.as_of, self.account
 
 
 class Trade(NamedTuple):
@@ -161,6 +178,18 @@ class Exercise(Identified):
     account: str
     series: str
     quantity: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Transfer(Identified):
+    type: ClassVar[str] = "transfer"
+
+    date: datetime.date
+    account: str
+    to_account: str
+    series: str
+    long: int = 0
+    short: int = 0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -199,8 +228,18 @@ class Cancellation(Identified):
     cancelled: bool = True
 
 
-Movement = Position | Trade | Exercise
-Fact = Announcement | Series | Price | Movement | Deposit | Alias | Dismissal | Cancellation
+Movement = Position | Trade | Exercise | Transfer
+Fact = (
+    Announcement
+    | Series
+    | Price
+    | Movement
+    | Statement
+    | Deposit
+    | Alias
+    | Dismissal
+    | Cancellation
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -227,10 +266,30 @@ def description(
     return " ".join(str(part) for part in parts if part)
 
 
+def osi_symbols(
+    kind: Kind, expiry: datetime.date, strike: Decimal | None, symbol: str
+) -> tuple[str, ...]:
+    """As US options are named: with the root padded to six characters, and without."""
+    if strike is None or len(symbol) > 6 or strike >= 100_000 or (strike * 1000) % 1:
+        return ()
+    rest = f"{expiry:%y%m%d}{kind[0].upper()}{int(strike * 1000):08}"
+    return tuple(dict.fromkeys([f"{symbol:6}{rest}", f"{symbol} {rest}", symbol + rest]))
+
+
 def describe(fact: Fact) -> str:
     """Names a fact in a message."""
     if isinstance(fact, Price):
         return f"the price of {fact.series or 'the share'} on {fact.date}"
     if isinstance(fact, Position):
-        return f"the position of {fact.account} in {fact.series} on {fact.date}"
+        return f"the position of {fact.account} in {fact.series} {_when(fact)}"
+    if isinstance(fact, Statement):
+        return f"the statement of {fact.account or 'all accounts'} {_when(fact)}"
     return f"{fact.type} {fact.id}"
+
+
+def _when(fact: Position | Statement) -> str:
+    return f"{'at the end of' if fact.as_of == 'end' else 'on'} {fact.date}"
+
+
+def accounts_of(fact: Movement) -> tuple[str, ...]:
+    return (fact.account, fact.to_account) if isinstance(fact, Transfer) else (fact.account,)

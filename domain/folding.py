@@ -49,15 +49,18 @@ def fold(projection: Projection, finality: Finality) -> None:
         for type_ in MOVEMENTS:
             forgotten = memory.register.forget(type_, partial(_is_dated_before, horizon))
             memory.forgotten.add(type_, forgotten if type_ != "position" else ())
+        projection.stale.after_revision()  # a correction may have been forgotten
     if before <= window.final_before:
         return
     window.final_before = before
     memory.register.forget("price", partial(_is_dated_before, before))
+    memory.register.forget("statement", partial(_is_dated_before, before))
     _remember_adjustments(projection, before)
 
     undelivered = policy.oldest_undelivered(before)
     for lineage in projection.catalogue.lineages.values():
         _fold_series(projection, lineage, before, undelivered)
+    memory.statements.forget(before)
     _drop_spent_sheets(projection, before, undelivered)
     _dismiss_expired(projection, undelivered)
     _fold_inheritance(projection, before, undelivered)
@@ -141,7 +144,8 @@ def _fold_series(projection: Projection, lineage: Lineage, before: date, undeliv
     if new_days or final_steps or has_left or has_come:
         accounts = {account for _, sheet in new_days for account in sheet.accounts}
         is_multiplied = any(step.outcome.times != 1 for step in final_steps)
-        holdings = projection.holdings(lineage, None if is_multiplied else accounts)
+        stated = [when for when in projection.statements_on(lineage) if when[0] < before]
+        holdings = projection.holdings(lineage, None if is_multiplied or stated else accounts)
         holdings.advance_through(before - ONE_DAY, then_multiply=True)
         is_late = lineage.is_late
         past = memory.pasts.setdefault(lineage.id, Past(held=is_late, source=lineage.source))
@@ -155,7 +159,11 @@ def _fold_series(projection: Projection, lineage: Lineage, before: date, undeliv
                 min(past.first_moved, day),
                 max(past.last_moved, day),
             )
-            past.last_stated = max(past.last_stated, day if sheet.positions else date.min)
+            stated += [(day, "start")] * bool(sheet.positions)
+            stated += [(day, "end")] * bool(sheet.closings)
+        for day, moment in stated:
+            past.last_moved = max(past.last_moved, day)
+            past.last_stated = max(past.last_stated, day + ONE_DAY * (moment == "end"))
         if is_multiplied:
             past.last_moved = past.last_stated = max(past.last_moved, final_steps[-1].ex_date)
         if final_steps and not is_late:

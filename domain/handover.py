@@ -57,8 +57,12 @@ class Movements(NamedTuple):
     day: date
     account: str
     tally: tuple[int, int, int, int] | None
-    position: Position | None
+    positions: tuple[Position, ...]
     exercises: tuple[Exercise, ...]
+
+    @property
+    def facts(self) -> tuple[Position | Exercise, ...]:
+        return *self.positions, *self.exercises
 
 
 class Quote(NamedTuple):

@@ -7,7 +7,7 @@ from .topics import INPUT_TOPIC, INPUTS, OUTPUT_TOPIC, OUTPUTS
 
 Schema = dict[str, Any]
 TYPES = (*INPUT_TOPIC, *OUTPUT_TOPIC)
-_IDENTITY = {"price": ["date"], "position": ["date", "account", "series"]}
+_IDENTITY = {"price": ["date"], "position": ["date", "account"], "statement": ["date"]}
 
 
 def json_schema(type_: str) -> Schema:
@@ -24,7 +24,8 @@ def _payload(type_: str) -> Schema:
     if type_ != "session_close":
         schema["if"] = {"properties": {"cancelled": {"const": True}}, "required": ["cancelled"]}
         schema["else"] = {"required": schema["required"]}
-        schema["required"] = ["type", "underlying", *_IDENTITY.get(type_, ["id"])]
+        schema["required"] = ["type", *["underlying"] * (type_ != "statement")]
+        schema["required"] += _IDENTITY.get(type_, ["id"])
     return schema
 
 

@@ -24,7 +24,7 @@ class Note(TypedDict):
     origin: NotRequired[dict[str, str | int]]
     """Where it was first received, if another partition passed it on."""
     copy: NotRequired[bool]
-    """It is this partition's copy of a market-wide marker."""
+    """It is this partition's copy of a market-wide marker or statement."""
     handover: NotRequired[bool]
     """Another book has sent it."""
     size: NotRequired[int]

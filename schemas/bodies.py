@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import orjson
 from pydantic import BaseModel, Field
 
-from ..domain.facts import Reopening
+from ..domain.facts import Reopening, Statement
 from ..domain.finality import Finality
 from .batches import Batch, Note
 from .entries import Decisions, Entry, Inputs, Refusal, Restatement, Seal, Source
@@ -41,6 +41,7 @@ class _Restatement(BaseModel):
     revived: list[str]
     seqs: list[tuple[str | None, str, int]]
     closed: date
+    statements: list[Statement]
     reopenings: list[tuple[str, Reopening]]
     declined: str | None
 

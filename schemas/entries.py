@@ -8,7 +8,7 @@ from hashlib import sha256
 from typing import Literal, NamedTuple
 from zlib import crc32
 
-from ..domain.facts import Reopening
+from ..domain.facts import Reopening, Statement
 from ..domain.finality import Finality
 from ..domain.rules.policy import Policy
 from .batches import Batch
@@ -57,6 +57,8 @@ class Restatement:
     """By underlying and topic, after the corrections."""
     closed: date = date.min
     """The market's last session."""
+    statements: Sequence[Statement] = ()
+    """Those for every share, as far back as the checkpoints need them."""
     reopenings: Sequence[tuple[str, Reopening]] = ()
     """The request that a reopening answers; otherwise those that still wait."""
     declined: str | None = None

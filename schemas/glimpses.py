@@ -31,6 +31,7 @@ def glimpse_of(record: bytes | None, reason: str) -> tuple[str, Glimpse] | None:
         day=day if day and day.year < 3000 else None,
         account=account,
         series=series,
+        as_of="end" if event.get("as_of") == "end" else "start",
     )
 
 

@@ -1,5 +1,6 @@
 """The events that producers send, and the facts that they become."""
 
+from collections.abc import Set
 from dataclasses import asdict, fields
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
@@ -26,7 +27,7 @@ from .terms import AnyTerms
 
 
 class Event(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="ignore", frozen=True)
 
     def to_domain(self) -> facts.Fact | facts.SessionClose:
         raise NotImplementedError
@@ -77,6 +78,8 @@ StandardLot = Annotated[
 
 class Announcement(_Fact):
     """A corporate action. With neither `terms` nor `k`, it waits for a revision to bring one."""
+
+    model_config = ConfigDict(extra="forbid")  # any field of it might have changed the terms
 
     type: Literal["announcement"]
     id: Text
@@ -187,16 +190,53 @@ class Price(_OfASeries):
 
 
 class Position(_OfASeries):
-    """A holding at the start of `date`. It replaces all before it."""
+    """A holding at the start or the end of `date`. It replaces all before it."""
 
     type: Literal["position"]
     date: Day
     account: Text
     long: Contracts
     short: Contracts
+    as_of: facts.Moment = Field("start", description="`end` includes that date's trades.")
 
     def to_domain(self) -> facts.Position:
         return facts.Position(**self._values())
+
+
+class Statement(_Fact):
+    """The `position` facts of that moment are complete: every other holding is zero."""
+
+    type: Literal["statement"]
+    underlying: Text | None = Field(None, description="By default, every share.")  # type: ignore[assignment]
+    date: Day
+    as_of: facts.Moment = "start"
+    account: Text | None = Field(None, description="By default, every account.")
+
+    def to_domain(self) -> facts.Statement:
+        return facts.Statement(**self._values())
+
+
+class Transfer(_OfASeries):
+    """Contracts pass from one account to another."""
+
+    type: Literal["transfer"]
+    id: Text
+    date: Day
+    account: Text
+    to_account: Text
+    long: Contracts = 0
+    short: Contracts = 0
+
+    @model_validator(mode="after")
+    def _moves_something(self) -> Self:
+        if self.account == self.to_account:
+            raise ValueError("to_account: must differ from account")
+        if not (self.long or self.short or self.cancelled):
+            raise ValueError("long, short: give one that is above 0")
+        return self
+
+    def to_domain(self) -> facts.Transfer:
+        return facts.Transfer(**self._values())
 
 
 class Trade(_OfASeries):
@@ -277,8 +317,9 @@ class Cancellation(_Fact):
     """Calls off a fact by its id alone."""
 
     type: Literal[
-        "announcement", "series", "trade", "exercise", "assignment", "deposit", "alias", "dismissal"
-    ]
+        "announcement", "series", "trade", "exercise", "assignment",
+        "transfer", "deposit", "alias", "dismissal",
+    ]  # fmt: skip
     id: Text
     cancelled: Literal[True]
 
@@ -310,7 +351,9 @@ MODELS: dict[str, type[Event]] = {
     "series": Series,
     "price": Price,
     "position": Position,
+    "statement": Statement,
     "trade": Trade,
+    "transfer": Transfer,
     "exercise": Exercise,
     "assignment": Assignment,
     "deposit": Deposit,
@@ -318,6 +361,11 @@ MODELS: dict[str, type[Event]] = {
     "dismissal": Dismissal,
     "session_close": SessionClose,
 }
+FIELDS = {
+    type_: frozenset(each.alias or name for name, each in model.model_fields.items())
+    for type_, model in MODELS.items()
+}
+_DESCRIBING = frozenset(("kind", "expiry", "strike", "class"))
 _ID_ALONE = Cancellation.model_fields.keys()
 _NOT_NEEDED_TO_CANCEL = {"price": {"price": 0}, "position": {"long": 0, "short": 0}}
 
@@ -328,12 +376,23 @@ def validate(event: dict[str, Any]) -> Event:
     if event.get("cancelled") is True and type_ != "session_close":
         if type_ in _NOT_NEEDED_TO_CANCEL:
             event = _NOT_NEEDED_TO_CANCEL[type_] | event
-        elif event.keys() <= _ID_ALONE:
+        elif type_ != "statement" and _known(event) <= _ID_ALONE:
             return Cancellation.model_validate(event)
+    if "series" in event and not _DESCRIBING.isdisjoint(event) and type_ != "announcement":
+        event = {name: value for name, value in event.items() if name not in _DESCRIBING}
     return MODELS[type_].model_validate(event)
 
 
-def to_event(underlying: str, fact: facts.Fact) -> dict[str, Any]:
+def _known(event: dict[str, Any]) -> Set[str]:
+    return event.keys() if event["type"] == "announcement" else FIELDS[event["type"]] & event.keys()
+
+
+def lacking(event: dict[str, Any]) -> frozenset[str]:
+    """The fields that it could have had a use for."""
+    return FIELDS[event["type"]].difference(event, _DESCRIBING if "series" in event else ())
+
+
+def to_event(underlying: str | None, fact: facts.Fact) -> dict[str, Any]:
     """The event that gives this fact."""
     if isinstance(fact, facts.Trade):
         values = fact._asdict()

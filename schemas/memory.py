@@ -14,7 +14,7 @@ import orjson
 from pydantic import TypeAdapter
 
 from ..domain.book import Checkpoint
-from ..domain.facts import Exercise, Fact, Position, Price, SessionClose, Trade
+from ..domain.facts import Exercise, Fact, Position, Price, SessionClose, Statement, Trade
 from ..domain.publications import Section
 from ..domain.state.forgotten import ForgottenIds
 from ..domain.state.inheritance import Key
@@ -22,6 +22,7 @@ from ..domain.state.ledger import VIA, Tally
 from ..domain.state.lineage import Leg, Past
 from ..domain.state.memory import History, Memory, Window
 from ..domain.state.refusals import Glimpse
+from ..domain.state.statements import Statements
 from .encoding import dumps
 from .entries import DamagedJournal
 from .handover import content_from_data, content_to_data
@@ -32,6 +33,7 @@ ROWS_IN_A_LINE = 10_000
 UNREADABLE = (ValueError, TypeError, LookupError, AttributeError, AssertionError, zlib.error)
 _WINDOW, _HISTORY, _LEGS = TypeAdapter(Window), TypeAdapter(History), TypeAdapter(tuple[Leg, ...])
 _PAST, _GLIMPSES = TypeAdapter(Past), TypeAdapter(list[Glimpse])
+_STATEMENTS = TypeAdapter(list[Statement])
 _INHERITANCE = TypeAdapter(tuple[dict[str, date], dict[str, date], set[Key]])
 _day = lru_cache(maxsize=4096)(date.fromisoformat)
 
@@ -60,8 +62,8 @@ def write_checkpoint(underlying: str, checkpoint: Checkpoint) -> Iterator[Line]:
             facts_ = [fact for by_id in sheet.exercises.values() for fact in by_id.values()]
             events = [to_event(underlying, fact) for fact in [sheet.price, *facts_] if fact]
             positions = [
-                (p.account, p.long, p.short, p.revision, p.cancelled)
-                for p in sheet.positions.values()
+                (p.account, p.long, p.short, p.revision, p.cancelled, p.as_of)
+                for p in (*sheet.positions.values(), *sheet.closings.values())
             ]
             tallies = [
                 (a, t.long, t.short, t.trades, t.without_effect) for a, t in sheet.tallies.items()
@@ -71,6 +73,7 @@ def write_checkpoint(underlying: str, checkpoint: Checkpoint) -> Iterator[Line]:
         legs = _LEGS.dump_python(past.legs, mode="json")
         rest = _PAST.dump_python(past, mode="json", exclude={"before", "held", "legs", "holdings"})
         yield "past", [id_, past.before, past.held, legs, past.holdings, rest]
+    yield "statements", write_statements(memory.statements)
     told = memory.inheritance
     yield "inheritance", [told.folded, told.late, sorted(told.unconfirmed)]
     for handed in _in_lines(told.everything().items()):
@@ -116,6 +119,8 @@ class MemoryReader:
                 holdings = {intern(account): tuple(row) for account, row in rows.items()}
                 known = {"before": before, "held": held, "legs": legs, **dict(*rest)}
                 memory.pasts[id_] = replace(_PAST.validate_python(known), holdings=holdings)
+            case "statements":
+                memory.statements = Statements(read_statements(data))
             case "inheritance":
                 told = memory.inheritance
                 told.folded, told.late, told.unconfirmed = _INHERITANCE.validate_python(data)
@@ -169,15 +174,24 @@ class MemoryReader:
         for fact in map(_fact, events):
             assert isinstance(fact, Price | Exercise)
             sheet.add(fact)
-        for account, long, short, revision, cancelled in positions:
+        for account, long, short, revision, cancelled, *moment in positions:
             position = Position(
                 date=day, account=intern(account), series=plain, long=long, short=short,
                 revision=revision, cancelled=cancelled,
+                as_of="end" if moment == ["end"] else "start",
             )  # fmt: skip
             sheet.add(position)
             if day >= self.memory.window.horizon and plain == name:
                 self.memory.register.latest["position"][position.identity] = position
         sheet.tallies.update((intern(account), Tally(*counts)) for account, *counts in tallies)
+
+
+def write_statements(statements: Iterable[Statement]) -> Any:
+    return _STATEMENTS.dump_python(list(statements), mode="json")
+
+
+def read_statements(data: Any) -> list[Statement]:
+    return _STATEMENTS.validate_python(data)
 
 
 def pack_checkpoint(underlying: str, checkpoint: Checkpoint) -> bytes:

@@ -15,6 +15,7 @@ from . import inputs, limits
 from .batches import Note
 from .complaints import explain, quoted
 from .fields import BareNumber, Text
+from .near_misses import near_miss
 
 _LONGEST_INTEGER = 30
 _TEXT = TypeAdapter[str](Text)
@@ -35,7 +36,7 @@ class BadRecord(Refused):
 def read_record(
     record: bytes | None, policy: Policy, today: date, note: Note | None = None
 ) -> tuple[str | None, Fact | SessionClose]:
-    """The underlying is None only for a market-wide marker."""
+    """The underlying is None only for a market-wide marker or statement."""
     event = parse_noted(record, note)
     try:
         return read_event(event, policy, today)
@@ -53,6 +54,9 @@ def read_event(
     if not isinstance(type_, str) or type_ not in inputs.MODELS:
         problem = "is missing" if type_ is None else f"{quoted(type_)} is not known"
         raise BadRecord("invalid", f"type: {problem}. The types are {', '.join(inputs.MODELS)}.")
+    if unknown := event.keys() - inputs.FIELDS[type_]:
+        if slip := near_miss(unknown, inputs.lacking(event)):
+            raise BadRecord("invalid", f"Invalid {type_}: {slip}.")
     try:
         model = inputs.validate(event)
     except ValidationError as error:
@@ -64,8 +68,12 @@ def read_event(
 
 def read_admitted(record: bytes | None) -> tuple[str | None, Fact | SessionClose]:
     """One that the journal shows to have been admitted: no setting or clock has a say."""
-    event = parse(record)
-    model = inputs.validate({name: value for name, value in event.items() if value is not None})
+    event = {name: value for name, value in parse(record).items() if value is not None}
+    try:
+        model = inputs.validate(event)
+    except ValidationError as error:  # a field that was ignored then may have a meaning now
+        ignored = {each["loc"][0] for each in error.errors() if each["loc"]}
+        model = inputs.validate({name: event[name] for name in event.keys() - ignored})
     return model.__dict__["underlying"], model.to_domain()
 
 
@@ -98,6 +106,8 @@ def parse(record: bytes | None) -> dict[str, Any]:
         raise BadRecord("invalid", 'The record is a tombstone. To cancel a fact, send "cancelled".')
     if len(record) > limits.RECORD_BYTES:
         raise too_large(len(record))
+    if record.startswith(b"\0"):
+        record = _without_framing(record)
     if _is_too_deep(record):
         raise BadRecord("too_large", f"The record is nested more than {limits.NESTING} deep.")
     try:
@@ -110,6 +120,19 @@ def parse(record: bytes | None) -> dict[str, Any]:
     if not isinstance(event, dict):
         raise BadRecord("invalid", "The record is not a JSON object.")
     return event
+
+
+def _without_framing(record: bytes) -> bytes:
+    """Schema Registry's serialisers write a zero and the schema's id before the JSON."""
+    if record[1:2] == b"{" and record[2:3] == b"\0":
+        raise BadRecord("invalid", "The record is not UTF-8: it seems to be UTF-16.")
+    if not record[5:].lstrip().startswith(b"{"):
+        raise BadRecord(
+            "invalid",
+            "The record starts with a zero, as in Schema Registry's framing, but no JSON follows. "
+            "Avro and Protobuf are not read.",
+        )
+    return record[5:]
 
 
 def _syntax(record: bytes) -> str:

@@ -9,7 +9,7 @@ from aiokafka.partitioner import murmur2
 from pydantic import TypeAdapter, ValidationError
 
 from ..schemas.batches import Batch, Note
-from ..schemas.topics import FACT_TOPICS, SESSIONS
+from ..schemas.topics import FACT_TOPICS, INPUT_TOPIC, SESSIONS
 
 NOTE_HEADER = "exdate-note"
 _LONGEST_NOTE = 1024
@@ -55,6 +55,13 @@ def forwards(
         places, note = [(SESSIONS, each) for each in range(count)], note | Note(copy=True)
     note = note | Note(origin=batch.origin(index, partition)) if places else note
     return [Forward(*place, underlying, batch.records[index], note) for place in places]
+
+
+def copies(batch: Batch, index: int, count: int) -> list[Forward]:
+    """Of a statement for every share, which the first partition has taken."""
+    note, others = Note(copy=True, origin=batch.origin(index, 0)), range(1, count)
+    topic = INPUT_TOPIC["statement"]
+    return [Forward(topic, each, None, batch.records[index], note) for each in others]
 
 
 def read_note(headers: Iterable[tuple[str, bytes | None]]) -> Note | None:

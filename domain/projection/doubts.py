@@ -77,6 +77,11 @@ def is_about_terms(doubt: Doubt) -> bool:
     return announced or doubt.cause[:2] in (("rejected", "announcement"), ("rejected", "price"))
 
 
+def is_of_another_venue(doubt: Doubt, key_part: tuple[str, ...]) -> bool:
+    """An official K may agree with the terms to one venue's decimals, and not to another's."""
+    return doubt.cause[0] == "k_mismatch" and doubt.cause[2:-1] != key_part
+
+
 def code_of(doubt: Doubt) -> str:
     return sha256("\n".join(doubt.cause).encode()).hexdigest()[:8]
 

@@ -43,7 +43,9 @@ def effect_of(projection: Projection, name: str, day: date, fact: Movement | Non
         )
     if isinstance(fact, Position):
         that_day = (s for _, d, s in catalogue.sheets_of(lineage, memory.ledger) if d == day)
-        rivals = (s.positions[fact.account] for s in that_day if fact.account in s.positions)
+        rivals = filter(
+            None, (each.positions_at(fact.as_of).get(fact.account) for each in that_day)
+        )
         if max(rivals, key=lambda each: each.revision, default=fact) != fact:
             return Effect(ids, "that day's position under another name counts")
     return Effect(ids)

@@ -103,10 +103,20 @@ def of_sheet(at: SheetOf, sheet: Sheet, target: str) -> Messages:
             day,
             account,
             None if tally is None else astuple(tally),
-            sheet.positions.get(account),
+            tuple(each[account] for each in (sheet.positions, sheet.closings) if account in each),
             tuple(exercises[key] for key in sorted(exercises)),
         )
     return {_to(target, "sheet", name, str(day)): told}
+
+
+def of_last_price(at: SheetOf, sheet: Sheet, timeline: Timeline, catalogue: Catalogue) -> Messages:
+    """An action under the new ticker on the day of a rename needs the eve's price."""
+    name, day = at.name, at.day
+    named = catalogue.named(name, day) if timeline.departures else ()
+    for gone in (each.departure for each in named):
+        if sheet.price and gone and gone.is_rename and gone.cum_date == day:
+            return {_to(gone.into, "sheet", name, str(day)): {"": Quote(name, sheet.price)}}
+    return {}
 
 
 def of_share(

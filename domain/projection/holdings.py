@@ -1,14 +1,15 @@
 """Adds up what accounts hold in one series, day by day."""
 
 from collections import defaultdict, deque
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from datetime import date
 from typing import TypeVar
 
-from ..facts import Position
+from ..facts import Moment, Position
 from ..rules.calendar import ONE_DAY
 from ..state.ledger import Sheet
 from ..state.lineage import Holding, Lineage, Past
+from ..state.statements import When
 
 T = TypeVar("T")
 FLAT: Holding = (0, 0, False)
@@ -22,15 +23,17 @@ class Holdings:
         lineage: Lineage,
         past: Past,
         sheets: Iterable[tuple[date, Sheet]],
+        statements: Mapping[When, Sequence[Set[str | None]]],
         only: Collection[str] | None = None,
     ) -> None:
+        self._statements = statements
         self._lineage, self._only = lineage, only
         self.gross: dict[str, Holding] = dict(self._pick(past.holdings))
         self._sheets: defaultdict[date, list[Sheet]] = defaultdict(list)
         for day, sheet in sheets:
             # What another share has handed over is held from the first, even at the cum close.
             self._sheets[day if day >= lineage.since else date.min].append(sheet)
-        self._days_ahead = deque(sorted(self._sheets))
+        self._days_ahead = deque(sorted({*self._sheets, *(day for day, _ in statements)}))
         # What came from another share had been multiplied there.
         since = max(past.before, lineage.since)
         self._legs_ahead = deque(e for e in lineage.legs if e.times != 1 and e.first_day > since)
@@ -40,12 +43,13 @@ class Holdings:
         while self._days_ahead and self._days_ahead[0] <= last_day:
             day = self._days_ahead.popleft()
             self._multiply_through(day)
-            self._start_from_positions(self._sheets[day])
+            self._restart(day, "start")
             for sheet in self._sheets[day]:
                 self._add_trades(sheet)
             for account, (exercised, assigned) in self.exercised([day], only_new=True).items():
                 long, short, netted = self.gross.get(account, FLAT)
                 self.gross[account] = (long - exercised, short - assigned, netted)
+            self._restart(day, "end")
         self._multiply_through(
             last_day + ONE_DAY if then_multiply and last_day < date.max else last_day
         )
@@ -89,11 +93,14 @@ class Holdings:
                         taken[account] = long, short
         return taken
 
-    def _start_from_positions(self, sheets: list[Sheet]) -> None:
+    def _restart(self, day: date, moment: Moment) -> None:
+        for complete in self._statements.get((day, moment), ()):
+            emptied = list(self.gross) if None in complete else self.gross.keys() & complete
+            self.gross.update(dict.fromkeys(emptied, FLAT))
         # A day has a sheet for each name that facts use. The id's comes first.
         best: dict[str, Position] = {}
-        for sheet in sheets:
-            for account, position in self._pick(sheet.positions):
+        for sheet in self._sheets[day]:
+            for account, position in self._pick(sheet.positions_at(moment)):
                 if account not in best or position.revision > best[account].revision:
                     best[account] = position
         for account, position in best.items():

@@ -17,6 +17,7 @@ from ..rules.policy import Policy
 from ..state.cover import Renames
 from ..state.lineage import Lineage, Past
 from ..state.memory import Memory
+from ..state.statements import Statements, When
 from . import doubts, handing, strays
 from .catalogue import Catalogue
 from .families import Families
@@ -49,7 +50,8 @@ from .tracing import Tracer
 
 
 class Projection:
-    def __init__(self, underlying: str, policy: Policy, memory: Memory) -> None:
+    def __init__(self, underlying: str, policy: Policy, memory: Memory, market: Statements) -> None:
+        self._market = market
         self.underlying, self.policy, self.memory = underlying, policy, memory
         self.timeline = Timeline(underlying, memory)
         self.tracer = Tracer(underlying, memory, self.timeline)
@@ -70,7 +72,20 @@ class Projection:
         counted = (
             (day, sheet) for _, day, sheet in sheets if memory.counts(lineage.id, day, sheet)
         )
-        return Holdings(lineage, memory.pasts.get(lineage.id) or Past(), counted, only)
+        past = memory.pasts.get(lineage.id) or Past()
+        return Holdings(lineage, past, counted, self.statements_on(lineage), only)
+
+    def statements_on(self, lineage: Lineage) -> dict[When, list[set[str | None]]]:
+        """Once a series has expired or left, a statement that omits it says nothing of it."""
+        past, gone = self.memory.pasts.get(lineage.id), lineage.departure
+        since = max(lineage.since, past.before if past else date.min)
+        found: dict[When, list[set[str | None]]] = {}
+        for statements in self.memory.statements, self._market:
+            for (day, moment), accounts in statements.standing.items():
+                is_live = (day, moment == "end") < (lineage.first.expiry, True)
+                if since <= day and is_live and not (gone and gone.ex_date <= day):
+                    found.setdefault((day, moment), []).append(accounts)
+        return found
 
     def renames(self) -> Renames:
         census = self.catalogue.census
@@ -212,6 +227,7 @@ class Projection:
                     handed = handing.of_sheet(at, sheet, gone.into)
                 else:
                     priced = at.day in cum_dates
+                    handed = handing.of_last_price(at, sheet, timeline, catalogue)
                     wanted = strays.sheet_alerts(at.name, at.day, memory, catalogue, priced)
                 self._hand(at, handed)
                 yield from self._publish(at, wanted)
@@ -245,9 +261,7 @@ class Projection:
     def _refresh_statuses(self) -> Iterator[Changes]:
         underlying, timeline, memory = self.underlying, self.timeline, self.memory
         if is_share_stale := bool(self.stale.take(Share)):
-            yield from self._publish(
-                Share(), ticker_alerts(underlying, timeline, memory.inheritance)
-            )
+            yield from self._publish(Share(), ticker_alerts(underlying, timeline, memory))
         # An announcement's alert is a doubt for the statuses, but is published after its own.
         dates = {each.ex_date for each in self.stale.take(StatusOf)}
         alerts = {
@@ -289,6 +303,7 @@ class Projection:
         if adjustment.status is Status.CANCELLED:
             return ()
         bearing = self.doubts.on(adjustment.cum_date)
+        bearing = (e for e in bearing if not doubts.is_of_another_venue(e, adjustment.key_part))
         if adjustment.status is Status.NOT_NEEDED:  # no holding has a part in it
             return doubts.sentences((), filter(doubts.is_about_terms, bearing), self.is_dismissed)
         own = [

@@ -1,12 +1,16 @@
 """Alerts about a share as a whole: its announcements, and its other tickers."""
 
-from datetime import date
+from collections.abc import Iterator
+from datetime import date, timedelta
 
-from ..handover import Expected, Heirloom, Namesakes
+from ..facts import Announcement, Exercise, Trade, Transfer, describe
+from ..handover import Announced, Expected, Heirloom, Namesakes
 from ..publications import Section, Wanted
-from ..state.inheritance import Inheritance
+from ..state.memory import Memory
 from .strays import alert
 from .timeline import Timeline
+
+_EARLIER = timedelta(days=30)
 
 
 def announcement_alerts(underlying: str, ex_date: date, timeline: Timeline) -> Wanted:
@@ -27,8 +31,23 @@ def announcement_alerts(underlying: str, ex_date: date, timeline: Timeline) -> W
     return wanted
 
 
-def ticker_alerts(underlying: str, timeline: Timeline, told: Inheritance) -> Wanted:
-    wanted: Wanted = {}
+def ticker_alerts(underlying: str, timeline: Timeline, memory: Memory) -> Wanted:
+    wanted, told = Wanted(), memory.inheritance
+    for gone in timeline.departures:
+        days = (day for day, _ in memory.statements.standing)
+        if any(gone.ex_date <= day for day in days):
+            message = (
+                f"{underlying} became {gone.into} on {gone.ex_date}, and a later statement under "
+                f"{underlying} does not reach the contracts that left. Send it under {gone.into}."
+            )
+            wanted |= alert("share_has_gone", ("statement",), message, gone.ex_date)
+    if corrected := min(_corrections_astray(timeline, memory), default=None):
+        day, named, other = corrected
+        message = (
+            f"A revision of {named} is under {underlying}, but no earlier one is. If that was sent "
+            f"under {other}, both count: cancel it there."
+        )
+        wanted |= alert("correction_astray", (other,), message, day - _EARLIER)
     sources = {source for kind in (Expected, Heirloom) for source, _ in told.of(kind)}
     shared: dict[str, list[str]] = {}
     since: dict[str, date] = {}
@@ -57,3 +76,18 @@ def ticker_alerts(underlying: str, timeline: Timeline, told: Inheritance) -> Wan
         )
         wanted |= alert("late_handover", (source,), message)
     return wanted
+
+
+def _corrections_astray(timeline: Timeline, memory: Memory) -> Iterator[tuple[date, str, str]]:
+    """Each with its date, and the share's other ticker. An identity holds under one ticker only."""
+    told = memory.inheritance
+    moves = {(each.since, source) for (source, _), each in told.of(Heirloom).items()}
+    moves |= {(each.ex_date, each.into) for each in timeline.departures}
+    passed_on = {each.announcement.id: source for (source, _), each in told.of(Announced).items()}
+    gone = {each.announcement.id: to.into for each, to in timeline.passed_on}
+    for fact in memory.register.orphans() if moves else ():
+        if isinstance(fact, Announcement) and (other := (passed_on | gone).get(fact.id)):
+            yield fact.ex_date, describe(fact), other
+        elif isinstance(fact, Trade | Exercise | Transfer):
+            near = (other for day, other in moves if abs(day - fact.date) <= _EARLIER)
+            yield from ((fact.date, describe(fact), other) for other in near)

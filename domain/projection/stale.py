@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any, TypeVar
 
-from ..facts import Alias, Announcement, Cancellation, Deposit, Dismissal, Fact, Series
+from ..facts import Alias, Announcement, Cancellation, Deposit, Dismissal, Fact, Series, Statement
 from ..handover import VIA, Announced, Content, Heirloom, NameInUse
 from ..outputs import Doubt, Status
 from ..publications import Changes
@@ -47,6 +47,8 @@ class Stale:
         self._subjects: defaultdict[type, set[Any]] = defaultdict(set)
         self._accounts: defaultdict[str, set[str]] = defaultdict(set)
         """Single holdings, by the series name that a fact used."""
+        self._names_used: defaultdict[str, set[str]] | None = None
+        """By account. It is built only once a statement needs it."""
 
     def __bool__(self) -> bool:
         return bool(self._subjects or self._accounts)
@@ -90,6 +92,10 @@ class Stale:
         elif fact.type == Series.type:
             self._after_series(fact)
 
+    def after_revision(self) -> None:
+        has_moved = self._timeline.departures or self._memory.inheritance.of(Heirloom)
+        self._mark([Share()] * bool(has_moved))
+
     def after_first_fact(self) -> None:
         self._mark([Share()])
 
@@ -111,6 +117,37 @@ class Stale:
 
     def after_movement(self, name: str, account: str) -> None:
         self._accounts[name].add(account)
+        if self._names_used is not None:
+            self._names_used[account].add(name)
+
+    def after_statement(self, statement: Statement) -> None:
+        account, timeline = statement.account, self._timeline
+        self._mark([Share()] * bool(timeline.departures))
+        if account is None:
+            self._mark(map(HoldingsOf, self._catalogue.lineages))
+            return
+        has_left = any(statement.date < each.ex_date for each in timeline.departures)
+        if has_left or statement.date <= timeline.adjusted_through:
+            names: Iterable[str] = (each.first.id for each in self._catalogue.lineages.values())
+        else:  # it can only change whether the account is overdrawn
+            names = self._used_by(account)
+        for name in names:
+            self._accounts[name].add(account)
+
+    def _used_by(self, account: str) -> set[str]:
+        """At least the names under which its holdings have ever been lowered."""
+        if self._names_used is None:
+            self._names_used = used = defaultdict[str, set[str]](set)
+            for name, sheets in self._memory.ledger.sheets.items():
+                for each in (each for sheet in sheets.values() for each in sheet.accounts):
+                    used[each].add(name)
+            for id_, past in self._memory.pasts.items():
+                for each, holding in (
+                    past.holdings.items() if id_ in self._catalogue.lineages else ()
+                ):
+                    if min(holding[:2]) < 0:
+                        used[each].add(self._catalogue.lineages[id_].first.id)
+        return self._names_used.get(account, set())
 
     def after_handover(self, content: Content, stands: bool) -> None:
         """Of one that is on no sheet."""
@@ -140,6 +177,7 @@ class Stale:
 
     def after_folding(self, expired: Iterable[Lineage]) -> None:
         before, timeline = self._memory.window.final_before, self._timeline
+        self._names_used = None
         if timeline.passed_on or timeline.pins or any(each.ex_date <= before for each in timeline):
             self._mark([Adjustments()])
         self._mark(map(DepositsIn, self._memory.cover.deposits))

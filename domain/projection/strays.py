@@ -1,6 +1,7 @@
 """Alerts for facts that are stored but have no effect as things stand, or may count twice."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 
 from ..facts import Cancellation, Exercise, describe
@@ -117,14 +118,10 @@ def _rivalries(
 
 
 def _stated_otherwise(one: Sheet, other: Sheet) -> Iterator[str]:
-    for account in sorted(one.positions.keys() & other.positions.keys()):
-        first, second = one.positions[account], other.positions[account]
-        if first.revision == second.revision:
-            if (first.long, first.short, first.cancelled) != (
-                second.long,
-                second.short,
-                second.cancelled,
-            ):
+    for ours, theirs in (one.positions, other.positions), (one.closings, other.closings):
+        for account in sorted(ours.keys() & theirs.keys()):
+            first, second = ours[account], theirs[account]
+            if first.revision == second.revision and replace(first, series=second.series) != second:
                 yield account
 
 

@@ -52,6 +52,9 @@ class Lanes:
         """Of the series that an adjustment then would concern. None is for those that name none."""
         return {each.rulebook for each in self._live(day)}
 
+    def venues_outliving(self, cum_date: date) -> set[str | None]:
+        return {each.rulebook for each in self.listings if each.since <= cum_date < each.expiry}
+
     def currencies(self, place: Place) -> list[str]:
         live = self._live(place.ex_date)
         return sorted({each.currency for each in live if each.rulebook in (None, place.venue)})

@@ -16,7 +16,7 @@ from .policy import Policy
 from .pricing import in_currency, share_price_in
 from .rulebook import Rulebook
 from .terms import Merger, Rename
-from .twins import TwinTest
+from .twins import TwinTest, near_twins
 
 Earlier = tuple[date, str | None, Announcement]
 """With its ex date, and its venue or None for all."""
@@ -50,7 +50,24 @@ class Planner:
             idle = self._idle(place, group, groups)
             standing = [each for each in group if not each.cancelled]
             timeline.append(self._planned(idle, standing, earlier, timeline) if standing else idle)
-        return timeline
+        return [self._with_venues_left_out(each, groups) for each in timeline]
+
+    def _with_venues_left_out(self, adjustment: Adjustment, places: Iterable[Place]) -> Adjustment:
+        if not adjustment.restates_now or adjustment.is_general:
+            return adjustment
+        near = {at.venue for at in places if abs(at.ex_date - adjustment.ex_date).days <= 7}
+        listed = self.lanes.venues_outliving(adjustment.cum_date)
+        if not (left_out := sorted(venue for venue in listed - near if venue)):
+            return adjustment
+        id_, venues = adjustment.announcements[0], " and ".join(left_out)
+        alert = adjustment.alert(
+            "venue_left_out",
+            f"{id_} is for {adjustment.rulebook_name}, so the series of {venues} are not adjusted. "
+            'Announce it for them too, or leave out its "rulebook".',
+        )
+        if listed & {None, adjustment.rulebook_name}:  # its own figures are in no doubt
+            alert = alert._replace(since=date.max)
+        return replace(adjustment, alerts={**adjustment.alerts, venues: alert})
 
     def _idle(
         self, place: Place, group: list[Announcement], groups: Mapping[Place, list[Announcement]]
@@ -122,7 +139,8 @@ class Planner:
             foreign = [why for id_, why in no_rate.items() if why and not effective[id_].k]
             foreign += [no_price] if no_price and any(map(_needs_price, counted)) else []
             plan = replace(plan, obstacles=tuple(foreign) or plan.obstacles)
-        plan = replace(plan, doubts=(*plan.doubts, *_same_k(idle, counted, plan, before)))
+        doubts = *plan.doubts, *near_twins(counted), *_same_k(idle, counted, plan, before)
+        plan = replace(plan, doubts=doubts)
         share_price = price if any(map(_needs_price, counted)) else None
         return self._with_effect(replace(blocked, share_price=share_price), counted, plan, before)
 
@@ -240,9 +258,10 @@ def _same_k(
 def _completed(kept: Announcement, twin: Announcement) -> Announcement:
     """Two feeds tell of one event, and each may know something that the other lacks."""
     moves_the_share = isinstance(twin.terms, Merger) and not isinstance(kept.terms, Merger)
+    says_more = getattr(twin.terms, "ordinary", 0) > getattr(kept.terms, "ordinary", 0)
     return replace(
         kept,
-        terms=twin.terms if moves_the_share or kept.terms is None else kept.terms,
+        terms=twin.terms if moves_the_share or says_more or kept.terms is None else kept.terms,
         k=kept.k or twin.k,
         standard_lot=kept.standard_lot or twin.standard_lot,
         isins={**twin.isins, **kept.isins},

@@ -1,14 +1,18 @@
 """Whether two announcements are probably one event. They are compared by effect, not spelling."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
+from itertools import combinations
 
 from ..facts import Announcement
 from .factor import own_factor
 from .rulebook import Rulebook
-from .terms import Bonus, Rights, Split
+from .terms import Bonus, Demerger, Merger, Rights, SpecialDividend, Split, Terms
+
+_NEAR = Fraction(1, 100)
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,7 +30,8 @@ class TwinTest:
             return None
         same_terms = (later.terms or later.k) == (twin.terms or twin.k)
         is_same_day = twins_ex_date == self.ex_date
-        if not (same_terms or self._same_effect(later, twin, is_same_day)):
+        is_one = is_same_day and _can_only_be_one(later.terms, twin.terms)
+        if not (same_terms or is_one or self._same_effect(later, twin, is_same_day)):
             return None
         what = f"{later.id} has the same {'terms' if same_terms else 'effect'} as {twin.id}"
         if self._within(twins_ex_date, self.rulebook.duplicate_days):
@@ -57,3 +62,44 @@ class TwinTest:
 
     def _within(self, day: date, trading_days: int) -> bool:
         return day >= self.rulebook.trading_calendar.shift(self.ex_date, -trading_days)
+
+
+def near_twins(announcements: Sequence[Announcement]) -> Iterator[str]:
+    """Of one day's that all count: those that two feeds may have given with other figures."""
+    unmarked = [each for each in announcements if each.terms and not each.distinct]
+    pairs = (pair for pair in combinations(unmarked, 2) if _are_near(*(e.terms for e in pair)))
+    if pair := next(pairs, None):
+        yield (
+            f"{pair[1].id} is very like {pair[0].id}, and both are applied. If they are one "
+            f'event, cancel one. If not, send {pair[1].id} with "distinct": true.'
+        )
+    paid = sorted((sum_, each.id) for each in unmarked if (sum_ := _paid(each.terms)))
+    if len(paid) > 2 and paid[-1][0] == sum(sum_ for sum_, _ in paid[:-1]):
+        yield (
+            f"{paid[-1][1]} pays the total of the day's other distributions, and all are applied. "
+            'If it is their total, cancel it. If not, send it with "distinct": true.'
+        )
+
+
+def _can_only_be_one(one: Terms | None, other: Terms | None) -> bool:
+    if isinstance(one, Merger) and isinstance(other, Merger):
+        return one.into == other.into
+    if isinstance(one, SpecialDividend) and isinstance(other, SpecialDividend):
+        return one.amount == other.amount  # one feed may leave out the ordinary dividend
+    return False
+
+
+def _are_near(one: Terms | None, other: Terms | None) -> bool:
+    if isinstance(one, Split | Bonus) and isinstance(other, Split | Bonus):
+        first, second = one.factor(Fraction(0)), other.factor(Fraction(0))
+    elif type(one) is type(other) and _paid(one):
+        first, second = _paid(one), _paid(other)
+    else:
+        return isinstance(one, Rights) and isinstance(other, Rights)
+    return abs(first - second) <= _NEAR * first
+
+
+def _paid(terms: Terms | None) -> Fraction:
+    if isinstance(terms, SpecialDividend):
+        return Fraction(terms.amount)
+    return Fraction(terms.value if isinstance(terms, Demerger) else 0)

@@ -90,7 +90,7 @@ def post(
     if isinstance(content, Opening):
         long, short, netted = content.holding
         name, day = opening_name(source, content.first_id), content.since - ONE_DAY
-        content = Movements(name, day, content.account, (long, short, 1, int(netted)), None, ())
+        content = Movements(name, day, content.account, (long, short, 1, int(netted)), (), ())
     elif isinstance(content, Movements):
         name, day = f"{content.name}{VIA}{source}", content.day
     else:
@@ -98,11 +98,11 @@ def post(
         ledger.open(name, day).price = content.price if stands else None
         return name, day
     sheet, account = ledger.open(name, day), content.account
-    for by_account in (sheet.tallies, sheet.positions, sheet.exercises):
+    for by_account in (sheet.tallies, sheet.positions, sheet.closings, sheet.exercises):
         by_account.pop(account, None)
     if stands:
         if content.tally is not None:
             sheet.tallies[account] = Tally(*content.tally)
-        for fact in filter(None, [content.position, *content.exercises]):
+        for fact in content.facts:
             sheet.add(fact)
     return name, day

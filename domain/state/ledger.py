@@ -5,8 +5,9 @@ The ledger knows nothing of what a name means, so a fact can be filed before its
 
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import chain
 
-from ..facts import Exercise, Position, Price, Trade
+from ..facts import Exercise, Moment, Movement, Position, Price, Trade, Transfer
 
 VIA = "␞"
 """Joins a name to the old ticker under which it was used."""
@@ -14,7 +15,7 @@ VIA = "␞"
 
 @dataclass(slots=True)
 class Tally:
-    """One account's trades on one sheet, added up. A correction is subtracted again."""
+    """One account's trades and transfers on one sheet. A correction is subtracted again."""
 
     long: int = 0
     short: int = 0
@@ -31,6 +32,8 @@ class Sheet:
 
     price: Price | None = None
     positions: dict[str, Position] = field(default_factory=dict)
+    closings: dict[str, Position] = field(default_factory=dict)
+    """The positions at the end of the day."""
     unposted: list[Trade] = field(default_factory=list)
     """Trades that nothing has needed yet. They join the tallies when those are next read."""
     _tallies: dict[str, Tally] = field(default_factory=dict)
@@ -40,7 +43,14 @@ class Sheet:
 
     @property
     def accounts(self) -> set[str]:
-        return {*self.tallies, *self.positions, *self.exercises}
+        return {*self.tallies, *self.positions, *self.closings, *self.exercises}
+
+    @property
+    def has_positions(self) -> bool:
+        return bool(self.positions or self.closings)
+
+    def positions_at(self, moment: Moment) -> dict[str, Position]:
+        return self.closings if moment == "end" else self.positions
 
     @property
     def use(self) -> tuple[bool, bool]:
@@ -62,21 +72,24 @@ class Sheet:
     def has_movements(self) -> bool:
         if self.has_trades or self.exercises:
             return True
-        return any(not position.cancelled for position in self.positions.values())
+        stated = chain(self.positions.values(), self.closings.values())
+        return any(not position.cancelled for position in stated)
 
-    def add(self, fact: Trade | Exercise | Position | Price) -> None:
+    def add(self, fact: Movement | Price) -> None:
         if isinstance(fact, Price):
             self.price = fact
         elif isinstance(fact, Position):
-            self.positions[fact.account] = fact
+            self.positions_at(fact.as_of)[fact.account] = fact
         elif fact.cancelled:
             return
         elif isinstance(fact, Trade):
             self.unposted.append(fact)
+        elif isinstance(fact, Transfer):
+            self._transfer(fact, 1)
         else:
             self.exercises.setdefault(fact.account, {})[fact.type, fact.id] = fact
 
-    def remove(self, fact: Trade | Exercise | Position | Price) -> None:
+    def remove(self, fact: Movement | Price) -> None:
         """A price or position needs no removing: its next revision takes the same place."""
         if fact.cancelled:
             return
@@ -85,10 +98,21 @@ class Sheet:
             self._post([fact], -1)
             if not tally.trades:
                 del self._tallies[fact.account]
+        elif isinstance(fact, Transfer):
+            self._transfer(fact, -1)
         elif isinstance(fact, Exercise):
             del self.exercises[fact.account][fact.type, fact.id]
             if not self.exercises[fact.account]:
                 del self.exercises[fact.account]
+
+    def _transfer(self, transfer: Transfer, sign: int) -> None:
+        for account, way in (transfer.account, -sign), (transfer.to_account, sign):
+            tally = self.tallies.setdefault(account, Tally())
+            tally.long += way * transfer.long
+            tally.short += way * transfer.short
+            tally.trades += sign
+            if not tally.trades:
+                del self._tallies[account]
 
     def _post(self, trades: list[Trade], sign: int) -> None:
         tallies = self._tallies

@@ -6,7 +6,7 @@ from datetime import date
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from ..facts import description
+from ..facts import description, osi_symbols
 from ..rules.adjustment import Departure
 from ..rules.contract import Contract
 from ..rules.step import Step
@@ -114,6 +114,8 @@ def claims_of(first_id: str, legs: Sequence[Leg], others: OtherNames) -> list[Cl
         since, before = max(first_day, new.listed or date.min), new
         if new.name:
             claims.append(Claim(Rank.NAME, new.name, since, last_day))
+        for name in osi_symbols(new.kind, new.expiry, new.strike, new.symbol):
+            claims.append(Claim(Rank.DESCRIPTION, name, since, last_day))
         for symbol in (None, new.symbol):
             described = description(new.kind, new.expiry, new.strike, symbol)
             claims.append(Claim(Rank.DESCRIPTION, described, since, last_day))

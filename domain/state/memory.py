@@ -14,6 +14,7 @@ from .ledger import Ledger, Sheet
 from .lineage import Past
 from .refusals import Refusals
 from .register import Register
+from .statements import Statements
 
 
 @dataclass(slots=True)
@@ -59,6 +60,7 @@ class Memory:
     register: Register = field(default_factory=Register)
     ledger: Ledger = field(default_factory=Ledger)
     cover: Cover = field(default_factory=Cover)
+    statements: Statements = field(default_factory=Statements)
     pasts: dict[str, Past] = field(default_factory=dict)
     history: History = field(default_factory=History)
     inheritance: Inheritance = field(default_factory=Inheritance)
@@ -76,4 +78,4 @@ class Memory:
         past = self.pasts.get(lineage_id)
         if past is None or day >= past.before or sheet.is_folded or not sheet.has_movements:
             return True
-        return past.can_add(day, bool(sheet.positions))
+        return past.can_add(day, sheet.has_positions)

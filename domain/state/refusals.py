@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from ..facts import Cancellation, Fact, Position
@@ -21,6 +21,7 @@ class Glimpse(NamedTuple):
     day: date | None = None
     account: str | None = None
     series: str | None = None
+    as_of: str = "start"
 
     @property
     def trait(self) -> Trait:
@@ -56,7 +57,8 @@ class Refusals:
         """Returns the group that it has joined, if it is not replaced already."""
         identity = {
             "price": (glimpse.day, glimpse.series),
-            "position": (glimpse.day, glimpse.account, glimpse.series),
+            "position": (glimpse.day, glimpse.as_of, glimpse.account, glimpse.series),
+            "statement": (glimpse.day, glimpse.as_of, glimpse.account),
         }.get(glimpse.type, glimpse.id)
         known = register.latest.get(glimpse.type, {}).get(identity)  # type: ignore[arg-type]
         # An earlier fact with its id does not replace one that was too late: ids are used again.
@@ -64,7 +66,7 @@ class Refusals:
             return None
         # A correction that would have moved a fact to a later day bears on its present one too.
         stands_on = getattr(known, "ex_date", None) or getattr(known, "date", None)
-        if stands_on and glimpse.day and glimpse.revision > getattr(known, "revision", 0):
+        if stands_on and glimpse.day and glimpse.needed_revision > getattr(known, "revision", 0):
             glimpse = glimpse._replace(day=min(glimpse.day, stands_on))
         return self.add(glimpse)
 
@@ -86,8 +88,9 @@ class Refusals:
         found = {one for trait in traits for one in self._by_trait.get(trait, ())}
         gone = {each for each in found if fact.revision >= each.needed_revision}
         if isinstance(fact, Position) and not fact.cancelled:
+            is_closing = timedelta(days=fact.as_of == "end")
             held = self._by_trait.get(("holding", fact.account, fact.series), ())
-            gone |= {each for each in held if each.day and each.day < fact.date}
+            gone |= {each for each in held if each.day and each.day < fact.date + is_closing}
         elif isinstance(fact, Cancellation):
             gone = {each for each in gone if each.id == fact.id}
         for each in gone:

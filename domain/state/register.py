@@ -16,6 +16,7 @@ class Register:
         """The highest revision of each identity, by type."""
         self.superseded: dict[tuple[str, Identity], dict[int, Fact]] = {}
         """Lower revisions, kept to tell a repeat from a conflict whatever the order."""
+        self._orphans: set[tuple[str, Identity]] | None = None
 
     def __len__(self) -> int:
         return sum(map(len, self.latest.values()))
@@ -34,6 +35,15 @@ class Register:
             return latest
         return max(self.revisions(type_, identity), key=lambda fact: fact.revision, default=None)
 
+    def orphans(self) -> Iterator[Fact]:
+        """Corrections of which no earlier revision is known."""
+        if self._orphans is None:
+            known = (fact for facts in self.latest.values() for fact in facts.values())
+            self._orphans = {(fact.type, fact.identity) for fact in known if fact.revision > 1}
+        self._orphans = {key for key in self._orphans if key not in self.superseded}
+        known = (fact for key in self._orphans if (fact := self.get(*key)))
+        return (fact for fact in known if fact.revision > 1)
+
     def same_revision(self, fact: Fact) -> Fact | None:
         latest = self.get(fact.type, fact.identity)
         if latest is None or latest.revision == fact.revision:
@@ -50,6 +60,8 @@ class Register:
             )
         latest = self.get(fact.type, fact.identity)
         counts = latest is None or fact.revision > latest.revision
+        if self._orphans is not None and fact.revision > 1:
+            self._orphans.add((fact.type, fact.identity))
         if counts:
             self.latest[fact.type][fact.identity] = fact
         if latest is not None:
@@ -89,7 +101,7 @@ class Register:
                 kept.pop(key[1], None)
             else:
                 kept[key[1]] = latest[key[1]]
-        self.latest[type_] = kept
+        self.latest[type_], self._orphans = kept, None
         return latest.keys() - kept.keys() if len(kept) < len(latest) else ()
 
 

@@ -12,7 +12,7 @@ from ..domain.rules.rounding import figure
 from ..domain.rules.step import Step
 from ..errors import UsageError
 from ..reports.standing import Event
-from .tally import added_up
+from .tally import added_up, statement_line
 from .trail import Revision, Trail, follow
 
 MOST_CAUSES = 5
@@ -41,9 +41,8 @@ def explain(
 
 def _passages(trail: Trail, account: str) -> Iterator[Passage]:
     yield Passage(f"{account} in {trail.first_id} ({trail.underlying}): the facts", _facts(trail))
-    yield Passage(
-        "How the holding adds up", list(added_up(trail.lines, trail.steps)) or ["Nothing stands."]
-    )
+    lines = added_up([*map(statement_line, sorted(trail.statements)), *trail.lines], trail.steps)
+    yield Passage("How the holding adds up", list(lines) or ["Nothing stands."])
     standing = {each.output["key"]: each.output for each in trail.revisions}.values()
     for ex_date, adjustment in sorted(trail.adjustments.items()):
         title = f"Ex {ex_date}, {adjustment.status}"
@@ -120,7 +119,12 @@ def _content(fact: facts.Fact) -> str:
         case facts.Price():
             return _price(fact.price)
         case facts.Position():
-            return f"long {fact.long}, short {fact.short} at the start of the day"
+            return f"long {fact.long}, short {fact.short} at the {fact.as_of} of the day"
+        case facts.Statement():
+            return "its positions are complete"
+        case facts.Transfer():
+            moved = f"long {fact.long}, short {fact.short} of {fact.series}"
+            return f"{moved} from {fact.account} to {fact.to_account} on {fact.date}"
         case facts.Trade():
             effect = f" to {fact.effect}" if fact.effect else ""
             return (

@@ -6,18 +6,21 @@ from datetime import date
 from typing import NamedTuple
 
 from ..domain.book import Book
-from ..domain.facts import Exercise, Movement, Position, Trade, describe
+from ..domain.facts import Exercise, Moment, Movement, Position, Transfer, describe
 from ..domain.handover import VIA, Handover, Movements, Opening, opening_name
 from ..domain.projection.effects import Effect
 from ..domain.rules.calendar import ONE_DAY
 from ..domain.rules.step import Step
+from ..domain.state.statements import When
+
+_ORDER = ("start", None, "end")
 
 
 class Change(NamedTuple):
     long: int
     short: int
     is_netted: bool = False
-    replaces: bool = False
+    replaces: Moment | None = None
 
 
 @dataclass(slots=True)
@@ -44,9 +47,14 @@ class Line:
         )
 
 
-def line_of(fact: Movement) -> Line:
+def statement_line(when: When) -> Line:
+    text = f"a statement of the {when[1]} of the day has no position in it"
+    return Line("", when[0], text, Change(0, 0, replaces=when[1]), None)
+
+
+def line_of(fact: Movement, account: str) -> Line:
     name = describe(fact) + (f", revision {fact.revision}" if fact.revision > 1 else "")
-    return Line(fact.series, fact.date, name, _change(fact), fact)
+    return Line(fact.series, fact.date, name, _change(fact, account), fact)
 
 
 def lines_of(handover: Handover, account: str) -> Iterator[Line]:
@@ -56,9 +64,14 @@ def lines_of(handover: Handover, account: str) -> Iterator[Line]:
         yield Line(name, told.since - ONE_DAY, text, Change(*told.holding), None, handover)
     elif isinstance(told, Movements) and told.account == account:
         name = f"{told.name}{VIA}{source}"
-        for fact in filter(None, [told.position, *told.exercises]):
+        for fact in told.facts:
             yield Line(
-                name, told.day, f"{describe(fact)}, under {source}", _change(fact), fact, handover
+                name,
+                told.day,
+                f"{describe(fact)}, under {source}",
+                _change(fact, account),
+                fact,
+                handover,
             )
         if told.tally:
             long, short, trades, without_effect = told.tally
@@ -70,15 +83,20 @@ def lines_of(handover: Handover, account: str) -> Iterator[Line]:
 
 
 def added_up(lines: Iterable[Line], steps: Mapping[date, Step]) -> Iterator[str]:
-    """A day's position comes before its trades. Each cum close shows the total so far."""
+    """Each cum close shows the total so far."""
     standing = [each for each in lines if each.stands and not (each.fact and each.fact.cancelled)]
+    counted = (
+        each for each in standing if each.fact and not (each.effect and each.effect.why_none)
+    )
+    stated = {(each.day, each.change.replaces) for each in counted}
+    standing = [e for e in standing if e.name or (e.day, e.change.replaces) not in stated]
     moving = (step for step in steps.values() if step.takes_effect)
     events: list[tuple[date, int, Line | Step]] = [
         *(
-            (date.min if each.is_opening else each.day, not each.change.replaces, each)
+            (date.min if each.is_opening else each.day, _ORDER.index(each.change.replaces), each)
             for each in standing
         ),
-        *((step.cum_date, 2, step) for step in moving),
+        *((step.cum_date, len(_ORDER), step) for step in moving),
     ]
     total = Change(0, 0)
     for *_, each in sorted(events, key=lambda event: event[:2]):
@@ -94,7 +112,7 @@ def added_up(lines: Iterable[Line], steps: Mapping[date, Step]) -> Iterator[str]
             )
         elif each.effect and each.effect.why_none:
             yield f"{day}  {each.text}: no effect, as {each.effect.why_none}"
-        else:
+        elif each.name or any(total[:2]):
             change = each.change
             how = (
                 "replaces all before it"
@@ -108,9 +126,12 @@ def added_up(lines: Iterable[Line], steps: Mapping[date, Step]) -> Iterator[str]
             yield f"{day}  {each.text}: {how} → long {total.long}, short {total.short}"
 
 
-def _change(fact: Position | Trade | Exercise) -> Change:
+def _change(fact: Movement, account: str) -> Change:
     if isinstance(fact, Position):
-        return Change(fact.long, fact.short, replaces=True)
+        return Change(fact.long, fact.short, replaces=fact.as_of)
+    if isinstance(fact, Transfer):
+        way = 1 if fact.to_account == account else -1
+        return Change(way * fact.long, way * fact.short)
     if isinstance(fact, Exercise):
         return Change(-fact.quantity, 0) if fact.type == "exercise" else Change(0, -fact.quantity)
     signed = -fact.quantity if fact.effect == "close" else fact.quantity

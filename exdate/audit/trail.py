@@ -16,10 +16,13 @@ from ..domain.facts import (
     Price,
     Series,
     SessionClose,
+    Statement,
+    accounts_of,
 )
 from ..domain.handover import Handover
 from ..domain.rules.adjustment import Adjustment
 from ..domain.rules.step import Step
+from ..domain.state.statements import When
 from ..reports.standing import Event
 from ..schemas.entries import Entry
 from ..schemas.keys import read_key
@@ -63,6 +66,7 @@ class Trail:
     """By ex date, as each last stood."""
     steps: dict[date, Step] = field(default_factory=dict)
     lines: list[Line] = field(default_factory=list)
+    statements: set[When] = field(default_factory=set)
 
 
 def follow(
@@ -115,12 +119,14 @@ class _Follower:
             return
         if self._follows_each_fact:
             self._recent = []
-        if isinstance(fact, Movement) and fact.account == self._account:
-            self._lines[str(underlying)].setdefault(fact, line_of(fact))
+        if isinstance(fact, Statement) and fact.account not in (None, self._account):
+            return
+        if is_ours := isinstance(fact, Movement) and self._account in accounts_of(fact):
+            self._lines[str(underlying)].setdefault(fact, line_of(fact, self._account))
         if isinstance(fact, Movement | Deposit):
             # A correction can move a fact to another account, or bring it from one.
             identity = underlying, fact.type, fact.identity
-            if fact.account == self._account:
+            if is_ours or fact.account == self._account:
                 self._identities.add(identity)
             elif identity not in self._identities and fact.revision == 1:
                 return
@@ -154,6 +160,8 @@ class _Follower:
                 trail.adjustments |= {
                     a.ex_date: a for a in own if lineage.since <= a.ex_date <= gone
                 }
+                trail.statements = {when for when in trail.statements if when[0] < final}
+                trail.statements.update(book.statements_on(lineage, self._account))
                 trail.steps = {day: each for day, each in trail.steps.items() if day <= final}
                 trail.steps |= {step.ex_date: step for step in lineage.steps}
 
@@ -192,8 +200,8 @@ class _Follower:
                     fact.series is None or fact.series in trail.names
                 )
             if not isinstance(fact, Movement):
-                return fact.type == "announcement"
-            return fact.account == self._account and fact.series in trail.names
+                return fact.type in ("announcement", "statement")
+            return self._account in accounts_of(fact) and fact.series in trail.names
 
         stored = (each.fact for each in facts if not isinstance(each.fact, SessionClose | Handover))
         identities = {(fact.type, fact.identity) for fact in stored if bears(fact)}

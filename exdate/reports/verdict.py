@@ -12,6 +12,7 @@ class Verdict:
         self._published = Standing()
         self._in_window: list[Event] = []
         self._closed: dict[str, str] = {}
+        self._rejected: list[tuple[str, str]] = []
 
     def see_outputs(self, values: Iterable[bytes]) -> None:
         """These cover the adjustments that have become final along the way."""
@@ -21,6 +22,14 @@ class Verdict:
         """At the end. These cover what earlier runs left open, and this one did not touch."""
         self._in_window += open_adjustments(engine)
         self._closed |= {name: str(it.window.closed) for name, it in engine.books.by_name.items()}
+        for name, book in sorted(engine.books.by_name.items()):
+            self._rejected += ((name, doubt) for doubt in book.rejected_actions())
+
+    def missed_actions(self) -> list[tuple[str, str]]:
+        """Rejected announcements that no adjustment that is due has as a doubt, by underlying."""
+        due = (each for _, each in self.adjustments() if self.is_due(each))
+        shown = {(each["underlying"], doubt) for each in due for doubt in each.get("doubts", ())}
+        return [each for each in self._rejected if each not in shown]
 
     def adjustments(self) -> list[tuple[str, Event]]:
         """Each with its title. Those that this run published have a `key`."""
@@ -36,7 +45,8 @@ class Verdict:
 
     def failures(self) -> int:
         due = (each for _, each in self.adjustments() if self.is_due(each))
-        return sum(each["status"] in WAITING or bool(each.get("doubts")) for each in due)
+        failed = sum(each["status"] in WAITING or bool(each.get("doubts")) for each in due)
+        return failed + len(self.missed_actions())
 
 
 def open_adjustments(engine: Engine) -> Iterator[Event]:

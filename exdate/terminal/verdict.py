@@ -18,6 +18,7 @@ def tell(verdict: Verdict, after_tables: bool, strict: bool) -> bool:
             waits += [brief] if is_shown else incomplete(title, each)
         if strict and not verdict.is_due(each):
             ahead.append(f"Not due: {title}, until the close of {each['cum_date']}.")
+    doubts += (f"IN DOUBT: {name}: {doubt}" for name, doubt in verdict.missed_actions())
     for lines, style in ((doubts, "red"), (waits, "yellow"), (ahead, "dim")):
         for line in lines[:MOST_ROWS]:
             say(line, style)

@@ -7,11 +7,12 @@ from itertools import groupby
 from typing import Protocol
 
 from ...domain.book import Book, Checkpoint
-from ...domain.facts import Fact, Refused, Reopening, SessionClose
+from ...domain.facts import Fact, Refused, Reopening, SessionClose, Statement, describe
 from ...domain.finality import Finality
 from ...domain.handover import Handover
 from ...domain.publications import Changes
 from ...domain.rules.policy import Policy
+from ...domain.state.statements import Statements
 from ...schemas.batches import Batch
 from ...schemas.encoding import RECORDS_AT_ONCE, Records, encode, encode_rejection
 from ...schemas.entries import Refusal, Restatement
@@ -44,6 +45,8 @@ class Books:
         self.by_name: dict[str, Book] = {}
         self.closed = date.min
         """The latest session that has ended for the whole market."""
+        self.statements = Statements()
+        """Those for every share."""
         self.seqs: Counter[tuple[str | None, str]] = Counter()
         self.reopenings: list[tuple[str, Reopening]] = []
         """Requests that wait for their books to be rebuilt."""
@@ -69,6 +72,27 @@ class Books:
         if self.witness:
             self.witness.see_fact(underlying, fact)
         return None
+
+    def judge_statement(self, statement: Statement) -> Refusal | None:
+        """For every share. The first partition judges it, and the others are sent copies."""
+        rival, named = self.statements.rival(statement), describe(statement)
+        if rival == statement:
+            return None
+        if rival and rival.revision == statement.revision:
+            said = f"Revision {rival.revision} of {named} is already known, and differs."
+            return Refusal(None, "conflict", f"{said} To correct it, send a higher revision.")
+        if self.closed > date.min and statement.date < (oldest := self.policy.horizon(self.closed)):
+            said = f"Too late for {named}: nothing before {oldest} can change any more."
+            return Refusal(None, "too_late", f"{said} Reopen a share, and send it for that one.")
+        return None
+
+    def take_statement(self, statement: Statement) -> None:
+        if self.statements.file(statement):
+            for book in self.by_name.values():
+                book.see_statement(statement)
+            self._touched.update(self.by_name)
+        if self.witness:
+            self.witness.see_fact(None, statement)
 
     def receive(self, handover: Handover) -> None:
         self.open(handover.target).receive(handover)
@@ -111,6 +135,8 @@ class Books:
         yield from self.settle()
         for name in moved:
             yield from self.finalise(name, ruling(name, self.by_name[name]))
+        if underlying is None and moved:
+            self.statements.forget(min(e.window.final_before for e in self.by_name.values()))
 
     def finalise(self, underlying: str, finality: Finality | None) -> Iterator[Emitted]:
         if finality is not None:
@@ -133,7 +159,9 @@ class Books:
         return partition_of(underlying, self._partitions) == self._partition
 
     def resume(self, underlying: str, checkpoint: Checkpoint) -> Iterator[None]:
-        book = self.by_name[underlying] = Book(underlying, self.policy, checkpoint.memory)
+        book = self.by_name[underlying] = Book(
+            underlying, self.policy, checkpoint.memory, self.statements
+        )
         self._touched.discard(underlying)
         return book.resume(checkpoint.revisions)
 
@@ -141,9 +169,12 @@ class Books:
         """Puts the rebuilt books in place. What it yields may be empty, to let a caller pause."""
         if restatement.is_whole:
             self.by_name, self.seqs, self._touched = {}, Counter(), set()
+            self.statements = Statements()
             self.closed, self.reopenings = restatement.closed, list(restatement.reopenings)
         else:
             self.reopenings = [one for one in self.reopenings if one not in restatement.reopenings]
+        for statement in restatement.statements:
+            self.statements.file(statement)
         for underlying, packed in restatement.checkpoints.items():
             for _ in self.resume(underlying, unpack_checkpoint(packed)):
                 yield Records("adjustment", underlying, [], [])
@@ -154,7 +185,7 @@ class Books:
     def open(self, underlying: str) -> Book:
         if (book := self.by_name.get(underlying)) is not None:
             return book
-        book = self.by_name[underlying] = Book(underlying, self.policy)
+        book = self.by_name[underlying] = Book(underlying, self.policy, None, self.statements)
         if self.closed > date.min:
             changes = [*book.close(self.closed), *book.finalise(self.first_finality(book))]
             assert not changes, "an empty book has nothing to publish"

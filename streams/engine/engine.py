@@ -11,14 +11,14 @@ from datetime import date
 from functools import partial
 
 from ...domain.book import Book
-from ...domain.facts import Reopening, SessionClose
+from ...domain.facts import Reopening, SessionClose, Statement
 from ...domain.finality import Finality
 from ...domain.handover import Handover
 from ...domain.rules.policy import Policy
 from ...schemas.batches import Batch
 from ...schemas.encoding import Records
 from ...schemas.entries import DamagedJournal, Decisions, Entry, Inputs, Refusal, Sealer
-from ..routing import Forward, forwards
+from ..routing import Forward, copies, forwards
 from .books import Books, Emitted
 from .reading import Reading, read_afresh, read_as_decided
 from .sealing import Journal
@@ -127,6 +127,12 @@ class Engine:
                 refusal = content
             elif type(content) is Reopening:
                 books.reopenings.append((str(underlying), content))
+            elif underlying is None and type(content) is Statement:
+                is_copy = _is_copy(batch, index)
+                if is_copy or (refusal := books.judge_statement(content)) is None:
+                    books.take_statement(content)
+                    taken += [content.type] * (not is_copy)
+                    yield from () if is_copy else copies(batch, index, self.partitions)
             elif (refusal := books.take(underlying, content)) is None:  # type: ignore[arg-type]
                 taken.append(content.type)  # type: ignore[union-attr]
             if refusal is not None:
@@ -144,6 +150,8 @@ class Engine:
     def _route(
         self, batch: Batch, index: int, underlying: str | None, content: object
     ) -> list[Forward]:
+        if underlying is None and type(content) is Statement and _is_copy(batch, index):
+            return []
         is_marker = type(content) is SessionClose
         routed = forwards(batch, index, underlying, is_marker, self.partition, self.partitions)
         self.seen["forwarded", ""] += bool(routed) and not (is_marker and underlying is None)
@@ -166,10 +174,16 @@ class Engine:
                 yield books.reject(content, batch, index)
             elif type(content) is Reopening:
                 books.reopenings.append((str(underlying), content))
+            elif underlying is None and type(content) is Statement:
+                books.take_statement(content)
             else:
                 books.take(underlying, content, is_admitted=True)  # type: ignore[arg-type]
             if stepwise:
                 yield from books.settle()
+
+
+def _is_copy(batch: Batch, index: int) -> bool:
+    return "copy" in batch.notes.get(batch.places[index], ())
 
 
 def _as_ruled(final: dict[str, Finality], underlying: str, book: Book) -> Finality | None:

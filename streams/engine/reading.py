@@ -57,7 +57,7 @@ def read_as_decided(
 
 
 def _is_of_another(record: bytes, underlying: bytes) -> bool:
-    return underlying not in record and b"\\" not in record and b"session_close" not in record
+    return not any(each in record for each in (underlying, b"\\", b"session_close", b"statement"))
 
 
 def _handed_over(record: bytes | None) -> tuple[str | None, Content]:

@@ -12,10 +12,18 @@ from typing import Any
 import orjson
 
 from ...domain.facts import Reopening
+from ...domain.state.statements import Statements
 from ...schemas.encoding import dumps
 from ...schemas.format1.stored import complete_memory, settings_of_format_1
 from ...schemas.journal import RULES_VERSION
-from ...schemas.memory import UNREADABLE, Line, MemoryReader, write_checkpoint
+from ...schemas.memory import (
+    UNREADABLE,
+    Line,
+    MemoryReader,
+    read_statements,
+    write_checkpoint,
+    write_statements,
+)
 from ...schemas.policy import policy_from_data, policy_to_data
 from ...schemas.snapshot import Label, Snapshot, pack
 from .. import release
@@ -45,6 +53,7 @@ def _lines(engine: Engine) -> Iterator[Line]:
             "partition": [engine.partition, engine.partitions],
             "entry": [journal.length, journal.head],
             "closed": books.closed,
+            "statements": write_statements(books.statements),
             "positions": journal.positions,
             "logs": journal.logs,
             "owes_handovers": journal.owes_handovers,
@@ -90,6 +99,7 @@ def _restore_engine(engine: Engine, data: dict[str, Any], label: Label) -> None:
     journal.owes_handovers = data.get("owes_handovers", False)
     journal.is_own = label.release == release.name()
     books.closed = date.fromisoformat(data["closed"])
+    books.statements = Statements(read_statements(data.get("statements", [])))
     books.adopt(
         policy_from_data(settings_of_format_1(settings) if label.version == 1 else settings)
     )

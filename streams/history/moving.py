@@ -82,7 +82,7 @@ class _Share:
                 underlying = read_handover(record).target
             else:
                 underlying = subject_of(record)[0]
-            is_for_all = underlying is None and refusal is None  # a marker for the whole market
+            is_for_all = underlying is None and refusal is None  # for the whole market
             if index in passed_on or not (is_for_all or self.has(underlying)):
                 continue
             if refusal:

@@ -11,7 +11,7 @@ from datetime import date
 from functools import partial
 
 from ...domain.book import Book
-from ...domain.facts import Fact, Reopening, SessionClose
+from ...domain.facts import Fact, Reopening, SessionClose, Statement
 from ...domain.finality import FinalAdjustment, Finality, held_back
 from ...domain.handover import Handover
 from ...schemas.batches import Batch
@@ -77,7 +77,12 @@ class Rebuild:
             checkpoints[name] = pack_checkpoint(name, checkpoint)
         seqs = [(*stream, seq) for stream, seq in self.told.seqs.items()]
         return replace(
-            draft, checkpoints=checkpoints, corrections=corrections, revived=revived, seqs=seqs
+            draft,
+            checkpoints=checkpoints,
+            corrections=corrections,
+            revived=revived,
+            seqs=seqs,
+            statements=list(self.books.statements),
         )
 
     # A reopening overrides these three, to keep the window from passing its date.
@@ -129,6 +134,8 @@ class Rebuild:
                 self.books.receive(content)
             elif isinstance(content, Reopening):
                 self.books.reopenings.append((str(underlying), content))
+            elif underlying is None and isinstance(content, Statement):
+                self.books.take_statement(content)
             else:
                 self._unrecorded.see_fact(str(underlying), content)
                 self.admit(str(underlying), content)

@@ -159,3 +159,11 @@ def test_a_late_correction_is_paid_on_a_day_that_has_not_passed(tmp_path, correc
     assert cash("--date", PAY) == [(PAY, "-1.80")]
     exdate("report", "cash", books, "--out", tmp_path / "cash.csv")
     exdate("reconcile", tmp_path / "cash.csv", books)
+
+
+def test_strict_fails_on_an_action_whose_only_announcement_an_earlier_run_rejected(tmp_path):
+    garbled = write_lines(tmp_path / "a.jsonl", [announce({"kind": "spilt"})])
+    exdate("run", garbled, "--out", tmp_path / "books", status=1)
+    later = write_lines(tmp_path / "b.jsonl", [close()])
+    said = exdate("run", later, "--out", tmp_path / "books", "--strict", status=1).stderr
+    assert "IN DOUBT: ACME: The record of announcement A1" in said

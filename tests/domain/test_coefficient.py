@@ -205,3 +205,41 @@ def test_a_rejected_postponement_is_a_doubt_on_the_date_that_stands():
     garbled = announce({"kind": "spilt"}, ex_date="2022-11-21", revision=2)
     market = Market(announce(split()), garbled, close())
     assert "rejected as invalid" in market.one("adjustment")["doubts"][0]
+
+
+@pytest.mark.parametrize(
+    "feeds",
+    [
+        [dividend("0.7125"), dividend("0.71")],
+        [dividend("0.3"), dividend("0.4"), dividend("0.7")],
+        [rights(), rights(dividend_disadvantage="0.5")],
+        [split(3, 4), {"kind": "bonus", "held": "1", "new": "0.3333"}],
+    ],
+)
+def test_feeds_that_give_one_event_with_other_figures_are_doubted(feeds):
+    told = [announce(terms, id=f"A{number}") for number, terms in enumerate(feeds)]
+    assert len(Market(*told, price("10"), close()).one("adjustment")["doubts"]) == 1
+
+
+def test_a_dividend_with_and_without_its_ordinary_part_is_one_event():
+    told = announce(dividend("0.70")), announce(dividend("0.70", ordinary="0.50"), id="A2")
+    assert Market(*told, price("10"), close()).one("adjustment")["k"] == "0.926316"
+
+
+def test_a_conflicting_postponement_is_a_doubt_on_the_date_that_stands():
+    market = Market(announce(split()), announce(split(), ex_date="2022-11-21"), close())
+    assert "rejected as conflict" in market.one("adjustment")["doubts"][0]
+
+
+@pytest.mark.parametrize(("venues", "doubts"), [(["idem", "eurex"], 0), (["eurex"], 1)])
+def test_series_of_a_venue_that_the_announcement_leaves_out_are_named(venues, doubts):
+    listed = (series(venue, rulebook=venue) for venue in venues)
+    market = Market(*listed, announce(split(), rulebook="idem"), close())
+    assert market.reasons() == ["venue_left_out"]
+    assert len(market.one("adjustment")["doubts"]) == doubts
+
+
+def test_a_k_that_agrees_to_one_venues_decimals_is_doubted_only_on_the_other():
+    listed = (series(venue, rulebook=venue) for venue in ("idem", "eurex"))
+    market = Market(*listed, announce(split(2, 3), k="0.666667"), close())
+    assert {each["rulebook"] for each in market.all("adjustment") if each["doubts"]} == {"eurex"}

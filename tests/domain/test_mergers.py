@@ -184,3 +184,25 @@ def test_a_listing_is_known_by_an_isin_given_to_an_id_from_before_the_merger():
     market.send(announce(split(), id="Z", underlying="BIG", ex_date="2022-10-27"))
     market.send(close("2022-10-26"))
     assert under(market) == [(10, "1000"), (20, "2000")]
+
+
+def test_a_share_cannot_merge_twice_on_one_day():
+    feeds = [merger() | {"cash": "1", "acquirer_price": each} for each in ("2", "2.01")]
+    market = Market(*story(feeds[0]), announce(feeds[1], id="A2"))
+    assert (under(market), market.reasons()) == ([(10, "1250")], ["suspected_duplicate"])
+
+
+def test_a_correction_under_the_other_ticker_is_doubted():
+    for first, second in (
+        (trade(), trade(date=EX, underlying="BIG", revision=2)),
+        (big_split("2022-10-20", "ACME") | {"id": "Z"}, big_split() | {"id": "Z", "revision": 2}),
+    ):
+        market = Market(*story(RENAME), first, second)
+        assert "correction_astray" in market.reasons()
+        assert "both count" in str(market.one("adjustment", ex_date=SPLIT_EX)["doubts"])
+
+
+def test_an_action_on_the_day_of_a_rename_takes_the_prices_sent_under_the_old_ticker():
+    paid = announce({"kind": "special_dividend", "amount": "0.75"}, id="D", underlying="BIG")
+    market = Market(*story(RENAME)[:3], paid, price("20.33"), price("1.10", "C1"), close())
+    assert (market.cash(), market.reasons()) == ({"HOUSE": "-1.80"}, [])

@@ -8,7 +8,11 @@ from collections import defaultdict
 from .arithmetic import number
 from .underlying import Underlying
 
-IDENTITY = {"price": ("date", "series"), "position": ("date", "account", "series")}
+IDENTITY = {
+    "price": ("date", "series"),
+    "position": ("date", "as_of", "account", "series"),
+    "statement": ("date", "as_of", "account"),
+}
 TERMS = ("class", "lot", "strike", "price", "old_series", "old_class", "old_lot")
 COMPARED = {
     "adjustment": ((), ("status", "k")),
@@ -34,9 +38,9 @@ def expected(facts):
             closed[underlying] = max(closed[underlying], fact["date"])
         else:
             histories[underlying][type_, *map(fact.get, IDENTITY.get(type_, ["id"]))].append(fact)
-    rows = {}
+    rows, for_all = {}, histories.pop(None, {}).values()
     for name, by_identity in histories.items():
-        rows |= _rows(name, by_identity.values(), max(closed[name], closed[None]))
+        rows |= _rows(name, [*by_identity.values(), *for_all], max(closed[name], closed[None]))
     return rows
 
 

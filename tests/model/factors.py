@@ -50,7 +50,7 @@ def are_alike(one, other, price):
             found.append(number(announcement.get("k")))
         return {rounded(each, 6) for each in found if each}
 
-    return bool(factors(one) & factors(other))
+    return bool(factors(one) & factors(other) - {1})
 
 
 def is_swapped(announcement):

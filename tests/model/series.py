@@ -30,12 +30,18 @@ def holding(moves, until):
 
 
 def added_up(moves, until):
-    moves = [move for move in moves if move["date"] <= until]
-    stated = [move for move in moves if move["type"] == "position"]
-    start = max(stated, key=lambda move: move["date"], default={"date": "", "long": 0, "short": 0})
-    long, short, netted = start["long"], start["short"], False
-    for move in moves:
-        if move["type"] == "position" or move["date"] < start["date"]:
+    def in_time(move):
+        """A statement comes just before the positions of its moment."""
+        place = {"statement": 0, "position": 1}.get(move["type"], 2)
+        return move["date"], place + 3 * (move.get("as_of") == "end")
+
+    long, short, netted = 0, 0, False
+    for move in sorted((move for move in moves if move["date"] <= until), key=in_time):
+        if move["type"] in ("statement", "position"):
+            long, short, netted = move.get("long", 0), move.get("short", 0), False
+            continue
+        if move["type"] == "transfer":
+            long, short = long + move["long"], short + move["short"]
             continue
         netted |= move["type"] == "trade" and "effect" not in move
         match move.get("side", move["type"]), move.get("effect", "open"):

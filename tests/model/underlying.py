@@ -7,7 +7,7 @@ from .actions import actions
 from .arithmetic import is_target_day, number, rounded, shift
 from .series import FOR_EVER, Series, added_up, base_of, cum_class, holding, next_name, outlives
 
-MOVES = ("position", "trade", "exercise", "assignment")
+MOVES = ("position", "trade", "exercise", "assignment", "transfer")
 
 
 class Underlying:
@@ -108,8 +108,21 @@ class Underlying:
                 self.alerts.add("not_an_option")
             elif delivers and day in suspended and outlives(series.listing, day):
                 self.alerts.add("exercise_suspended")
+            elif move["type"] == "transfer":
+                given = move | {"long": -move["long"], "short": -move["short"]}
+                moves[series.listing["id"]][move["account"]].append(given)
+                moves[series.listing["id"]][move["to_account"]].append(move)
             else:
                 moves[series.listing["id"]][move["account"]].append(move)
+        for first_id, accounts in moves.items():
+            last = self.named[first_id].listing["expiry"], False
+            for account, its in accounts.items():
+                its += (
+                    each
+                    for each in self.facts["statement"]
+                    if each.get("account", account) == account
+                    and (each["date"], each.get("as_of") == "end") <= last
+                )
         return moves
 
     @staticmethod
@@ -165,7 +178,8 @@ class Underlying:
         carried = max((a.cum for a in self.actions if a.runs and a.ex < action.ex), default="")
 
         def is_unsettled(day):
-            return carried < day <= action.cum < shift(day, 2, is_target_day)
+            is_new = carried < day or carried < listing.get("listed", "")
+            return is_new and day <= action.cum < shift(day, 2, is_target_day)
 
         for first_id, versions in self.versions.items():
             listing, due = versions[0].listing, defaultdict(lambda: [0, 0])

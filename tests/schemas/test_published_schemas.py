@@ -28,12 +28,15 @@ new Parser().parse(require("fs").readFileSync(0, "utf8")).then(({document, diagn
 def test_every_example_and_output_follows_its_schema():
     facts = [*(fact for path in EXAMPLES for fact in read_lines(path.read_text())), *FACTS]
     facts += [event("alias", id="N1", series="C1"), event("dismissal", id="0123abcd")]
+    moved = {"account": "A", "to_account": "B", "series": "C1", "long": 1}
+    facts += [event("transfer", id="X", date="2022-10-14", **moved), trade("R", trader="T")]
+    facts += [event("statement", date="2022-10-14", underlying=None)]
     events = [*facts, *Market(*facts, b"\xff", trade("X", series="?")).history]
     assert {each["type"] for each in events} == set(TYPES)
     validators = {type_: Draft7Validator(json_schema(type_)) for type_ in TYPES}
     for each in events:
         validators[each["type"]].validate(each)
-    for bad in (trade(quantity=None), trade(side="hold"), trade(colour="red"), price("NaN")):
+    for bad in (trade(quantity=None), trade(side="hold"), price("NaN")):
         assert not validators[bad["type"]].is_valid(bad)
 
 
@@ -98,8 +101,8 @@ def _accepts(reader, writer):
         for k in ("items", "additionalProperties")
         if isinstance(reader.get(k), dict) and isinstance(writer.get(k), dict)
     ]
-    # A closed reader must know every field; an open one must still be given every field it knows.
-    closed = reader.get("additionalProperties") is False
+    # A reader of inputs must know every field; one of outputs must still be given all it knows.
+    closed = any(each.get("additionalProperties") is False for each in (reader, writer))
     return (
         as_set(writer.get("type")) <= as_set(reader.get("type"))
         and (words[0] == {None} or words[1] <= words[0])

@@ -11,6 +11,7 @@ FIRST_DAYS = ("2022-10-03", "2022-12-14", "2023-03-28", "2023-08-03", "2024-04-2
 """Most are shortly before a holiday."""
 SHARES = ("ACME", "BZU", "SPM", "MS", "ENI")
 ACCOUNTS = ("HOUSE", "CLIENT", "MM")
+MOMENTS = ("start", "start", "end")
 PRICES = ("0.05", "0.125", "1.10", "2.5", "9.9130", "0.0625", "12.3457")
 SHARE_COUNTS = {
     "0.5": (("split", 1, 2), ("split", 10, 20), ("reverse_split", 1, 2)),
@@ -113,7 +114,10 @@ class Share:
             for account in self.random.sample(ACCOUNTS, 2):
                 self.state_position(id_, account, self.pick((0, 0, 0, self.some_day())))
         for number in range(self.random.randint(2, 6 + len(self.days) // 4)):
-            self.pick((self.trade, self.trade, self.exercise, self.deposit))(f"T{number}")
+            moves = (self.trade, self.trade, self.exercise, self.deposit, self.transfer)
+            self.pick(moves)(f"T{number}")
+        for _ in range(self.pick((0, 0, 1, 2))):
+            self.state_completeness()
         if self.chance(0.05):
             fact = {"type": "trade", "underlying": self.name, "id": "NONE", "cancelled": True}
             # It has no date, but a final adjustment would not take it up as a doubt.
@@ -193,7 +197,11 @@ class Share:
             ex_date = self.pick((self.days[cum + 1], shift(self.days[cum], 1, bool)))
             fields = {"ex_date": ex_date, "isins": isins, **self.maybe(0.15, distinct=True)}
             fields |= self.maybe(0.15, k=self.official[day])
-            return cum, fields | self.maybe(0.95, terms=self._terms(day))
+            fields |= self.maybe(0.95, terms=self._terms(day))
+            # Otherwise it might be taken for an earlier action, postponed.
+            may_recur = "k" in fields or "price" in fields.get("terms", {})
+            is_far = cum - self.cum_days[0] > 3
+            return cum, fields | ({"distinct": True} if may_recur and is_far else {})
 
         self.add("announcement", {"id": id_}, draw)
         if self.chance(0.12):
@@ -234,8 +242,24 @@ class Share:
         def draw():
             return day, {"long": self.pick((0, 40, 75, 500)), "short": self.pick((0, 33, 120))}
 
-        identity = {"date": self.days[day], "account": account}
+        identity = {"date": self.days[day], "account": account, "as_of": self.pick(MOMENTS)}
         self.add("position", identity | {"series": self.one_name_on(id_, day)}, draw, errors=0.15)
+
+    def state_completeness(self):
+        day = self.some_day()
+        identity = {"date": self.days[day], "as_of": self.pick(MOMENTS)}
+        identity |= self.maybe(0.7, account=self.pick(ACCOUNTS))
+        is_first = self.market.facts[0].fact["underlying"] == self.name
+        identity |= self.maybe(0.6 * is_first, underlying=None)
+        self.add("statement", identity, lambda: (day, {}))
+
+    def transfer(self, id_):
+        def more():
+            account, other = self.random.sample(ACCOUNTS, 2)
+            counts = {"long": self.pick((1, 30)), "short": self.pick((0, 20))}
+            return {"account": account, "to_account": other, **counts}
+
+        self._move("transfer", id_, more)
 
     def _move(self, type_, id_, more):
         series, around = self.pick(self.series), self.some_day()

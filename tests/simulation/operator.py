@@ -17,6 +17,7 @@ from exdate.streams.commit.restoring import restore_partition
 
 from .broker import Broker, MemoryLog
 from .cluster import Cluster
+from .markets import NO_DEADLINE
 
 WRONG_RULES = {"idem": {"k_decimals": 3, "cash_rounded_per": "position", "renames": False}}
 
@@ -46,7 +47,8 @@ class Operator(ExitStack):
             else:
                 self.cluster.run(wave)
             if self.cluster.happens("reopening", 0.15):
-                self._reopen(self.random.choice(self.market.facts).fact["underlying"], self._day())
+                shares = [fact["underlying"] for fact, _ in self.market.facts if fact["underlying"]]
+                self._reopen(self.random.choice(shares), self._day())
             if self.cluster.happens("move", 0.15):
                 self._move(self.random.choice((1, 2, 3)))
         if missed:
@@ -115,6 +117,10 @@ class Operator(ExitStack):
         others = (fact for wave in waves for fact in wave if not is_missed(fact))
         if not any(fact.get("underlying") == chosen["underlying"] for fact in others):
             return []  # a share that the journal has never heard of cannot be reopened
+        # A price may come however late only while its action waits for it.
+        awaited = [fact for fact, deadline in self.market.facts if deadline == NO_DEADLINE]
+        if any(fact["underlying"] == chosen["underlying"] for fact in awaited):
+            return []
         missed = [fact for wave in waves for fact in wave if is_missed(fact)]
         for wave in waves:
             wave[:] = [fact for fact in wave if not is_missed(fact)]
