@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .adjuster import Adjuster as Adjuster
+    from .asking import positions as positions
     from .errors import UsageError as UsageError
     from .files.rules import load_policy as load_policy
+    from .holdings import Holding as Holding
+    from .holdings import Positions as Positions
     from .schemas.outputs import Adjustment as Adjustment
     from .schemas.outputs import Alert as Alert
     from .schemas.outputs import CashDifferential as CashDifferential
@@ -30,6 +33,8 @@ if TYPE_CHECKING:
 
 _EXPORTS = {
     ".adjuster": ["Adjuster"],
+    ".asking": ["positions"],
+    ".holdings": ["Holding", "Positions"],
     ".errors": ["UsageError"],
     ".streams.kafka.cluster": ["ClusterError"],
     ".subscriber": ["Complete", "Subscriber"],

@@ -1,11 +1,13 @@
 """The engine in this process, with no broker."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import date
 from typing import Any
 
 import orjson
 
 from .domain.rules.policy import Policy
+from .holdings import Positions, Question
 from .schemas.batches import Batch, cut_into_entries
 from .schemas.encoding import Records, dumps
 from .schemas.entries import Inputs
@@ -80,6 +82,12 @@ class Adjuster:
             if output.void:
                 del self.standing[output.key]
         return outputs
+
+    def positions(
+        self, date: date | str, *, account: str | None = None, underlying: str | None = None
+    ) -> Positions:
+        """What is held at the end of a day. A day before a share's window raises `UsageError`."""
+        return Question.of(date, account, underlying).put_to([self._engine])
 
 
 def _as_record(event: Mapping[str, Any] | bytes | str) -> bytes:

@@ -1,6 +1,5 @@
 """Committed outputs for a Python consumer, with revisions applied and completion signalled."""
 
-import os
 from collections.abc import AsyncGenerator, Generator, Iterator, Sequence
 from contextlib import aclosing, suppress
 from dataclasses import dataclass
@@ -17,7 +16,6 @@ from .streams.kafka.blocking import Bridge
 from .streams.kafka.cluster import Cluster
 from .streams.kafka.following import Follower
 from .streams.kafka.reading import Offsets
-from .streams.kafka.security import Security
 
 _PASSING_FAULTS = (KafkaConnectionError, KafkaTimeoutError, TimeoutError)
 
@@ -65,12 +63,7 @@ class Subscriber:
         remember: bool = True,
         partial: bool = False,
     ) -> None:
-        usual = Cluster()
-        self._cluster = Cluster(
-            broker or os.environ.get("EXDATE_BROKER") or usual.broker,
-            prefix or os.environ.get("EXDATE_PREFIX") or usual.prefix,
-            Security.from_environment(),
-        )
+        self._cluster = Cluster.from_environment(broker, prefix)
         self._follow, self._remember = follow, remember
         self._signalled = {"applied", "not_needed", "cancelled", *(["partial"] if partial else [])}
         self._gathered = Gathering()

@@ -18,6 +18,7 @@ from . import (
     kafka,
     local,
     notice,
+    positions,
     preview,
     reconcile,
     reports,
@@ -36,6 +37,7 @@ _PANELS = {
     "On Kafka": (kafka.broker, kafka.topics, kafka.worker, kafka.send, kafka.close, kafka.tail),
     "Results": (
         console.console,
+        positions.positions,
         preview.preview,
         reports.report,
         reconcile.reconcile,

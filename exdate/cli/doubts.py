@@ -28,7 +28,7 @@ def dismiss(
     ] = None,
     format: FormatOption = Format.AUTO,
 ) -> None:
-    """Records that you have looked into a doubt, and takes it off the share's adjustments.
+    """Records that you have looked into a doubt, and takes it off the share's figures.
 
     Example: exdate dismiss books --underlying BMPS --doubt 3fa1b2c4 --reason "A test trade"
     """
@@ -36,6 +36,7 @@ def dismiss(
     import json
 
     from ..archive.directory import Directory
+    from ..archive.engines import current_engines
     from ..domain.facts import Dismissal, Refused
     from ..errors import UsageError
     from ..files.sending import check_and_send
@@ -45,13 +46,12 @@ def dismiss(
     from ..streams.clock import utc_now
     from ..terminal.outputs import Printer
     from ..terminal.screen import progress, say, warn
-    from .engines import kept_engine, live_engines
 
     if (share := readable_text(underlying)) is None:
         raise UsageError("--underlying must name a share.")
     code = doubt.strip(" []").lower().removeprefix("doubt ")
     with progress("Loading"):
-        engines = [kept_engine(directory)] if directory else live_engines(connection.cluster())
+        engines = current_engines(directory, connection.cluster())
     engine, sentence = _find(engines, share, code)
     books = engine.books
     # A dismissal that was cancelled has used up its revisions.
@@ -77,14 +77,13 @@ def dismiss(
 def _find(engines: list["Engine"], share: str, code: str) -> tuple["Engine", str]:
     from ..errors import UsageError
     from ..reports.concerns import code_of
-    from ..reports.verdict import open_adjustments
+    from ..reports.verdict import open_doubts
 
     doubts = {
         its_code: (engine, sentence)
         for engine in engines
-        for each in open_adjustments(engine)
-        if each["underlying"] == share
-        for sentence in each["doubts"]
+        if share in engine.books.by_name
+        for sentence in open_doubts(engine.books.by_name[share])
         if (its_code := code_of(sentence))
     }
     if code not in doubts:

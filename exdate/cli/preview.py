@@ -99,9 +99,9 @@ def _engines(
     import orjson
 
     from ..adjuster import run_batches
+    from ..archive.engines import kept_engine, live_engines
     from ..files.facts import read_facts
     from ..streams.engine import Engine
-    from .engines import kept_engine, live_engines
 
     if not files:
         yield from live_engines(connection.cluster())

@@ -26,7 +26,7 @@ def calendar(store: Store, query: Query) -> Content:
         "in_doubt": _in_doubt(adjustments, query),
         "waiting": [each for status in WAITING for each in adjustments if each["status"] == status],
         "scheduled": [each for each in adjustments if each["status"] == "scheduled"],
-        "done": Page.of(done[::-1], _number(query)),
+        "done": Page.of(done[::-1], page_number(query)),
         "alerts": store.page("alert", 1).total,
         "rejected": store.page("rejected", 1).total,
     }
@@ -46,7 +46,7 @@ def _adjustments(store: Store, **filters: str | None) -> list[Event]:
 
 def _in_doubt(adjustments: list[Event], query: Query) -> Page:
     newest_first = [each for each in reversed(adjustments) if each.get("doubts")]
-    return Page.of(newest_first, _number(query, "doubts_page"))
+    return Page.of(newest_first, page_number(query, "doubts_page"))
 
 
 def adjustment(store: Store, query: Query) -> Content:
@@ -61,7 +61,7 @@ def adjustment(store: Store, query: Query) -> Content:
     moved = sorted(store.standing("series_defined", **which), key=lambda each: each["series"])
     classes = store.standing("class_defined", **which)
     cash = store.cash_by_account(status)
-    shown = Page.of(moved, _number(query, "series_page"))
+    shown = Page.of(moved, page_number(query, "series_page"))
     by_id = {each["series"]: each for each in series}
     return {
         "it": status,
@@ -71,7 +71,7 @@ def adjustment(store: Store, query: Query) -> Content:
         "picture": draw_classes(moved, classes),
         "classes": sorted(classes, key=lambda each: each["class"]),
         "chains": shown._replace(items=[_chain(each, by_id) for each in shown.items]),
-        "cash": Page.of(cash, _number(query)),
+        "cash": Page.of(cash, page_number(query)),
         "totals": cash_by(({"currency": each[1], "amount": each[2]} for each in cash), "currency"),
         "reports": TITLES,
     }
@@ -91,8 +91,10 @@ def positions(store: Store, query: Query) -> Content:
     filters = {name: query[name] for name in _HOLDING if query.get(name)}
     return {
         "filters": filters,
-        "moved": store.page("position_adjusted", _number(query), False, **filters),
-        "carried": store.page("delivery_carried", _number(query, "carried_page"), False, **filters),
+        "moved": store.page("position_adjusted", page_number(query), False, **filters),
+        "carried": store.page(
+            "delivery_carried", page_number(query, "carried_page"), False, **filters
+        ),
     }
 
 
@@ -100,7 +102,7 @@ def holding(store: Store, query: Query) -> Content:
     which = {name: query.get(name, "") for name in ("underlying", "account", "series")}
     if not (revisions := store.holding_revisions(**which)):
         raise NotFound("Nothing has been published for that account and series.")
-    return {"which": which, "revisions": Page.of(revisions, _number(query))}
+    return {"which": which, "revisions": Page.of(revisions, page_number(query))}
 
 
 def search(store: Store, query: Query) -> Content:
@@ -111,8 +113,8 @@ def search(store: Store, query: Query) -> Content:
 def problems(store: Store, query: Query) -> Content:
     return {
         "in_doubt": _in_doubt(_adjustments(store), query),
-        "alerts": store.page("alert", _number(query), newest_first=True),
-        "rejected": store.page("rejected", _number(query, "rejected_page"), newest_first=True),
+        "alerts": store.page("alert", page_number(query), newest_first=True),
+        "rejected": store.page("rejected", page_number(query, "rejected_page"), newest_first=True),
     }
 
 
@@ -120,7 +122,7 @@ def reports(store: Store, query: Query) -> Content:
     return {"reports": TITLES}
 
 
-def _number(query: Query, name: str = "page") -> int:
+def page_number(query: Query, name: str = "page") -> int:
     text = query.get(name, "")
     return max(int(text), 1) if text.isascii() and text.isdigit() and len(text) < 10 else 1
 

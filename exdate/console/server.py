@@ -27,6 +27,7 @@ from ..streams.kafka.cluster import Cluster, ClusterError
 from ..streams.kafka.topics import partition_count
 from .feeds import follow_directory, follow_kafka
 from .guard import Access
+from .held import HeldPage
 from .pages import PAGES, Content, NotFound, Query
 from .store import Store
 
@@ -46,6 +47,7 @@ _TEMPLATES.globals["link"] = lambda path, *more, **query: (
 class Console:
     def __init__(self, directory: Path | None, cluster: Cluster) -> None:
         self._directory, self._cluster, self.store = directory, cluster, Store()
+        self._held_page = HeldPage(directory, cluster)
         self._heavy_work = asyncio.Lock()
         """A replay or a report can take a processor and much memory, so they go one at a time."""
 
@@ -56,6 +58,7 @@ class Console:
 
         app = web.Application(middlewares=[guard])
         app.add_routes([web.get(path, self._page) for path in PAGES])
+        app.router.add_get("/held", self._held)
         app.router.add_get("/explain", self._explain)
         app.router.add_get("/download", self._download)
         app.router.add_get("/version", self._version)
@@ -97,6 +100,17 @@ class Console:
         except NotFound as why:
             return self._render(request, "message", {"message": why}, status=404)
         return self._render(request, page.__name__, content | {"version": version})
+
+    async def _held(self, request: web.Request) -> web.Response:
+        if not request.query.get("date"):
+            return self._render(request, "held", {})
+        try:
+            async with self._heavy_work:
+                content = await asyncio.to_thread(self._held_page.content, request.query)
+        except (UsageError, DamagedJournal, ClusterError, OSError) as why:
+            status = 400 if isinstance(why, UsageError) else 503
+            return self._render(request, "held", {"message": why}, status)
+        return self._render(request, "held", content)
 
     async def _explain(self, request: web.Request) -> web.Response:
         which = {name: request.query.get(name, "") for name in ("account", "series", "underlying")}

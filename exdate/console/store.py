@@ -3,7 +3,7 @@
 import sqlite3
 import threading
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
@@ -33,7 +33,7 @@ _FILTERS = ("underlying", "ex_date", "series", "account")
 
 
 class Page(NamedTuple):
-    items: list[Any]
+    items: Sequence[Any]
     number: int
     total: int
 
@@ -42,7 +42,7 @@ class Page(NamedTuple):
         return max(1, -(-self.total // PAGE))
 
     @classmethod
-    def of(cls, items: list[Any], number: int) -> "Page":
+    def of(cls, items: Sequence[Any], number: int) -> "Page":
         return cls(items[(number - 1) * PAGE : number * PAGE], number, len(items))
 
 

@@ -1,7 +1,9 @@
 """Whether a run has left every adjustment that is due complete, and free of doubt."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
 
+from ..domain.book import Book
 from ..streams.engine import Engine
 from .concerns import WAITING, titled
 from .standing import Event, Standing
@@ -37,6 +39,17 @@ class Verdict:
     def failures(self) -> int:
         due = (each for _, each in self.adjustments() if self.is_due(each))
         return sum(each["status"] in WAITING or bool(each.get("doubts")) for each in due)
+
+
+def open_doubts(book: Book) -> Iterator[str]:
+    """Of its adjustments that are not final, and of its holdings in the window and from then on."""
+    for _, status in book.statuses():
+        yield from status.doubts
+    window = book.window
+    days = (window.closed - window.final_before).days if window.final_before > date.min else 0
+    for back in range(-7, days + 1):  # the sessions still open, too
+        yield from book.doubts_on(window.closed - timedelta(back))
+    yield from book.doubts_on(date.max)
 
 
 def open_adjustments(engine: Engine) -> Iterator[Event]:

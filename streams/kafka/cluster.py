@@ -1,6 +1,7 @@
 """How to reach Kafka, and what to say when that fails."""
 
 import asyncio
+import os
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
@@ -35,6 +36,16 @@ class Cluster:
     """One `host:port`, or several with commas between."""
     prefix: str = "exdate"
     security: Security = field(default_factory=Security)
+
+    @classmethod
+    def from_environment(cls, broker: str | None, prefix: str | None) -> "Cluster":
+        """What is not given comes from the `EXDATE_*` variables."""
+        usual = cls()
+        return cls(
+            broker or os.environ.get("EXDATE_BROKER") or usual.broker,
+            prefix or os.environ.get("EXDATE_PREFIX") or usual.prefix,
+            Security.from_environment(),
+        )
 
     @property
     def servers(self) -> list[str]:

@@ -27,6 +27,13 @@ def statuses(page):
     return page.locator("main .status")
 
 
+def ask_what_is_held(page, day, account=""):
+    page.get_by_role("link", name="Held on a day").click()
+    page.get_by_label("Date").fill(day)
+    page.get_by_label("Account", exact=True).fill(account)
+    page.get_by_role("button", name="Show").click()
+
+
 def test_what_is_blocked_comes_first_and_the_calendar_is_live(serve, page, tmp_path):
     page.goto(serve("console", keep(tmp_path, EVENING)))
     expect(statuses(page)).to_have_text(["blocked", "scheduled", "applied"])
@@ -93,6 +100,22 @@ def test_positions_come_in_pages_and_reports_as_downloads(serve, page, tmp_path)
     assert download.value.path().read_text().splitlines()[1:] == ["A007,EUR,2022-10-18,-1.80"]
 
 
+def test_a_days_holdings_come_in_pages_after_their_doubts(serve, page, tmp_path):
+    many = (trade(f"B{n}", account=f"A{n:03}") for n in range(150))
+    page.goto(serve("console", keep(tmp_path, [*many, *IN_DOUBT])))
+    ask_what_is_held(page, "2022-10-17")
+    expect(page.locator("main section").first.locator("li")).to_contain_text(["<i>C9</i>"])
+    page.get_by_role("link", name="Next").click()
+    last = [*(f"A{n}" for n in range(100, 150)), "HOUSE"]
+    expect(page.locator("tbody td:nth-child(2)")).to_have_text(last)
+    keep(tmp_path, [trade("T2", account=SCRIPT)])
+    ask_what_is_held(page, "2022-10-14", SCRIPT)
+    row = ["ACME", SCRIPT, "C1", "10", "0", "ACME", "call", "2023-12-15", "100", "20.0000"]
+    expect(page.locator("tbody td")).to_have_text(row)
+    ask_what_is_held(page, "2022-01-03")
+    expect(page.locator("main [role=alert]")).to_contain_text("before the window of ACME")
+
+
 def test_on_kafka_it_follows_the_workers(serve, page, kafka):
     kafka.start_worker()
     kafka.send([*buzzi(), trade()])
@@ -103,6 +126,8 @@ def test_on_kafka_it_follows_the_workers(serve, page, kafka):
     for name in ("ACME", "HOUSE", "HOUSE", "Explain these figures"):
         page.get_by_role("link", name=name, exact=True).click()
     expect(page.locator("main")).to_contain_text("HOUSE pays it on 2022-10-18")
+    ask_what_is_held(page, "2022-10-17")
+    expect(page.locator("tbody td:nth-child(9)")).to_have_text(["104"])
 
 
 def test_the_demo_leaves_it_open_on_the_five_events(serve, page):

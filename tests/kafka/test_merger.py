@@ -1,5 +1,16 @@
+import exdate
 from exdate.streams.routing import partition_of
-from tests.support.events import EX, NEW, announce, close, position, series, split, trade
+from tests.support.events import (
+    EX,
+    NEW,
+    announce,
+    close,
+    position,
+    read_lines,
+    series,
+    split,
+    trade,
+)
 from tests.support.market import Market
 
 ACCOUNTS = [f"A{number}" for number in range(300)]
@@ -29,3 +40,9 @@ def test_a_merger_and_the_acquirers_split_on_two_workers_with_a_kill_give_each_c
     moved = kafka.all("position_adjusted", underlying=big, lot="1000")
     assert (len(moved), sum(each["long"] for each in moved)) == (300, 3010)
     kafka.exdate("verify")
+
+    asked = kafka.exdate("positions", "--date", EX, "--account", "A0", "--strict")
+    [held] = read_lines(asked.stdout)
+    assert (held["underlying"], held["long"], held["lot"]) == (big, 20, "200")
+    later = exdate.positions(date="2022-10-25", broker=kafka.cluster.broker, prefix=kafka.prefix)
+    assert (sum(each.long * each.lot for each in later.holdings), later.doubts) == (3_010_000, ())
