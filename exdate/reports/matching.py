@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ..domain.rules.money import fixed_rate
 from .our_table import OurRow
 from .their_table import TheirRow
 
@@ -23,7 +24,7 @@ def series_of(row: TheirRow) -> str | None:
 
 
 def pair_up(
-    theirs: list[TheirRow], ours: list[OurRow], agree: Callable[[OurRow, TheirRow], bool]
+    theirs: list[TheirRow], ours: list[OurRow], distance: Callable[[OurRow, TheirRow], int]
 ) -> list[Pair]:
     """Between two adjustments, one name is the first's new series and the second's old one."""
     index = _Index(ours)
@@ -43,15 +44,20 @@ def pair_up(
         for number in sorted(range(len(theirs)), key=lambda number: len(found[number])):
             row, free = theirs[number], [each for each in found[number] if each not in taken]
             if number not in chosen and free:
-                best = _most_alike(row, free)
-                if best := [each for each in best if not must_agree or agree(each, row)]:
-                    chosen[number] = best[0]
-                    taken.add(best[0])
+                distances = {each: distance(each, row) for each in _most_alike(row, free)}
+                best = min(distances, key=distances.__getitem__)
+                if not (must_agree and distances[best]):
+                    chosen[number] = best
+                    taken.add(best)
     return [Pair(row, chosen.get(n), bool(found[n])) for n, row in enumerate(theirs)]
 
 
 def _most_alike(row: TheirRow, candidates: list[OurRow]) -> list[OurRow]:
     given = {"currency": row.currencies.get("amount")} | row.values
+    if unit := given["currency"]:
+        candidates = [
+            c for c in candidates if fixed_rate(unit, c.values.get("currency", unit))
+        ] or candidates
     for field in _TELLING:
         if given.get(field):
             candidates = [

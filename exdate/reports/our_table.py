@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
 from ..errors import UsageError
@@ -12,6 +13,7 @@ from .standing import Event
 from .their_table import THEIR_COLUMNS
 
 _NO_CASH = {"amount": Decimal(0), "per_contract": Decimal(0)}
+_OF_THE_SERIES = ("currency", "version", "kind", "expiry")
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -58,14 +60,14 @@ def _cash_by_account(selection: Selection, fields: Collection[str]) -> Iterator[
     if "account" not in fields or "amount" not in fields:
         raise UsageError("The table needs a series column, or else account and amount.")
     grouping = [field for field in ("underlying", *DATES) if field in fields]
-    # By day, a late correction is a payment of its own, as in our cash report.
-    cash = selection.payments if "pay_date" in fields else selection.each("cash_differential")
-    for each in cash_by(cash, "account", "currency", *grouping):
+    # As in our cash report, a late correction is a payment of its own day.
+    for each in cash_by(selection.payments, "account", "currency", *grouping):
         yield OurRow(_values(each), [None], [], [each.get("underlying")])
 
 
 def _values(event: Event) -> Event:
-    return {f: as_value(f, value) for f, value in event.items() if f in THEIR_COLUMNS}
+    values = {f: as_value(f, value) for f, value in event.items() if f in THEIR_COLUMNS}
+    return values | ({"expiry": date.fromisoformat(event["expiry"])} if "expiry" in event else {})
 
 
 class _Lineage:
@@ -80,11 +82,11 @@ class _Lineage:
         is_cum = event["type"] == "delivery_carried"
         series = {} if is_cum else self._defined.get((event["underlying"], event["series"]), {})
         earlier = list(self._earlier(event))
-        inherited = {field: series[field] for field in ("currency", "version") if field in series}
+        inherited = {field: series[field] for field in _OF_THE_SERIES if field in series}
         return OurRow(
             _values(inherited | event),
             names=() if is_cum else _names(event["series"], series),
-            old_names=_names(event.get("old_series"), earlier[0] if earlier else {}),
+            old_names=_old_names(event, earlier),
             shares={series.get("deliverable"), *(each["underlying"] for each in [event, *earlier])},
             has_isin=bool(series.get("isin")),
         )
@@ -99,6 +101,17 @@ class _Lineage:
             share = event["underlying"]
             event = max(made, key=lambda e: (e["underlying"] == share, e["deliverable"] == share))
             yield event
+
+
+def _old_names(event: Event, earlier: list[Event]) -> set[str]:
+    """A series that kept its class, and was given no new ISIN, still goes by its former names."""
+    names: set[str] = set()
+    for step in reversed(earlier):
+        names.add(step["old_series"])
+        if step["class"] != step["old_class"] or step.get("isin") not in (None, *names):
+            names.clear()
+        names.update(filter(None, [step.get("isin")]))
+    return names | _names(event.get("old_series"), earlier[0] if earlier else {})
 
 
 def _names(id: str | None, defined: Event) -> set[str]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from ..domain.rules.money import converted
+from ..domain.rules.money import converted, fixed_rate
 from ..errors import UsageError
 from ..files.tables.columns import Kind
 from .causes import likely_cause
@@ -73,7 +73,7 @@ def reconcile(
     only = selection.account
     rows = [row for row in theirs.rows if only in (None, row.values.get("account", only))]
     comparison = _Comparison(fields, tolerance)
-    pairs = pair_up(rows, ours, lambda mine, row: not any(comparison.differences(mine, row)))
+    pairs = pair_up(rows, ours, lambda mine, row: len([*comparison.differences(mine, row)]))
     matched = [(mine, row) for row, mine, _ in pairs if mine]
     compared = Counter(f for mine, row in matched for f in fields if _both_have(f, mine, row))
     for field in fields:
@@ -132,9 +132,14 @@ class _Comparison:
 
     def differences(self, ours: OurRow, theirs: TheirRow) -> Iterator[tuple[str, Event]]:
         """Each field that differs, with their row in our currency."""
-        values = dict(theirs.values)
-        for field, currency in theirs.currencies.items():
-            amount = converted(values[field], currency, ours.values.get("currency", currency))
+        values, currencies = dict(theirs.values), theirs.currencies
+        unit, our_unit = values.get("currency"), ours.values.get("currency")
+        if unit and our_unit and fixed_rate(unit, our_unit):
+            # The row's currency is that of each sum that names none of its own.
+            currencies = {f: unit for f in values if THEIR_COLUMNS[f] is Kind.MONEY} | currencies
+            values["currency"] = our_unit
+        for field, currency in currencies.items():
+            amount = converted(values[field], currency, our_unit or currency)
             if amount is None:
                 yield "currency", {"currency": currency}
                 return

@@ -16,19 +16,21 @@ from ..files.json_records import json_records
 from ..files.source import Source
 from ..files.tables.cells import Cell, Grid
 from ..files.tables.columns import Column, Kind
+from ..files.tables.fields import SERIES_KINDS
 from ..files.tables.spelling import percent_readings
 from ..files.tables.table import Row, Table, read_tables, tables_in
 from ..files.tables.units import agreed
+from ..schemas.complaints import quoted
 from ..schemas.reading import parse
 from .standing import Event
 
 THEIR_COLUMNS = {
     **dict.fromkeys(
-        ("underlying", "account", "series", "old_series", "class", "old_class", "type"), Kind.TEXT
+        ("underlying", "account", "series", "old_series", "class", "old_class"), Kind.TEXT
     ),
-    **dict.fromkeys(("currency", "debit_or_credit"), Kind.WORD),
+    **dict.fromkeys(("type", "kind", "currency", "debit_or_credit"), Kind.WORD),
     **dict.fromkeys(("long", "short", "version"), Kind.INTEGER),
-    **dict.fromkeys(("ex_date", "report_date", "pay_date"), Kind.DATE),
+    **dict.fromkeys(("expiry", "ex_date", "report_date", "pay_date"), Kind.DATE),
     **dict.fromkeys(("k", "lot", "old_lot"), Kind.DECIMAL),
     **dict.fromkeys(("strike", "old_strike", "price", "old_price"), Kind.MONEY),
     **dict.fromkeys(("per_contract", "amount", "debit", "credit"), Kind.MONEY),
@@ -66,7 +68,11 @@ def read_theirs(path: Path, dialect: Dialect) -> Theirs:
         table.check_header(table.fields)
         _refuse_unread_figures(table)
         table.warn_of_unread(dialect)
-        theirs.rows.extend(_rows(table))
+        rows = list(_rows(table))
+        _keep_series_kinds(rows, table, dialect)
+        theirs.rows.extend(rows)
+        if any("kind" in row.values for row in rows):
+            theirs.headings["kind"] = table.where("type")
         for field in table.fields:
             heading = table.columns[field].heading if field in table.columns else field
             if field != "debit_or_credit":
@@ -97,7 +103,10 @@ def _rows(table: Table) -> Iterator[TheirRow]:
     first = min(table.columns.values(), key=lambda column: column.index).field
     rows = [row for row in table.rows() if not _is_a_total(row.values, first)]
     if bad := next((row for row in rows if row.problems), None):
-        raise UsageError(f"{table.name}, line {bad.line}, {'; '.join(bad.problems.values())}.")
+        raise UsageError(
+            f"{table.name}, line {bad.line}, {'; '.join(bad.problems.values())}. "
+            "Correct it, or leave a column out with --ignore HEADING."
+        )
     # Some write every debit with a minus. Among debits without one, it marks a reversal.
     debits_are_signed = all(row.values.get("debit", 0) <= 0 for row in rows)
     for row in rows:
@@ -108,6 +117,21 @@ def _rows(table: Table) -> Iterator[TheirRow]:
             raise UsageError(f"{table.name}, line {row.line}: {why}.") from None
         if row.values:
             yield TheirRow(row.line, row.values, currencies)
+
+
+def _keep_series_kinds(rows: list[TheirRow], table: Table, dialect: Dialect) -> None:
+    """A `Type` column may say call or put, and an `Action` column something else."""
+    others = set()
+    for values in (row.values for row in rows):
+        if "kind" in values and values["kind"] not in SERIES_KINDS:
+            others.add(values.pop("kind"))
+        if values.get("type") in SERIES_KINDS:
+            values.setdefault("kind", values.pop("type"))
+    if others:
+        dialect.warn(
+            f"{table.name}, {table.where('kind')}: only call, put and future are compared, "
+            f"not {', '.join(map(quoted, sorted(others)[:20]))}."
+        )
 
 
 def _is_a_total(values: Event, first_field: str) -> bool:

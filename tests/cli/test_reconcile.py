@@ -1,6 +1,7 @@
 """`reconcile` says what it compared, and never agrees with figures that it has not."""
 
 import json
+from datetime import date
 from decimal import Decimal
 
 import pytest
@@ -19,10 +20,13 @@ from tests.support.events import (
     announce,
     buzzi,
     close,
+    dividend,
     position,
+    price,
     read_lines,
     series,
     split,
+    trade,
 )
 from tests.support.market import Market
 
@@ -41,11 +45,11 @@ TWICE = Market(
 
 @pytest.fixture
 def compare(tmp_path):
-    def outcome(table, outputs=ONCE, **dialect):
+    def outcome(table, outputs=ONCE, day=None, **dialect):
         (path := tmp_path / "theirs").write_text(table)
         (standing := Standing()).apply(json.dumps(each).encode() for each in outputs)
         theirs = read_theirs(path, Dialect(**dialect))
-        return reconcile(theirs, Selection.of(standing), standing, Decimal(0))
+        return reconcile(theirs, Selection.of(standing, day=day), standing, Decimal(0))
 
     return outcome
 
@@ -161,3 +165,75 @@ def test_each_venue_has_its_own_k(compare):
     ]
     table = f"Account,Series,K\nHOUSE,{NEW},0.963109\nHOUSE,D1@{EX},0.96310871"
     assert compare(table, idem + eurex).breaks == []
+
+
+@pytest.mark.parametrize(
+    ("day", "amount"),
+    [(date(2022, 10, 18), "-8.10"), (date(2022, 10, 20), "-1.80"), (None, "-9.90")],
+)
+def test_cash_on_a_pay_date_is_only_what_moves_that_day(compare, day, amount):
+    market = Market(*buzzi(), position(long=45), close(), close("2022-10-19"))
+    market.send(trade(quantity=10))
+    assert compare(f"Account,Amount\nHOUSE,{amount}", market.history, day).breaks == []
+    [found] = compare("Account,Amount\nHOUSE,-1", market.history, day).breaks
+    assert found.ours == Decimal(amount)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize(
+    ("isins", "rows", "wrong"),
+    [
+        ({}, "C1,10,200 C1,5,400 C1,2.5,800", []),
+        ({"C1": "DE02"}, "DE02,10,200 DE02,5,400 DE02,2.5,800", []),
+        ({"C1": "DE02"}, "C1,10,200 DE02,5,400 DE02,2.5,800", []),
+        ({}, "C1,10,200 C1,5,401 C1,2.5,801", [400, 800]),
+        ({}, "C1,10,200 C1,5,400", [800]),
+        ({"C1": "DE02"}, "C1,10,200 C1,5,400 DE02,2.5,800", [400, None]),
+    ],
+)
+def test_an_isin_that_outlives_adjustments_has_a_row_for_each(compare, isins, rows, wrong, step):
+    market = Market(
+        series(rulebook="eurex"),
+        position(long=45),
+        announce(split(), isins=isins),
+        announce(split(), id="A2", ex_date=LATER, distinct=True),
+        announce(split(), id="A3", ex_date="2022-10-25", distinct=True),
+        *map(close, ("2022-10-14", "2022-10-19", "2022-10-24")),
+    )
+    table = "\n".join(["ISIN,Strike,Lot", *rows.split()[::step]])
+    found = compare(table, market.history).breaks
+    assert sorted((each.ours for each in found), key=str) == wrong
+
+
+@pytest.mark.parametrize(
+    ("table", "wrong"),
+    [
+        ("Account,ISIN,Amount,Strike,Currency\nHOUSE,C1,-0.081,0.192622,GBP", []),
+        ("Account,ISIN,Amount,Strike (GBp),Currency\nHOUSE,C1,-0.081,19.2622,GBP", []),
+        ("Account,Debit,Currency\nHOUSE,0.081,GBP", []),
+        ("Account,Amount,Currency\nHOUSE,-8.10,GBp", []),
+        ("Account,Amount,Currency\nHOUSE,-8.10,GBP", ["amount"]),
+        ("Account,Amount,Currency\nHOUSE,-8.10,EUR", ["currency"]),
+    ],
+)
+def test_a_currency_column_gives_the_unit_of_its_rows_sums(compare, table, wrong):
+    facts = announce(dividend()), series(currency="GBX"), price("20.33"), price("1.10", "C1")
+    outputs = Market(*facts, position(long=45), close()).history
+    assert [each.field for each in compare(table, outputs).breaks] == wrong
+
+
+@pytest.mark.parametrize("heading", ["Kind", "Call/Put", "Type"])
+@pytest.mark.parametrize(("column", "account"), [("", ""), ("Account,", "HOUSE,")])
+def test_expiry_and_kind_are_compared(compare, heading, column, account):
+    table = f"{column}ISIN,Lot,Expiry,{heading}\n{account}C1,104,"
+    assert compare(table + "2023-12-15,C").breaks == []
+    assert [each[3:6] for each in compare(table + "2024-03-15,Put").breaks] == [
+        ("kind", "call", "put"),
+        ("expiry", date(2023, 12, 15), date(2024, 3, 15)),
+    ]
+
+
+def test_a_word_that_is_no_kind_of_series_is_said_not_to_be_compared(compare):
+    said = []
+    assert compare("ISIN,Lot,Action\nC1,104,Restate", warn=said.append).breaks == []
+    assert "only call, put and future are compared, not 'Restate'" in said[0]
