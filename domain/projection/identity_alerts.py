@@ -11,6 +11,8 @@ from ..state.lineage import Lineage, Rank
 from .catalogue import Catalogue
 from .tracing import Origin, Tracer
 
+_LISTED_WITHIN_DAYS = 5
+
 
 def identity_alerts(lineage: Lineage, origin: Origin, tracer: Tracer) -> Wanted:
     wanted: Wanted = {}
@@ -58,7 +60,9 @@ def stranger_in_class(lineage: Lineage, catalogue: Catalogue, tracer: Tracer) ->
     """A series that is listed in a class which an adjustment has just made, with another lot."""
     first, wanted = lineage.first, Wanted()
     for each in tracer.timeline:
-        if (each.ex_date, each.cum_date) in lineage.unlisted[-1:] and not lineage.source:
+        is_next = (each.ex_date, each.cum_date) in lineage.unlisted[-1:] and not lineage.source
+        # Later, it may list the successor of a series that has been listed since.
+        if is_next and ((first.listed or each.ex_date) - each.ex_date).days <= _LISTED_WITHIN_DAYS:
             lots = catalogue.census[each.place].lots_in(first.symbol)
             if lots and first.lot not in lots:
                 message = (
