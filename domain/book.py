@@ -11,6 +11,7 @@ from .facts import (
     Cancellation,
     Deposit,
     Fact,
+    FairValue,
     Movement,
     Price,
     Series,
@@ -20,7 +21,7 @@ from .facts import (
 )
 from .finality import Finality, PublishedAdjustment
 from .folding import due_finality, fold, is_final
-from .handover import Expected, Handover, Resending
+from .handover import Expected, Handover, LegAction, Resending
 from .outputs import AdjustmentStatus, Status
 from .projection.doubts import sentences
 from .projection.effects import Effect, effect_of
@@ -96,6 +97,8 @@ class Book:
             return
         if not is_admitted:
             self._admission.check(fact)
+            if isinstance(fact, FairValue):
+                self._admission.check_not_closed(fact, self.lineages_named(fact.series))
         elif rival is not None:
             register.release(fact.type, fact.identity)  # it had been forgotten by then
         replaced = register.get(fact.type, fact.identity)
@@ -139,7 +142,9 @@ class Book:
         told = [each for some in handed.all_standing() for each in as_handovers(source, some)]
         told.sort(key=lambda each: (isinstance(each.content, Expected), each[:3]))
         targets = sorted(
-            {each.target for each in told} | self._projection.timeline.names.once_related_shares
+            {each.target for each in told}
+            | self._projection.timeline.names.once_related_shares
+            | {source for source, _ in self._memory.inheritance.of(LegAction)}
         )
         start, end = (
             [Handover(source, to, (), Resending(done, self.window.final_before)) for to in targets]

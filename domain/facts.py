@@ -8,6 +8,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import ClassVar, Literal, NamedTuple
 
+from .rules.deliverable import Basket
 from .rules.rounding import figure
 from .rules.terms import Terms
 
@@ -71,6 +72,12 @@ class Announcement(Identified):
     distinct: bool = False
     isins: Mapping[str, str] = field(default_factory=dict)
     classes: Mapping[str, ClassParameters] = field(default_factory=dict)
+    method: str | None = None
+    sequence: int | None = None
+    symbols: Mapping[str, str] = field(default_factory=dict)
+    exempt_classes: tuple[str, ...] = ()
+    cash_in_lieu_price: Decimal | None = None
+    reference_price: Decimal | None = None
 
     def called_off(self) -> "Announcement":
         return replace(self, cancelled=True)
@@ -90,12 +97,30 @@ class Series(Identified):
     version: int = 0
     settlement: Literal["physical", "cash"] = "physical"
     currency: str = "EUR"
+    states_currency: bool = field(default=True, compare=False)
+    """If not, it has its venue's."""
     listed: datetime.date | None = None
     class_group: str
     product_group: str
     decimals: int | None = None
     rulebook: str | None = None
     """Its venue. Without one, it follows each announcement's."""
+    tick: Decimal | None = None
+    basket: Basket | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FairValue(Revisable):
+    """The exchange's price for closing a series out."""
+
+    type: ClassVar[str] = "fair_value"
+
+    series: str
+    price: Decimal
+
+    @property
+    def identity(self) -> Identity:
+        return self.series
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -233,6 +258,7 @@ Fact = (
     Announcement
     | Series
     | Price
+    | FairValue
     | Movement
     | Statement
     | Deposit
@@ -282,6 +308,8 @@ def describe(fact: Fact) -> str:
         return f"the price of {fact.series or 'the share'} on {fact.date}"
     if isinstance(fact, Position):
         return f"the position of {fact.account} in {fact.series} {_when(fact)}"
+    if isinstance(fact, FairValue):
+        return f"the fair value of {fact.series}"
     if isinstance(fact, Statement):
         return f"the statement of {fact.account or 'all accounts'} {_when(fact)}"
     return f"{fact.type} {fact.id}"

@@ -21,7 +21,9 @@ from .state.ledger import Sheet, ex_date_in
 from .state.lineage import Lineage, Past
 from .state.memory import FinalAnnouncement
 
-_OF_A_SERIES = ("overdrawn", "listing_mismatch", "late_name", "late_handover")
+_OF_A_SERIES = ("overdrawn", "listing_mismatch", "listing_assumed", "late_name", "late_handover")
+_IN_LIEU_DAYS = 92
+"""How long the window waits for the price of a fraction of a share."""
 
 
 def due_finality(projection: Projection) -> Finality:
@@ -37,6 +39,9 @@ def due_finality(projection: Projection) -> Finality:
 def _waits(projection: Projection, adjustment: Adjustment) -> bool:
     """It has asked for a fact, so it must still be able to take it."""
     lacking = projection.lacking[adjustment.place]
+    is_recent = (projection.memory.window.closed - adjustment.ex_date).days <= _IN_LIEU_DAYS
+    if is_recent and projection.catalogue.census[adjustment.place].unpriced:
+        return True
     return adjustment.status in (Status.SCHEDULED, Status.BLOCKED) or bool(lacking.awaited)
 
 
@@ -53,7 +58,10 @@ def fold(projection: Projection, finality: Finality) -> None:
     if before <= window.final_before:
         return
     window.final_before = before
-    memory.register.forget("price", partial(_is_dated_before, before))
+    kept = projection.timeline.priced_days()
+    memory.register.forget(
+        "price", lambda e: _is_dated_before(before, e) and e.identity not in kept
+    )
     memory.register.forget("statement", partial(_is_dated_before, before))
     _remember_adjustments(projection, before)
 
@@ -169,6 +177,7 @@ def _fold_series(projection: Projection, lineage: Lineage, before: date, undeliv
         if final_steps and not is_late:
             memory.history.classes.update(classes_of(lineage, through=before))
             past.held = past.held or any(step.is_held for step in final_steps)
+            past.closed_on = final_steps[-1].cum_date if final_steps[-1].outcome.closes else None
             past.carried_through = final_steps[-1].cum_date
             *retired, current = (leg for leg in lineage.legs if leg.first_day <= before)
             past.legs = (*retired, current._replace(last_day=current.contract.expiry))

@@ -79,6 +79,18 @@ class Announced(NamedTuple):
     """Those of its other revisions, which may be in the ids of series."""
 
 
+class Watching(NamedTuple):
+    """The sender has the share in a basket, and wants to hear of its actions."""
+
+    is_watching: bool = True
+
+
+class LegAction(NamedTuple):
+    announcement: Announcement
+    prices: tuple[Price, ...]
+    """The share's, on the days that could be its cum date."""
+
+
 class NameInUse(NamedTuple):
     """To a registry: an ISIN, or a ticker without its case and punctuation."""
 
@@ -110,6 +122,8 @@ Content = (
     | Movements
     | Quote
     | Announced
+    | Watching
+    | LegAction
     | NameInUse
     | Namesakes
     | Resending
@@ -126,6 +140,10 @@ class Handover(NamedTuple):
 def registry_for(name: str) -> str:
     """A book that is no share. It hears who uses a name, and tells them of each other."""
     return f"{VIA}registry-{crc32(name.encode()) % _REGISTRIES}"
+
+
+def is_registry(name: str) -> bool:
+    return name.startswith(f"{VIA}registry-")
 
 
 def opening_name(source: str, first_id: str) -> str:

@@ -11,6 +11,7 @@ from enum import StrEnum
 from typing import Any, Literal, NamedTuple
 
 from .facts import Kind
+from .rules.deliverable import Basket
 from .rules.rounding import Figure
 
 
@@ -36,6 +37,9 @@ class MovedTerms(NamedTuple):
     old_strike: Figure | None
     old_price: Figure | None
     rulebook: str
+    basket: Basket | None
+    times: int
+    """New contracts for each old one. It is published as the counts that it gives."""
 
 
 class PositionAdjusted(NamedTuple):
@@ -71,6 +75,23 @@ class CashTerms(NamedTuple):
 class CashDifferential(NamedTuple):
     terms: CashTerms
     amount: Decimal
+
+
+class ClosingTerms(NamedTuple):
+    series: str
+    price: Figure
+    per_contract: Figure
+    """What the long receives."""
+    currency: str
+    pay_date: date
+    rulebook: str
+
+
+class ClosedOut(NamedTuple):
+    terms: ClosingTerms
+    amount: Decimal
+    long: int
+    short: int
 
 
 class CoverStatus(NamedTuple):
@@ -151,6 +172,7 @@ Output = (
     PositionAdjusted
     | DeliveryCarried
     | CashDifferential
+    | ClosedOut
     | CoverStatus
     | SeriesDefined
     | ClassDefined

@@ -2,8 +2,19 @@
 
 from datetime import date
 
-from .handover import Announced, Content, Handover, Heirloom, Movements, Opening, Quote, Resending
+from .handover import (
+    Announced,
+    Content,
+    Handover,
+    Heirloom,
+    LegAction,
+    Movements,
+    Opening,
+    Quote,
+    Resending,
+)
 from .projection.stale import Stale
+from .rules.deliverable import shares_in
 from .state.inheritance import Key, day_of, post
 from .state.memory import Memory
 
@@ -44,6 +55,11 @@ def _replace(key: Key, content: Content | None, memory: Memory, stale: Stale) ->
 
 
 def _is_folded(source: str, content: Content, memory: Memory) -> bool:
+    if isinstance(content, LegAction):
+        ex_date, legs = content.announcement.ex_date, (p.legs for p in memory.pasts.values())
+        held = (leg for some in legs for leg in some if leg.first_day < ex_date <= leg.last_day)
+        is_final = ex_date <= memory.window.final_before
+        return is_final and any(source in shares_in(leg.contract.basket) for leg in held)
     if isinstance(content, Heirloom | Opening):
         pasts = (
             memory.pasts.get(id_) for id_ in (content.first_id, f"{content.first_id}/{source}")
@@ -54,7 +70,9 @@ def _is_folded(source: str, content: Content, memory: Memory) -> bool:
 
 def _matters(folded: Content, before: Content | None, now: Content | None) -> bool:
     """A series may gain names at any time, and an old price is of no use."""
-    if isinstance(before, Announced) and isinstance(now, Announced):
+    if isinstance(folded, LegAction) and not (before and now):
+        return isinstance(now, LegAction) and not now.announcement.cancelled
+    if isinstance(before, Announced | LegAction) and isinstance(now, Announced | LegAction):
         is_same = before.announcement == now.announcement
         return not (is_same or (before.announcement.cancelled and folded is before))
     if isinstance(before, Heirloom) and isinstance(now, Heirloom):

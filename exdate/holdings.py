@@ -120,7 +120,7 @@ class Question:
                     name=contract.name,
                     deliverable=contract.deliverable,
                     settlement=contract.settlement,
-                    currency=contract.currency,
+                    currency=contract.currency or rulebook.currency,
                 )
 
 

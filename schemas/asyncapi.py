@@ -7,7 +7,12 @@ from .topics import INPUT_TOPIC, INPUTS, OUTPUT_TOPIC, OUTPUTS
 
 Schema = dict[str, Any]
 TYPES = (*INPUT_TOPIC, *OUTPUT_TOPIC)
-_IDENTITY = {"price": ["date"], "position": ["date", "account"], "statement": ["date"]}
+_IDENTITY = {
+    "price": ["date"],
+    "fair_value": [],
+    "position": ["date", "account"],
+    "statement": ["date"],
+}
 
 
 def json_schema(type_: str) -> Schema:

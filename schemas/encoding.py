@@ -18,13 +18,17 @@ from ..domain.outputs import (
     Alert,
     CashDifferential,
     CashTerms,
+    ClosedOut,
+    ClosingTerms,
     CoverStatus,
     DeliveryCarried,
+    MovedTerms,
     PositionAdjusted,
     SeriesDefined,
 )
 from ..domain.publications import Changes
 from ..domain.rules.rounding import EXACT
+from .baskets import write_basket
 from .entries import Refusal
 from .fields import plain
 from .keys import escaped, spell_key
@@ -32,7 +36,7 @@ from .topics import OUTPUT_TOPIC
 
 RECORDS_AT_ONCE = 2000
 _RENAMED = {"symbol": "class", "old_symbol": "old_class"}
-_PER_ACCOUNT = (PositionAdjusted, DeliveryCarried, CashDifferential)
+_PER_ACCOUNT = (PositionAdjusted, DeliveryCarried, CashDifferential, ClosedOut)
 _LONGEST_RECORD_TEXT = 400_000
 _RECORD_START = 4096
 PayDates = Callable[[str, date], date]
@@ -110,9 +114,16 @@ def _values(
             head % (in_key, seq, revision) + _members(now or before)
             for (_, revision, now, before), (in_key, _), seq in rows
         ]
-    if isinstance(terms, CashTerms):
+    if isinstance(terms, CashTerms | ClosingTerms):
         payable = b'"delta_pay_date":%b,' % dumps(pay_dates(terms.rulebook, terms.pay_date))
         template = head + b'"account":%b,"amount":"%b","delta":"%b",' + payable
+        if isinstance(terms, ClosingTerms):
+            template += b'"long":%d,"short":%d,' + _literal(_members(terms))
+            return [
+                template % (key, seq, revision, account, *_amount_and_delta(*both), *held[2:])
+                for (_, revision, *both), (key, account), seq in rows
+                if (held := both[0] or both[1])
+            ]
         template += _literal(_members(terms))
         return [
             template % (in_key, seq, revision, account, due := f"{now[1]:f}".encode(), due)
@@ -120,16 +131,26 @@ def _values(
             else template % (in_key, seq, revision, account, *_amount_and_delta(now, before))
             for (_, revision, now, before), (in_key, account), seq in rows
         ]
-    template = head + b'"account":%b,"long":%d,"short":%d,' + _literal(_members(terms))
+    template = head + b'"account":%b,"long":%d,"short":%d,'
+    if isinstance(terms, MovedTerms):
+        template += b'"old_long":%d,"old_short":%d,' + _literal(_members(terms))
+        times = terms.times
+        return [
+            template % (in_key, seq, revision, account, long, short, long // times, short // times)
+            for (_, revision, now, before), (in_key, account), seq in rows
+            for _, long, short in [now or before]
+        ]
+    template += _literal(_members(terms))
     return [
         template % (in_key, seq, revision, account, (held := now or before)[1], held[2])
         for (_, revision, now, before), (in_key, account), seq in rows
     ]
 
 
-def _amount_and_delta(now: CashDifferential | None, before: CashDifferential) -> list[bytes]:
+def _amount_and_delta(now: Any, before: Any) -> list[bytes]:
     amount = now.amount if now else Decimal(0).quantize(before.amount)
-    return [f"{each:f}".encode() for each in (amount, EXACT.subtract(amount, before.amount))]
+    delta = EXACT.subtract(amount, before.amount) if before else amount
+    return [f"{each:f}".encode() for each in (amount, delta)]
 
 
 def _members(output: Any) -> bytes:
@@ -139,6 +160,8 @@ def _members(output: Any) -> bytes:
         values = {"reason": output.reason, "message": output.message}
     if isinstance(output, SeriesDefined):
         values = values.pop("terms")._asdict() | values
+    if values.pop("times", None):
+        values["basket"] = values["basket"] and write_basket(values["basket"])
     if isinstance(output, CoverStatus):  # these can pass the 64 bits that orjson writes
         for name in ("shares_deposited", "shares_needed"):
             values[name] = orjson.Fragment(str(values[name]))

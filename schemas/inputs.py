@@ -8,7 +8,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, WithJsonSchema, model_validator
 
 from ..domain import facts
+from ..domain.methods import METHODS
 from . import limits
+from .baskets import BasketLine, read_basket, write_basket
 from .fields import (
     WHOLE,
     Contracts,
@@ -23,7 +25,7 @@ from .fields import (
     Text,
     read_decimal,
 )
-from .terms import AnyTerms
+from .terms import AnyTerms, RenameTerms, RightsTerms
 
 
 class Event(BaseModel):
@@ -91,6 +93,22 @@ class Announcement(_Fact):
     distinct: Flag = Field(False, description="It is no duplicate, though it looks like one.")
     isins: dict[Text, Text] = Field({}, description="Old series to new ISIN, which may be itself.")
     classes: dict[Text, ClassParameters] = {}
+    method: Text | None = Field(None, description="In place of the rulebook's.")
+    sequence: Annotated[int, Field(strict=True, ge=0, le=10**6), WHOLE] | None = Field(
+        None, description="Its place among the announcements of its day."
+    )
+    symbols: dict[Text, Text] = Field({}, description="Old class to new class.")
+    exempt_classes: list[Text] = Field([], description="Those that it leaves as they are.")
+    cash_in_lieu_price: Positive | None = Field(None, description="For a fraction of a share.")
+    reference_price: Positive | None = Field(None, description="For a dividend's threshold.")
+
+    @model_validator(mode="after")
+    def _can_be_planned(self) -> Self:
+        if self.method not in (None, *METHODS, *["rename"] * isinstance(self.terms, RenameTerms)):
+            raise ValueError(f"method: must be one of {', '.join(sorted(METHODS))}")
+        if isinstance(self.terms, RightsTerms) and self.terms.price is None and self.k is None:
+            raise ValueError("terms.price: is missing")
+        return self
 
     @model_validator(mode="after")
     def _isins_are_new(self) -> Self:
@@ -105,12 +123,17 @@ class Announcement(_Fact):
         if getattr(self.terms, "into", None) == self.underlying and not self.cancelled:
             if self.terms and self.terms.kind == "rename":
                 raise ValueError("terms.into: must be the new ticker, and underlying the old one")
+            if self.terms and self.terms.kind != "merger":
+                raise ValueError("terms.into: must be another share. For the same, send a bonus")
         return self
 
     def to_domain(self) -> facts.Announcement:
         classes = {name: facts.ClassParameters(**dict(each)) for name, each in self.classes.items()}
         terms = self.terms.to_domain() if self.terms else None
-        return facts.Announcement(**self._values(terms=terms, classes=classes))
+        exempt = tuple(self.exempt_classes)
+        return facts.Announcement(
+            **self._values(terms=terms, classes=classes, exempt_classes=exempt)
+        )
 
 
 class Series(_Fact):
@@ -126,12 +149,16 @@ class Series(_Fact):
     name: Text | None = None
     version: Annotated[int, Field(strict=True, ge=0, le=999), WHOLE] = 0
     settlement: Literal["physical", "cash"] = "physical"
-    currency: Currency = "EUR"
+    currency: Currency | None = Field(None, description="By default, its venue's.")
     listed: Day | None = Field(None, description="Without it, every adjustment applies.")
     class_group: Text | None = None
     product_group: Text | None = None
     decimals: Annotated[int, Field(strict=True, ge=0, le=12), WHOLE] | None = None
     rulebook: Text | None = Field(None, description="Its venue. By default, each announcement's.")
+    tick: Positive | None = Field(None, description="Its strike or price is a multiple of it.")
+    basket: Annotated[list[BasketLine], Field(min_length=1, max_length=20)] | None = Field(
+        None, description="What it delivers, if that is not just `lot` shares."
+    )
 
     @model_validator(mode="after")
     def _is_an_option_or_a_future(self) -> Self:
@@ -144,7 +171,10 @@ class Series(_Fact):
     def to_domain(self) -> facts.Series:
         class_group = self.class_group or self.underlying
         product_group = self.product_group or self.underlying
-        return facts.Series(**self._values(class_group=class_group, product_group=product_group))
+        values = self._values(class_group=class_group, product_group=product_group)
+        values |= {"currency": self.currency or "EUR", "states_currency": bool(self.currency)}
+        values["basket"] = self.basket and read_basket(self.basket)
+        return facts.Series(**values)
 
 
 class _OfASeries(_Fact):
@@ -187,6 +217,16 @@ class Price(_OfASeries):
 
     def to_domain(self) -> facts.Price:
         return facts.Price(**self._values())
+
+
+class FairValue(_OfASeries):
+    """The exchange's price for closing a series out."""
+
+    type: Literal["fair_value"]
+    price: NotNegative
+
+    def to_domain(self) -> facts.FairValue:
+        return facts.FairValue(**self._values())
 
 
 class Position(_OfASeries):
@@ -350,6 +390,7 @@ MODELS: dict[str, type[Event]] = {
     "announcement": Announcement,
     "series": Series,
     "price": Price,
+    "fair_value": FairValue,
     "position": Position,
     "statement": Statement,
     "trade": Trade,
@@ -367,7 +408,11 @@ FIELDS = {
 }
 _DESCRIBING = frozenset(("kind", "expiry", "strike", "class"))
 _ID_ALONE = Cancellation.model_fields.keys()
-_NOT_NEEDED_TO_CANCEL = {"price": {"price": 0}, "position": {"long": 0, "short": 0}}
+_NOT_NEEDED_TO_CANCEL = {
+    "price": {"price": 0},
+    "fair_value": {"price": 0},
+    "position": {"long": 0, "short": 0},
+}
 
 
 def validate(event: dict[str, Any]) -> Event:
@@ -401,6 +446,9 @@ def to_event(underlying: str | None, fact: facts.Fact) -> dict[str, Any]:
     if isinstance(fact, facts.Announcement):
         values["terms"] = fact.terms and {"kind": fact.terms.kind, **asdict(fact.terms)}
         values["classes"] = {name: asdict(each) for name, each in fact.classes.items()}
+    if isinstance(fact, facts.Series):
+        values["currency"] = fact.currency if values.pop("states_currency") else None
+        values["basket"] = fact.basket and write_basket(fact.basket)
     if "symbol" in values:
         values["class"] = values.pop("symbol")
     known = {name: value for name, value in values.items() if value is not None}

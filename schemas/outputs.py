@@ -47,6 +47,17 @@ class _InClass(AdjustmentOutput):
     class_: str = Field(alias="class")
 
 
+class BasketLine(BaseModel):
+    """`share` with `quantity`; `share` with `cash_in_lieu_of`, which awaits a price; or `cash`."""
+
+    model_config = ConfigDict(extra="ignore", frozen=True)
+
+    share: str | None = None
+    quantity: Exact | None = None
+    cash_in_lieu_of: Exact | None = None
+    cash: Exact | None = None
+
+
 class _Restated(_InClass):
     series: str
     kind: Kind
@@ -58,6 +69,9 @@ class _Restated(_InClass):
     old_lot: Exact
     old_strike: Exact | None = None
     old_price: Exact | None = None
+    basket: list[BasketLine] | None = Field(
+        None, description="What a contract delivers; null if that is just `lot` shares."
+    )
 
 
 class PositionAdjusted(_Restated):
@@ -67,6 +81,8 @@ class PositionAdjusted(_Restated):
     account: str
     long: int
     short: int
+    old_long: int | None = Field(None, description="The first release left these two out.")
+    old_short: int | None = None
 
 
 class DeliveryCarried(_InClass):
@@ -133,6 +149,23 @@ class CashDifferential(AdjustmentOutput):
     )
     currency: str
     report_date: date
+    pay_date: date
+
+
+class CloseOut(AdjustmentOutput):
+    """A holding that is closed for cash at the cum close."""
+
+    type: Literal["close_out"]
+    account: str
+    series: str
+    long: int
+    short: int
+    price: Exact = Field(description="The fair value.")
+    per_contract: Exact = Field(description="What the long receives.")
+    amount: Exact = Field(description="Now due to the account; negative if it pays.")
+    delta: Exact = Field(description="The change since the last revision.")
+    delta_pay_date: date = Field(description="`pay_date` or, if that has passed, the next one.")
+    currency: str
     pay_date: date
 
 
@@ -210,6 +243,7 @@ MODELS: dict[str, type[Output]] = {
     "series_defined": SeriesDefined,
     "class_defined": ClassDefined,
     "cash_differential": CashDifferential,
+    "close_out": CloseOut,
     "adjustment": Adjustment,
     "exercise_suspended": ExerciseSuspended,
     "orders_cancelled": OrdersCancelled,

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, fields, replace
 from datetime import date
 from typing import Annotated, Any, Literal
 
+import holidays
 import orjson
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
@@ -12,14 +13,15 @@ from ..domain.methods import METHODS
 from ..domain.rules.calendar import Calendar
 from ..domain.rules.policy import Policy
 from ..domain.rules.rounding import Ties
-from ..domain.rules.rulebook import Rulebook
-from ..domain.rules.terms import KINDS
+from ..domain.rules.rulebook import NO_RULE, Rulebook
+from ..domain.rules.terms import SHAPES
 from ..domain.rules.venues import RULEBOOKS
 from .complaints import explain, quoted
-from .fields import Day, Flag, Positive, Text
+from .fields import Currency, Day, Flag, NotNegative, Positive, Text
 from .limits import MARKER_LEAD_DAYS, WINDOW_DAYS
 
 _PLAIN = ("default_rulebook", "window_days", "marker_lead_days")
+_MARKETS = sorted(holidays.registry.FINANCIAL[each][1] for each in holidays.registry.FINANCIAL)
 
 
 class BadRules(ValueError):
@@ -85,6 +87,11 @@ def _one_of(names: Collection[str]) -> AfterValidator:
     return AfterValidator(check)
 
 
+def _method(name: str) -> str:
+    return name if name == NO_RULE else str(_one_of(METHODS).func(name))  # type: ignore[call-arg]
+
+
+Shape = Annotated[str, _one_of(SHAPES)]
 Decimals = Annotated[int, Field(strict=True, ge=0, le=12)]
 Days = Annotated[int, Field(strict=True, ge=0, le=30)]
 DayNames = Annotated[tuple[Annotated[str, AfterValidator(_day_name)], ...], Field(max_length=200)]
@@ -94,13 +101,38 @@ class _CalendarFile(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     closed: DayNames = ()
+    also_closed: DayNames = ()
     open: DayNames = ()
+    market: Annotated[str, _one_of(_MARKETS)] | None = None
+
+    def over(self, calendar: Calendar) -> Calendar:
+        """`closed` replaces the days that the rulebook names, and `also_closed` adds to them."""
+        is_addition = "closed" not in self.model_fields_set and (self.also_closed or self.market)
+        closed = calendar.closed if is_addition else self.closed
+        return Calendar((*closed, *self.also_closed), self.open, self.market or calendar.market)
 
 
 class _Overrides(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    methods: dict[Annotated[str, _one_of(KINDS)], Annotated[str, _one_of(METHODS)]] | None = None
+    methods: dict[Shape, Annotated[str, AfterValidator(_method)]] | None = None
+    needs_official_k: tuple[Shape, ...] | None = None
+    currency: Currency | None = None
+    factor_form: Literal["k", "divisor", "lot"] | None = None
+    tick: Positive | None = None
+    lot_fractions: Literal["rounded", "cut", "held"] | None = None
+    lot_band: tuple[Positive, Positive] | None = None
+    leg_fractions: Literal["rounded", "kept", "cash_in_lieu"] | None = None
+    leg_decimals: Decimals | None = None
+    closes_at: Literal["fair_value", "share_price"] | None = None
+    counts_ordinary_dividends: Flag | None = None
+    dividend_threshold: NotNegative | None = None
+    dividend_threshold_lot: Positive | None = None
+    dividend_threshold_of_price: NotNegative | None = None
+    delivers_dividends: Flag | None = None
+    rounds_both_values: Flag | None = None
+    roots: Flag | None = None
+    takes_acquirers_class: Flag | None = None
     k_decimals: Decimals | None = None
     strike_decimals: Decimals | None = None
     price_decimals: Decimals | None = None
@@ -133,7 +165,7 @@ class _Overrides(BaseModel):
             "amendments"
         }:
             if isinstance(value := getattr(self, name), _CalendarFile):
-                value = Calendar(value.closed, value.open)
+                value = value.over(getattr(rulebook, name))
             elif isinstance(value, dict):
                 value = {**getattr(rulebook, name), **value}
             if value is not None:

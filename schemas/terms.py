@@ -57,8 +57,9 @@ class RightsTerms(_WithMoney):
     kind: Literal["rights"]
     held: Positive
     new: Positive
-    price: NotNegative
+    price: NotNegative | None = Field(None, description="Needed, unless there is an official `k`.")
     dividend_disadvantage: NotNegative = Decimal(0)
+    into: Text | None = Field(None, description="The rights' own name, if a basket delivers them.")
 
 
 class SpecialDividendTerms(_WithMoney):
@@ -70,10 +71,19 @@ class SpecialDividendTerms(_WithMoney):
 
 
 class DemergerTerms(_WithMoney):
-    """`value` is handed out for each share."""
+    """`value` is handed out for each share; or `new` shares of `into` for every `held`."""
 
     kind: Literal["demerger"]
-    value: NotNegative
+    value: NotNegative | None = None
+    held: Positive | None = None
+    new: Positive | None = None
+    into: Text | None = None
+
+    @model_validator(mode="after")
+    def _says_what_is_handed_out(self) -> Self:
+        if self.value is None and None in (self.held, self.new, self.into):
+            raise ValueError("value: is missing. Give it, or else held, new and into")
+        return self
 
 
 class MergerTerms(_WithMoney):
@@ -84,13 +94,14 @@ class MergerTerms(_WithMoney):
     new_shares: Positive
     into: Text
     cash: NotNegative = Decimal(0)
-    acquirer_price: Positive | None = None
+    acquirer_price: Positive | None = Field(None, description="A ratio needs it to value the cash.")
 
-    @model_validator(mode="after")
-    def _cash_can_be_valued(self) -> Self:
-        if self.cash and self.acquirer_price is None:
-            raise ValueError("acquirer_price is needed to value the cash")
-        return self
+
+class TakeoverTerms(_WithMoney):
+    """`cash` for each share, and nothing else."""
+
+    kind: Literal["takeover"]
+    cash: NotNegative
 
 
 class RenameTerms(_Terms):
@@ -107,6 +118,7 @@ AnyTerms = Annotated[
     | SpecialDividendTerms
     | DemergerTerms
     | MergerTerms
+    | TakeoverTerms
     | RenameTerms,
     Field(discriminator="kind"),
 ]

@@ -36,6 +36,8 @@ class ClassCensus:
         self._trading: Counter[str] = Counter()
         self.coverable: defaultdict[str, set[str]] = defaultdict(set)
         """The first ids of the calls and futures that move, by their old class."""
+        self.unpriced = 0
+        """The series that it leaves with a fraction of a share, which awaits its price."""
         self.strikes: Counter[Decimal] = Counter()
         self._unnamed: defaultdict[str, set[str]] = defaultdict(set)
         """The series that name no venue, by the start of their ISINs, or by nothing."""
@@ -57,6 +59,8 @@ class ClassCensus:
         if step.before.rulebook is None:
             unnamed = self._unnamed[step.first_name[:2] if is_isin(step.first_name) else ""]
             (unnamed.add if sign > 0 else unnamed.discard)(first_id)
+        if step.after is not None and step.after.basket != step.before.basket:
+            self.unpriced += sign * any(e.kind == "cash_in_lieu_of" for e in step.after.delivers())
         self._suspended[step.before.symbol] += sign * step.suspends_exercise
         self._trading[step.before.symbol] += sign * step.takes_effect
 
@@ -100,7 +104,7 @@ class ClassCensus:
                 lot = standard.get(symbol) if share == "ex" else max(votes).lot
                 definition = _define(symbol, share, lot, max(votes), adjustment)
                 wanted[Section("class_defined", ex_date, (symbol, share, *part))] = {"": definition}
-        if adjustment.restates and adjustment.rulebook.suspends_exercise:
+        if (adjustment.restates or adjustment.legs) and adjustment.rulebook.suspends_exercise:
             suspended = ClassesAffected(cum_date, tuple(sorted(+self._suspended)), venue)
             wanted[Section("exercise_suspended", ex_date, part)] = {"": suspended}
         if adjustment.restates_now:
@@ -111,14 +115,14 @@ class ClassCensus:
 
 def _votes(step: Step) -> Iterator[tuple[tuple[str, Share], Vote]]:
     old, new, rulebook = step.before, step.after, step.rulebook
-    if not (step.takes_effect or step.cum):
+    if not (step.takes_effect or step.cum) or (step.outcome.closes and not step.cum):
         return
     groups = old.class_group, old.product_group
     vote = Vote(old.version == 0, old.listed or date.min, old.lot_figure(rulebook), *groups)
     yield (old.base_class(rulebook), "ex"), vote
     if step.cum is not None:
         yield (step.cum.symbol, "cum"), vote._replace(class_group=step.cum.symbol)
-    if new is not None and rulebook.renames:
+    if new is not None and (rulebook.renames or new.symbol != old.symbol):
         groups = new.class_group, new.product_group
         yield (new.symbol, "adjusted"), Vote(False, vote.listed, new.lot_figure(rulebook), *groups)
 

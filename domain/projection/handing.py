@@ -18,6 +18,7 @@ from ..handover import (
     Opening,
     Quote,
     Warned,
+    Watching,
     registry_for,
 )
 from ..publications import Changes, Section
@@ -129,6 +130,10 @@ def of_share(
     for told, gone in timeline.passed_on:
         passed = told._replace(path=(*told.path, underlying))
         messages[_to(gone.into, "announcement", told.announcement.id)] = {"": passed}
+    for share in timeline.leg_shares:
+        messages[_to(share, "watching")] = {"": Watching()}
+    for watcher, _ in memory.inheritance.of(Watching):
+        messages[_to(watcher, "actions")] = {each[0].id: each for each in timeline.as_a_leg()}
     awaited = min((each.since for each in memory.inheritance.of(Expected).values()), default=None)
     for each in reversed(timeline.adjustments):
         if (leaving := each.departure) and each.in_effect and leaving.into != underlying:

@@ -35,6 +35,13 @@ def identity_alerts(lineage: Lineage, origin: Origin, tracer: Tracer) -> Wanted:
             )
             section = Section("alert", ex_date, ("listing_assumed", lineage.id))
             wanted[section] = {"": Alert("listing_assumed", message, cum_date, cum_date)}
+    if origin.looks_like:
+        version, cum_date = origin.looks_like
+        message = (
+            f'{lineage.id} has no "listed", so it is adjusted at the close of {cum_date}. But it '
+            f'was first traded later, and has the terms of {version}. Send it with "listed".'
+        )
+        alert("listing_assumed", version, message, cum_date + ONE_DAY)
     for alias in (claim.name for claim in lineage.claims if claim.rank is Rank.ALIAS):
         if (
             alias != lineage.id

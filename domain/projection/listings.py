@@ -57,6 +57,7 @@ class Recogniser:
             for name in leg.contract.names
         }
         """The names that another share's adjustments gave."""
+        self._lookalikes: dict[str, tuple[str, date]] = {}
         aliases = self._timeline.names.aliases
         self._stands_for = {alias: target for target, some in aliases.items() for alias in some}
 
@@ -80,6 +81,7 @@ class Recogniser:
             origins[target] = origins[target]._replace(listings=listings)
             del origins[id_]
         for id_ in facts.keys() & origins.keys():
+            origins[id_] = origins[id_]._replace(looks_like=self._lookalikes.get(id_))
             if listed := self._listed_later(id_, facts[id_], origins):
                 origins[id_] = origins[id_]._replace(assumed_listed=listed)
         return origins
@@ -161,6 +163,12 @@ class Recogniser:
             if min(fact.listed or date.max, self._memory.first_moved(fact.id)) <= cum_date:
                 continue
             fit = _fit(fact, old, new)
+            if fit and fit[0] is Fit.UNMARKED and old.lot == new.lot and not fact.listed:
+                # In a ladder of strikes, it is as likely to be an old series.
+                if self._memory.first_moved(fact.id) < date.max:
+                    if not self._was_priced(fact.id, cum_date):
+                        self._lookalikes[id_] = new.id, cum_date
+                continue
             version = self._lineages[target].first.version
             is_original = version <= fact.version or _renamed(old, leg)
             if (

@@ -23,6 +23,7 @@ def latest_prices(
         for _, each in lineages
         if ((contract := each.legs[-1].contract).listed or date.min) <= cum_date < contract.expiry
         and each.departure is None
+        and each.closed_on is None
     ]
     for names in [(None,), *live]:
         known = [price for name in names for price in by_name.get(name, ())]

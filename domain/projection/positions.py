@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from datetime import date
+from decimal import Decimal
 
-from ..outputs import Alert, CashDifferential, DeliveryCarried, Output, PositionAdjusted
+from ..outputs import Alert, CashDifferential, ClosedOut, DeliveryCarried, Output, PositionAdjusted
 from ..publications import Section, Wanted
 from ..rules.rounding import EXACT
 from ..rules.step import Step
@@ -28,8 +29,9 @@ def definitions(lineage: Lineage | None) -> Wanted:
     }
 
 
-def position_outputs(lineage: Lineage, holdings: Holdings) -> Wanted:
-    wanted: Wanted = {}
+def position_outputs(lineage: Lineage, holdings: Holdings) -> tuple[Wanted, set[str]]:
+    """With the accounts that hold it when it is closed out, whether or not that has a price."""
+    wanted, closed = Wanted(), set[str]()
     for ex_date, cum_date in lineage.unlisted:
         holdings.advance_through(cum_date)
         wanted[Section("alert", ex_date, ("held_before_listed", lineage.id))] = {
@@ -37,7 +39,7 @@ def position_outputs(lineage: Lineage, holdings: Holdings) -> Wanted:
             for account in holdings.open_positions()
         }
     for step in lineage.steps:
-        if step.definition is None and step.cum is None:
+        if step.definition is None and step.cum is None and not step.outcome.closes:
             continue
         holdings.advance_through(step.cum_date)
         # It belongs to the adjustment, so that it stands for as long as the position does.
@@ -51,6 +53,12 @@ def position_outputs(lineage: Lineage, holdings: Holdings) -> Wanted:
                 account: PositionAdjusted(terms, long * times, short * times)
                 for account, (long, short) in positions.items()
             }
+        closed.update(positions if step.outcome.closes else ())
+        if (closing := step.closing) is not None:
+            wanted[Section("close_out", step.ex_date, (lineage.id, closing.currency))] = {
+                account: ClosedOut(closing, _times(closing.per_contract, long - short), long, short)
+                for account, (long, short) in positions.items()
+            }
         if step.cash is not None:
             section = Section("cash_differential", step.ex_date, (lineage.id, step.cash.currency))
             wanted[section] = _cash(step, positions)
@@ -61,10 +69,15 @@ def position_outputs(lineage: Lineage, holdings: Holdings) -> Wanted:
                 account: DeliveryCarried(step.cum, long, short)
                 for account, (long, short) in positions.items()
             }
-    if lineage.departure is None:
+    if lineage.departure is None and lineage.closed_on is None:
         holdings.advance_through(date.max)
         wanted[overdrawn_section(lineage)] = _overdrawn(holdings, lineage.legs[-1].contract.id)
-    return wanted
+    return wanted, closed
+
+
+def _times(per_contract: Decimal, count: int) -> Decimal:
+    amount = EXACT.multiply(per_contract, count)
+    return amount or amount.copy_abs()
 
 
 def _cash(step: Step, positions: Mapping[str, tuple[int, int]]) -> dict[str, Output]:

@@ -48,6 +48,7 @@ def status_output(
     missing = [*adjustment.missing, *lacking[:MOST_NAMED]][:MOST_NAMED]
     if unnamed := len(adjustment.missing) + len(lacking) - len(missing):
         missing.append(f"and {unnamed} more.")
+    counted = [*COUNTED, *["close_out"] * (adjustment.plan.name == "close_out")]
     status = AdjustmentStatus(
         status=Status.PARTIAL if adjustment.runs and lacking else adjustment.status,
         k=adjustment.plan.k,
@@ -56,12 +57,12 @@ def status_output(
         rulebook=adjustment.rulebook_name,
         method=adjustment.method_name,
         cum_date=adjustment.cum_date,
-        pay_date=adjustment.rulebook.pay_date(ex_date),
+        pay_date=adjustment.pay_date,
         share_price=None if price is None else figure(price, 2),
         working=adjustment.plan.working[-MOST_NAMED:],
         missing=tuple(f"{underlying}, ex {ex_date}: {each}" for each in missing),
         doubts=doubts,
-        counts={type_: published.counts[*adjustment.place, type_] for type_ in COUNTED},
+        counts={type_: published.counts[*adjustment.place, type_] for type_ in counted},
     )
     return {Section("adjustment", ex_date, adjustment.key_part): {"": status}}
 
@@ -70,10 +71,14 @@ def _doubt_of(ex_date: date, sentence: str, *cause: str) -> Doubt:
     return Doubt((*cause, str(ex_date)), date.min, date.max, sentence)
 
 
+def plan_doubts(adjustment: Adjustment) -> Iterator[Doubt]:
+    return (_doubt_of(adjustment.ex_date, each, "plan", each) for each in adjustment.plan.doubts)
+
+
 def own_doubts(adjustment: Adjustment, census: ClassCensus, policy: Policy) -> Iterator[Doubt]:
     """Those that are no alert, since they concern this adjustment alone."""
     price, doubt = adjustment.share_price, partial(_doubt_of, adjustment.ex_date)
-    yield from (doubt(sentence, "plan", sentence) for sentence in adjustment.plan.doubts)
+    yield from plan_doubts(adjustment)
     prefixes = {prefix for each in policy.rulebooks.values() for prefix in each.isin_prefixes}
     if series := census.of_doubtful_venue(adjustment, prefixes):
         yield doubt(

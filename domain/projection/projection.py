@@ -12,6 +12,7 @@ from ..handover import Handover, Warned
 from ..outputs import Alert, Doubt, PositionAdjusted, Status
 from ..publications import Changes, Publications, Section, Wanted
 from ..rules.adjustment import Adjustment, Departure
+from ..rules.deliverable import shares_in
 from ..rules.lanes import Place
 from ..rules.policy import Policy
 from ..state.cover import Renames
@@ -24,7 +25,7 @@ from .families import Families
 from .holdings import Holdings
 from .identity_alerts import identity_alerts, stranger_in_class
 from .positions import definitions, overdrawn_section, position_outputs, positions_section
-from .progress import Lacking, inherited_doubts, own_doubts, status_output
+from .progress import Lacking, inherited_doubts, own_doubts, plan_doubts, status_output
 from .share_alerts import announcement_alerts, ticker_alerts
 from .stale import Stale
 from .subjects import (
@@ -64,6 +65,8 @@ class Projection:
         self.doubts = doubts.Doubts(memory.history.doubts)
         self.overdrawn: dict[str, set[str]] = {}
         """The series in which each account is overdrawn."""
+        self._closed_out: dict[str, set[str]] = {}
+        """The accounts that hold each series when it is closed out."""
         self.lacking: defaultdict[Place, Lacking] = defaultdict(Lacking)
 
     def holdings(self, lineage: Lineage, only: Collection[str] | None = None) -> Holdings:
@@ -166,11 +169,17 @@ class Projection:
             lineage = self.catalogue.lineages.get(subject.series)
             if only is None:
                 yield from self._publish(LineageOf(subject.series), definitions(lineage))
-            wanted, handed = Wanted(), handing.Messages()
+            wanted, handed, closed = Wanted(), handing.Messages(), set[str]()
             if lineage is not None:
                 holdings = self.holdings(lineage, only)
-                wanted = position_outputs(lineage, holdings)
+                wanted, closed = position_outputs(lineage, holdings)
                 handed = handing.of_holdings(lineage, holdings)
+            others = self._closed_out.pop(subject.series, set())
+            if only is not None:
+                others -= only
+                others |= closed
+            if holders := closed if only is None else others:
+                self._closed_out[subject.series] = holders
             for changes in self._publish(subject, wanted, only):
                 if changes.section.type == "alert":
                     self._note_overdrawn(subject, lineage, changes)
@@ -192,6 +201,7 @@ class Projection:
             lacking.note(owner.series, None)
         for step in lineage.steps if lineage else ():
             is_open = self.published.shelf(owner, positions_section(step, owner.series)).standing
+            is_open += step.outcome.closes and owner.series in self._closed_out
             is_awaited = not step.is_held or step.outcome.awaits_price is not None
             self.lacking[step.place].note(owner.series, step.missing(is_open > 0), is_awaited)
 
@@ -214,7 +224,9 @@ class Projection:
             section = Section("position_adjusted", place.ex_date, (id_,))
             position = self.published.standing(HoldingsOf(id_), section, account)
             if isinstance(position, PositionAdjusted):
-                needed += max(position.short, 0) * Fraction(position.terms.lot)
+                lot, basket = position.terms.lot, position.terms.basket
+                shares = shares_in(basket).get(self.underlying, 0) if basket else lot
+                needed += max(position.short, 0) * Fraction(shares)
         return ceil(needed)
 
     def _refresh_strays(self) -> Iterator[Changes]:
@@ -305,7 +317,8 @@ class Projection:
         bearing = self.doubts.on(adjustment.cum_date)
         bearing = (e for e in bearing if not doubts.is_of_another_venue(e, adjustment.key_part))
         if adjustment.status is Status.NOT_NEEDED:  # no holding has a part in it
-            return doubts.sentences((), filter(doubts.is_about_terms, bearing), self.is_dismissed)
+            bearing = (each for each in bearing if doubts.is_about_terms(each))
+            return doubts.sentences(plan_doubts(adjustment), bearing, self.is_dismissed)
         own = [
             *own_doubts(adjustment, self.catalogue.census[adjustment.place], self.policy),
             *inherited_doubts(adjustment, self.memory.inheritance),

@@ -5,8 +5,18 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any, TypeVar
 
-from ..facts import Alias, Announcement, Cancellation, Deposit, Dismissal, Fact, Series, Statement
-from ..handover import VIA, Announced, Content, Heirloom, NameInUse
+from ..facts import (
+    Alias,
+    Announcement,
+    Cancellation,
+    Deposit,
+    Dismissal,
+    Fact,
+    FairValue,
+    Series,
+    Statement,
+)
+from ..handover import VIA, Announced, Content, Heirloom, LegAction, NameInUse, Watching
 from ..outputs import Doubt, Status
 from ..publications import Changes
 from ..rules.adjustment import Adjustment
@@ -15,6 +25,7 @@ from ..state.memory import Memory
 from ..state.refusals import Group
 from .catalogue import Catalogue, classes_of
 from .families import Families, family_of
+from .listed import listed_as
 from .subjects import (
     Adjustments,
     CancellationOf,
@@ -33,7 +44,7 @@ from .subjects import (
     Subject,
     UsersOf,
 )
-from .timeline import Timeline, listing_of
+from .timeline import Timeline
 
 S = TypeVar("S", bound=Subject)
 
@@ -84,7 +95,9 @@ class Stale:
         if isinstance(fact, Cancellation):
             self._mark([CancellationOf(fact.type, fact.id)])
         if fact.type in (Announcement.type, Alias.type):
-            self._mark([Adjustments()])
+            self._mark([Adjustments(), Share()])
+        elif isinstance(fact, FairValue):
+            self._mark(LineageOf(each.id) for each in self._catalogue.ever_named(fact.series))
         elif fact.type == Dismissal.type:
             self._mark([Share(), *self._every_status()])
         elif isinstance(fact, Deposit):
@@ -107,6 +120,7 @@ class Stale:
             self.after_movement(name, account)
         elif not plain:
             self._mark([Adjustments()] * timeline.has_cum_date(day))
+            self._mark([Share()] * bool(self._memory.inheritance.of(Watching)))
         elif day <= timeline.adjusted_through:
             self._mark(LineageOf(each.id) for each in self._catalogue.ever_named(name))
         if is_news and plain:
@@ -155,11 +169,11 @@ class Stale:
             self._mark([UsersOf(content.name)])
             return
         self._mark([Share(), *self._every_status()])
-        if isinstance(content, Announced):
+        if isinstance(content, Announced | LegAction):
             self._mark([Adjustments()])
         elif isinstance(content, Heirloom):
             self._mark([family_of(content), *self._families_sharing(content.first_id)])
-            if not stands or listing_of(content) not in self._timeline.listings:
+            if not stands or listed_as(content) not in self._timeline.listings:
                 self._mark([Adjustments()])
 
     def after_late_handover(self) -> None:
@@ -260,8 +274,9 @@ class Stale:
     def _after_series(self, fact: Fact) -> None:
         id_, timeline = str(fact.identity), self._timeline
         self._mark([SeriesFact(id_), *self._families_sharing(id_)])
-        is_known = isinstance(fact, Series) and listing_of(fact) in timeline.listings
-        if timeline.adjustments and (fact.revision > 1 or not is_known or id_ in timeline.watched):
+        is_known = isinstance(fact, Series) and listed_as(fact) in timeline.listings
+        matters = timeline.adjustments or timeline.leg_shares or getattr(fact, "basket", None)
+        if matters and (fact.revision > 1 or not is_known or id_ in timeline.watched):
             self._mark([Adjustments()])
 
     def _families_sharing(self, series_id: str) -> list[FamilyOf]:

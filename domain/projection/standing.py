@@ -20,7 +20,7 @@ class Held(NamedTuple):
 def held_on(projection: Projection, day: date, accounts: Collection[str] | None) -> Iterator[Held]:
     for _, lineage in sorted(projection.catalogue.lineages.items()):
         has_left = lineage.departure is not None and lineage.departure.ex_date <= day
-        if has_left or not lineage.since <= day <= lineage.first.expiry:
+        if has_left or not lineage.since <= day <= (lineage.closed_on or lineage.first.expiry):
             continue
         holdings = projection.holdings(lineage, accounts)
         holdings.advance_through(day)
@@ -28,4 +28,5 @@ def held_on(projection: Projection, day: date, accounts: Collection[str] | None)
             contract = [leg.contract for leg in lineage.legs if leg.first_day <= day][-1]
             venues = [step.venue for step in lineage.steps if step.ex_date <= day]
             venue = contract.rulebook or (venues[-1] if venues else None)
-            yield Held(contract, projection.policy.rulebook(venue, day), positions)
+            rulebook = projection.policy.rulebook(venue, day)
+            yield Held(contract, rulebook, positions)

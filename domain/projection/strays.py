@@ -51,6 +51,8 @@ def sheet_alerts(
                 f", which was adjusted at the close of {retired[0]}, so they have no effect. "
                 "Name the adjusted series, by its id or its new ISIN."
             )
+            if any(each.closed_on == retired[0] for each in catalogue.ever_named(name)):
+                message = f", which was closed out on {retired[0]}, so they have no effect."
             return stray("series_retired", message, retired[1])
         if not sheet.has_movements and any(each.source for each in catalogue.ever_named(name)):
             return {}  # a price from the eve of a rename

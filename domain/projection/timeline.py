@@ -4,19 +4,22 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import partial
 from typing import NamedTuple
 
 from ..facts import Alias, Announcement, Price, Series
 from ..finality import PublishedAdjustment
-from ..handover import Announced, Heirloom
+from ..handover import Announced, LegAction
 from ..outputs import Status
 from ..rules.adjustment import Adjustment, Departure
 from ..rules.as_published import pinned
 from ..rules.lanes import Lanes, Listed
+from ..rules.legs import Legs
 from ..rules.planner import Earlier, Planner
 from ..rules.policy import Policy
 from ..rules.terms import Merger, Rename
 from ..state.memory import Memory
+from .listed import all_listed
 
 _TWIN_REACH = timedelta(days=120)
 """How far before the window to look for a suspected duplicate's twin."""
@@ -40,6 +43,22 @@ class Names:
     """By any revision, standing or not."""
 
 
+@dataclass(frozen=True, slots=True)
+class _LegPrices:
+    """The circumstances of another share's actions."""
+
+    prices: dict[date, Price]
+
+    def share_price(self, day: date) -> Price | None:
+        return self.prices.get(day)
+
+    def took_place(self, since: date, before: date) -> bool:
+        return False
+
+    def is_another_series(self, isin: str, old: str, cum_date: date) -> bool:
+        return False
+
+
 class Timeline:
     def __init__(self, underlying: str, memory: Memory) -> None:
         self._underlying, self._memory = underlying, memory
@@ -55,6 +74,8 @@ class Timeline:
         """The last cum date of the adjustments that have run."""
         self.pins: Sequence[PublishedAdjustment] = ()
         """About to become final, as an earlier release published them."""
+        self.leg_shares: set[str] = set()
+        """The other shares in its baskets."""
         self.listings: set[Listed] = set()
         self.watched: set[str] = set()
         """Names whose facts the plan depends on. `@` stands for any adjusted id."""
@@ -63,7 +84,7 @@ class Timeline:
         return iter(self.adjustments)
 
     def state(self) -> tuple[object, ...]:
-        return self.adjustments, self.names, self.departures, self.passed_on
+        return self.adjustments, self.names, self.departures, self.passed_on, self.leg_shares
 
     def replan(self, policy: Policy) -> None:
         memory, history = self._memory, self._memory.history
@@ -76,7 +97,7 @@ class Timeline:
             if (ex_date := history.announcements[each.id].ex_date) and not each.cancelled
             if memory.window.final_before - ex_date < _TWIN_REACH
         ]
-        self.listings, self.watched = self._listings() if open_ else set(), set()
+        self.listings, self.watched = all_listed(memory), set()
         lanes = Lanes(policy, self.listings)
         planner = Planner(policy, memory.window.closed, lanes, self, frozenset(history.isins))
         planned = planner.plan((each.announcement for each in open_), earlier)
@@ -85,11 +106,12 @@ class Timeline:
         if self.passed_on:
             staying = (one.announcement for one in open_ if not self._renamed_before(one))
             planned = planner.plan(staying, earlier)
-        self.adjustments = pinned(planned, self.pins)
+        self.revisions = {each.announcement.id: each.announcement.revision for each in known}
+        legs = Legs(self._underlying, self.listings, partial(self._plan_leg, planner))
+        self.adjustments, self.leg_shares = pinned(legs.through(planned), self.pins), legs.watched
         self._note_departures(self.adjustments)
         self.adjusted_through = max((each.cum_date for each in self if each.runs), default=date.min)
         self.names = self._names(policy, known, final)
-        self.revisions = {each.announcement.id: each.announcement.revision for each in known}
 
     def has_cum_date(self, day: date) -> bool:
         return any(each.cum_date == day for each in self)
@@ -100,6 +122,16 @@ class Timeline:
             return True
         ex_dates = [*self._memory.history.ex_dates, *(each.ex_date for each in self if each.runs)]
         return series_id.endswith(tuple(f"@{ex_date}" for ex_date in ex_dates))
+
+    def as_a_leg(self) -> Iterator[LegAction]:
+        """All its actions, for the shares that have it in a basket."""
+        for each, *_ in self._announcements():
+            prices = map(self.share_price, _eves(each.ex_date))
+            yield LegAction(each, tuple(filter(None, prices)))
+
+    def priced_days(self) -> set[tuple[date, None]]:
+        """The identities of the share's prices that those need, and that are never forgotten."""
+        return {(day, None) for each, *_ in self._announcements() for day in _eves(each.ex_date)}
 
     # What the planner asks.
 
@@ -144,10 +176,15 @@ class Timeline:
         final = self._memory.history.announcements.get(announcement.id)
         return final is not None and (final.ran or final.revision >= announcement.revision)
 
-    def _listings(self) -> set[Listed]:
-        heirlooms = self._memory.inheritance.of(Heirloom).values()
-        own = self._memory.register.standing("series", Series)
-        return {*map(listing_of, own), *(listing_of(each) for each in heirlooms)}
+    def _plan_leg(self, planner: Planner, share: str, since: date) -> Sequence[Adjustment]:
+        told = self._memory.inheritance.of(LegAction).items()
+        actions = [each for (source, _), each in told if source == share]
+        since = max(since, self._memory.window.final_before)
+        named = [replace(each, id=f"{each.id} ({share})") for each, _ in actions]
+        self.revisions |= {each.id: each.revision for each in named}
+        prices = _LegPrices({price.date: price for _, some in actions for price in some})
+        open_ = (each for each in named if each.ex_date > since and not self._final(each))
+        return replace(planner, facts=prices).plan(open_, ())
 
     def _note_departures(self, adjustments: Sequence[Adjustment]) -> None:
         run = (each.departure for each in adjustments if each.runs)
@@ -196,18 +233,10 @@ class Timeline:
         return Names(by_name, new_isins, tuple(sorted(ex_dates)), related, _intos(announcements))
 
 
+def _eves(ex_date: date) -> Iterator[date]:
+    return (ex_date - timedelta(days) for days in range(1, 7))
+
+
 def _intos(announcements: Iterable[Announcement]) -> frozenset[str]:
     terms = (each.terms for each in announcements)
     return frozenset(each.into for each in terms if isinstance(each, Merger | Rename))
-
-
-def listing_of(series: Series | Heirloom) -> Listed:
-    if isinstance(series, Heirloom):
-        terms = series.legs[-1].contract
-        return Listed(
-            terms.rulebook,
-            terms.currency,
-            terms.expiry,
-            max(series.since, terms.listed or date.min),
-        )
-    return Listed(series.rulebook, series.currency, series.expiry, series.listed or date.min)

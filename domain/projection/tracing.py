@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ..facts import Series
+from ..facts import FairValue, Series
 from ..handover import Heirloom, opening_name
 from ..rules.adjustment import Adjustment, Departure
 from ..rules.calendar import ONE_DAY
@@ -26,6 +26,8 @@ class Origin(NamedTuple):
     listings: tuple[tuple[str | None, Series], ...] = ()
     """The exchange's own, each with the id of the version that it lists, if that is known."""
     assumed_listed: date | None = None
+    looks_like: tuple[str, date] | None = None
+    """A version that it might be the listing of, and the cum date that made that."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +42,7 @@ class Tracer:
         legs = list(past.legs or self._first_legs(origin))
         steps, unlisted = list[Step](), []
         is_late = self._is_late(id_, origin)
-        held, carried = past.held or is_late, past.carried_through
+        held, carried, closed_on = past.held or is_late, past.carried_through, past.closed_on
         departure = past.departure or (
             None if heirloom else self._earlier_rename(legs[-1].contract)
         )
@@ -51,7 +53,11 @@ class Tracer:
                 adjustment.is_general and (old.listed or date.min) > adjustment.ex_date
             )
             is_for_it = adjustment.is_for(old, legs[0].contract.id)
-            if departure or not (is_for_it or (adjustment.is_rename and is_later_listed)):
+            if (
+                departure
+                or closed_on
+                or not (is_for_it or (adjustment.is_rename and is_later_listed))
+            ):
                 continue
             if heirloom and not _reaches(adjustment.ex_date, heirloom):
                 continue
@@ -60,13 +66,14 @@ class Tracer:
                 step = None
             else:
                 known = _names_on(adjustment.cum_date, claims_of(id_, legs, names))
-                price = self._price(known, old, adjustment.cum_date) if adjustment.runs else None
-                before = Before(id_, legs[0].contract.id, old, known, price, held, carried)
+                prices = self._price(known, old, adjustment), self._fair_value(known, adjustment)
+                before = Before(id_, legs[0].contract.id, old, known, *prices, held, carried)
                 step = take_step(before, adjustment)
             if step is not None:
                 steps.append(step)
                 held = held or step.is_held
                 carried = step.cum_date if adjustment.runs else carried
+                closed_on = step.cum_date if step.outcome.closes else None
                 if step.after is not None:
                     legs[-1] = legs[-1]._replace(last_day=step.cum_date)
                     times = step.outcome.times
@@ -76,6 +83,8 @@ class Tracer:
             if is_later and not held and self._leaves(old, adjustment, step):
                 departure = adjustment.departure
         claims = _while_here(claims_of(id_, legs, names), heirloom, origin.source, departure)
+        if closed_on:
+            claims = [each._replace(last_day=min(each.last_day, closed_on)) for each in claims]
         return Lineage(
             id=id_,
             legs=tuple(legs),
@@ -86,6 +95,7 @@ class Tracer:
             since=heirloom.since if heirloom else date.min,
             is_late=is_late or (past.held and not past.legs),
             departure=departure,
+            closed_on=closed_on,
         )
 
     def _is_late(self, id_: str, origin: Origin) -> bool:
@@ -102,8 +112,7 @@ class Tracer:
     def _first_legs(self, origin: Origin) -> Sequence[Leg]:
         if isinstance(origin.start, Heirloom):
             *earlier, last = origin.start.legs
-            delivering_ours = replace(last.contract, deliverable=self.underlying)
-            return [*earlier, last._replace(contract=delivering_ours)]
+            return [*earlier, last._replace(contract=last.contract.under_ticker(self.underlying))]
         listed = Contract.as_listed(origin.start, self.underlying)
         listed = replace(listed, listed=origin.assumed_listed) if origin.assumed_listed else listed
         return [Leg(listed, date.min, listed.expiry)]
@@ -132,15 +141,29 @@ class Tracer:
             return old.expiry > gone.cum_date and gone.is_recent(old.listed or gone.ex_date)
         return step is not None and step.after is not None
 
-    def _price(self, names: Sequence[str], contract: Contract, day: date) -> Decimal | None:
+    def _fair_value(self, names: Sequence[str], adjustment: Adjustment) -> Decimal | None:
+        if adjustment.plan.name != "close_out":
+            return None
+        known = (self.memory.register.get("fair_value", name) for name in names)
+        values = [each for each in known if isinstance(each, FairValue)]
+        best = max(values, key=lambda each: each.revision, default=None)
+        return None if best is None or best.cancelled else best.price
+
+    def _price(
+        self, names: Sequence[str], contract: Contract, adjustment: Adjustment
+    ) -> Decimal | None:
         """Under any of its names: the higher revision counts, and then the first name."""
-        ledger = self.memory.ledger
+        if not adjustment.runs:
+            return None
+        ledger, day = self.memory.ledger, adjustment.cum_date
         sheets = (ledger.get(spelled, day) for name in names for spelled in ledger.spellings(name))
         prices = (sheet.price for sheet in sheets if sheet and sheet.price)
         best = max(prices, key=lambda price: price.revision, default=None)
         if best is None or best.cancelled:
             return None
-        return converted(best.price, best.currency, contract.currency)
+        return converted(
+            best.price, best.currency, contract.currency or adjustment.rulebook.currency
+        )
 
 
 def _reaches(ex_date: date, heirloom: Heirloom) -> bool:

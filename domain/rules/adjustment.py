@@ -6,12 +6,14 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from ..facts import ClassParameters, is_isin
+from ..facts import ClassParameters, is_isin, osi_symbols
 from ..finality import FinalAdjustment
 from ..outputs import Alert, Status
+from .composite import OnLegs
 from .contract import Contract
+from .deliverable import shares_in
 from .lanes import Place
-from .method import Plan
+from .method import Method, Plan
 from .rulebook import Rulebook
 
 
@@ -53,7 +55,9 @@ class Adjustment:
     in_effect: bool = False
     """False if it is cancelled, a suspected duplicate, or known to change nothing."""
     restates: bool = False
-    """It is in effect, and is more than a rename."""
+    """The share's own action is in effect, and is more than a rename."""
+    legs: Mapping[str, "Adjustment"] = field(default_factory=dict)
+    """The actions of other shares that a basket has."""
     plan: Plan = field(default_factory=Plan)
     share_price: Decimal | None = None
     missing: tuple[str, ...] = ()
@@ -63,6 +67,11 @@ class Adjustment:
     standard_lot: Decimal | Literal["pending"] | None = None
     isins: Mapping[str, str] = field(default_factory=dict)
     classes: Mapping[str, ClassParameters] = field(default_factory=dict)
+    symbols: Mapping[str, str] = field(default_factory=dict)
+    """New classes, as announced."""
+    roots: Mapping[str, str] = field(default_factory=dict)
+    """And for the others, if their deliverable changes."""
+    exempt: frozenset[str] = frozenset()
 
     @property
     def runs(self) -> bool:
@@ -70,7 +79,12 @@ class Adjustment:
 
     @property
     def restates_now(self) -> bool:
-        return self.runs and self.restates
+        return self.runs and (self.restates or bool(self.legs))
+
+    @property
+    def pay_date(self) -> date:
+        booked = self.cum_date if self.plan.name == "close_out" else self.ex_date
+        return self.rulebook.pay_date(booked)
 
     @property
     def place(self) -> Place:
@@ -106,6 +120,24 @@ class Adjustment:
         )
         return ours if ours + sum(others) == 1 else self.is_preferred
 
+    def touches(self, contract: Contract) -> bool:
+        shares = shares_in(contract.delivers()).keys()
+        is_own = self.restates and (contract.deliverable in shares or self.plan.name == "close_out")
+        is_passed = self.plan.method is not None and self.plan.method.passes_by(contract)
+        is_moved = (is_own and not is_passed) or not shares.isdisjoint(self.legs)
+        return is_moved and contract.symbol not in self.exempt
+
+    def method_for(self, contract: Contract) -> Method | None:
+        own = self.plan.method
+        is_whole = self.plan.name == "close_out" or (self.plan.is_whole and not self.legs)
+        if contract.basket is None or is_whole:
+            return own
+        by_share = {share: each.plan.method for share, each in self.legs.items()}
+        by_share |= {contract.deliverable: own} if self.restates else {}
+        held = shares_in(contract.basket)
+        legs = [(share, each) for share, each in by_share.items() if each and share in held]
+        return OnLegs(legs)
+
     def alert(self, reason: str, message: str) -> Alert:
         return Alert(reason, message, self.cum_date, self.cum_date)
 
@@ -115,20 +147,34 @@ class Adjustment:
     def renamed(self, first_id: str, old: Contract, names: Sequence[str]) -> Contract:
         """The next version of a series, with its terms still as they were."""
         rulebook, symbol, name = self.rulebook, old.symbol, old.name
-        if rulebook.renames:
+        if rulebook.renames and self.plan.name != "rename":
             symbol = f"{old.base_class(rulebook)}{old.version + 1}"
             name = name and rulebook.adjusted_name(name, old.version)
-        announced = self.parameters(symbol)
+        elif rulebook.takes_acquirers_class and self.into:
+            symbol = self.into
         return replace(
             old,
             id=f"{first_id}@{self.ex_date}",
             isin=next((self.isins[known] for known in names if known in self.isins), None),
             name=name,
-            symbol=symbol,
+            symbol=self.symbols.get(old.symbol, symbol),
             version=old.version + 1,
+            deliverable=self.into if self.into and not self.is_rename else old.deliverable,
+        )
+
+    def labelled(self, old: Contract, new: Contract) -> Contract:
+        """With the parts of its naming that depend on its new terms."""
+        new = new.under_ticker(self.into) if self.into else new
+        if (old.lot, old.delivers()) != (new.lot, new.delivers()):
+            new = replace(new, symbol=self.roots.get(old.symbol, new.symbol))
+        if self.rulebook.roots:
+            osi = osi_symbols(new.kind, new.expiry, new.strike, new.symbol)
+            new = replace(new, name=osi[0] if osi else None)
+        announced = self.parameters(new.symbol)
+        return replace(
+            new,
             class_group=announced.class_group or old.class_group,
             product_group=announced.product_group or old.product_group,
-            deliverable=self.into or old.deliverable,
         )
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from ..facts import Announcement
 from ..finality import PublishedAdjustment
 from ..outputs import Status
 from .adjustment import Adjustment
@@ -20,12 +19,7 @@ class AsPublished(Method):
     """It has no name, since no rulebook can choose it."""
 
     successors: Mapping[str, Mapping[str, Any]]
-
-    @classmethod
-    def plan(
-        cls, announcements: Sequence[Announcement], share_price: Decimal | None, rulebook: Rulebook
-    ) -> Plan:
-        raise TypeError("it is made from outputs, not from announcements")
+    is_of_legs: bool = False
 
     def restate(
         self, old: Contract, renamed: Contract, price: Decimal | None, rulebook: Rulebook
@@ -34,6 +28,9 @@ class AsPublished(Method):
             return Outcome(held="held: no new terms were published for it")
         terms = dict(fields)
         return Outcome(times=terms.pop("times"), successor=replace(renamed, **terms))
+
+    def passes_by(self, old: Contract) -> bool:
+        return self.is_of_legs and old.id not in self.successors
 
     def explain(
         self, old: Contract, outcome: Outcome, price: Decimal | None, rulebook: Rulebook
@@ -59,7 +56,10 @@ def pinned(
             if each.rulebook_name == outline.rulebook or each.rulebook_name not in elsewhere
         ]
         rest = [each for each in rest if each not in claimed]
-        if claimed:
+        if claimed and claimed[0].plan.name == "close_out" and outline.ran and not successors:
+            pins.append(claimed[0])  # it leaves no terms for a later one to start from
+        elif claimed:
+            is_of_legs = bool(claimed[0].legs) and not claimed[0].restates
             k = None if outline.k is None else Figure(outline.k)
             working = (f"K = {k or 'none'}, as it was published. It is final.",)
             pin = replace(
@@ -72,8 +72,12 @@ def pinned(
                 in_effect=outline.ran,
                 restates=outline.ran and (bool(successors) or not claimed[0].is_rename),
                 rivals=claimed[0].rivals if len(elsewhere) > 1 else (),
-                plan=Plan(method=AsPublished(successors), k=k, working=working),
+                plan=Plan(
+                    method=AsPublished(successors, is_of_legs), k=k, working=working, is_whole=True
+                ),
                 missing=(),
+                legs={},
+                roots={},
                 isins={
                     **claimed[0].isins,
                     **{old: new["isin"] for old, new in successors.items() if new["isin"]},

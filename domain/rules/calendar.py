@@ -11,26 +11,28 @@ SATURDAY = 5
 
 
 @cache
-def _target_holidays(year: int) -> frozenset[date]:
-    return frozenset(holidays.financial_holidays("XECB", years=year))
+def _holidays(market: str, year: int) -> frozenset[date]:
+    return frozenset(holidays.financial_holidays(market, years=year))
 
 
 @dataclass(frozen=True, slots=True)
 class Calendar:
-    """Open on weekdays, except on TARGET holidays and the days named.
+    """Open on weekdays, except on its market's holidays and the days named.
 
     A day is named as `08-15` for every year, or as `2027-05-03` for one.
     """
 
     closed: tuple[str, ...] = ()
     open: tuple[str, ...] = ()
-    """Days that are open although TARGET or `closed` says otherwise."""
+    """Days that are open although the market or `closed` says otherwise."""
+    market: str = "XECB"
+    """As the `holidays` package knows it. This one is TARGET."""
 
     def is_open(self, day: date) -> bool:
         names = {day.isoformat(), day.isoformat()[5:]}
         if not names.isdisjoint(self.open):
             return True
-        if day.weekday() >= SATURDAY or day in _target_holidays(day.year):
+        if day.weekday() >= SATURDAY or day in _holidays(self.market, day.year):
             return False
         return names.isdisjoint(self.closed)
 

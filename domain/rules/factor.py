@@ -10,11 +10,22 @@ from typing import NamedTuple
 
 from ..facts import Announcement
 from .method import Plan
-from .rounding import EXACT, spelled
+from .rounding import EXACT, Figure, Rounding, spelled
 from .rulebook import Rulebook
-from .terms import ZERO, Demerger, Rights, SpecialDividend, Split, Terms
+from .terms import (
+    ZERO,
+    Demerger,
+    Rights,
+    SpecialDividend,
+    Split,
+    Takeover,
+    Terms,
+    lacked_for_a_factor,
+    shapes_of,
+)
 
 LARGEST_K = 10**12
+theoretical_lot = Rounding(4)
 _Distribution = SpecialDividend | Demerger
 
 
@@ -28,10 +39,10 @@ def work_out(
     announcements: Sequence[Announcement], share_price: Decimal | None, rulebook: Rulebook
 ) -> Plan:
     rounded = rulebook.rounding(rulebook.k_decimals)
-    obstacles = [why for each in announcements if (why := _swapped(each, rulebook))]
+    obstacles = [why for each in announcements if (why := swapped(each, rulebook))]
     described = [each for each in announcements if each.terms is not None]
     by_terms = _parts(described, share_price, rulebook) if described else None
-    ours = None if by_terms is None else rounded(_product(by_terms))
+    ours = None if by_terms is None else _as_k(_product(by_terms), rulebook)
     official = [each for each in announcements if each.k is not None]
     mismatches, doubts = [], []
     if whole := _whole_days(official, ours, rulebook):
@@ -54,27 +65,33 @@ def work_out(
             parts.append(_official(each))
             if own not in (None, rounded(_k(each))):
                 mismatches.append((each.id, f"is {each.k:f}, but its terms give {own:f}"))
-            elif own is None and each.terms and len(announcements) > 1:
+            elif own is None and each.terms and len(announcements) > 1 and share_price is None:
                 doubts.append(
                     f"The official K of {each.id} is multiplied by the factor of the day's other "
                     "announcements, but may be that of the whole day. Send the share's last price "
                     "to settle it."
                 )
-        obstacles += (_awaited(e, rulebook) for e in rest if not _is_known(e, share_price))
-        parts += _parts([e for e in rest if _is_known(e, share_price)], share_price, rulebook) or []
+        known = [each for each in rest if _is_known(each, share_price, rulebook)]
+        obstacles += (_awaited(each, rulebook) for each in rest if each not in known)
+        parts += _parts(known, share_price, rulebook) or []
         parts.sort()
     obstacles += (
         _refused(f"{p.ids} leaves the share with no value") for p in parts if p.factor <= 0
     )
-    k, working = None, [f"{part.ids}: {part.working}" for part in parts]
+    k, exact, working = None, None, [f"{part.ids}: {part.working}" for part in parts]
     if not obstacles:
-        if 0 < rounded(exact := _product(parts)) <= LARGEST_K:
-            k, product = rounded(exact), " × ".join(spelled(part.factor) for part in parts)
+        exact = _product(parts)
+        if 0 < rounded(exact) <= LARGEST_K:
+            k = rounded(exact) if official else _as_k(exact, rulebook)
+            # An official K that the terms bear out says no more than they do.
+            exact = _product(by_terms) if by_terms and ours == k else exact
+            product = " × ".join(spelled(part.factor) for part in parts)
             working.append(f"K = {product}, to {rulebook.k_decimals} decimals = {k:f}")
         else:
             obstacles.append(_refused("it rounds to 0" if exact < 1 else "it is above 10^12"))
     return Plan(
         k=k,
+        exact=exact if k else None,
         working=tuple(working),
         obstacles=tuple(dict.fromkeys(obstacles)),
         mismatches=tuple(mismatches),
@@ -88,8 +105,14 @@ def own_factor(
     """By its terms or else its official K, as if it were alone. None if that cannot be told."""
     rounded = rulebook.rounding(rulebook.k_decimals)
     if parts := _parts([announcement], share_price, rulebook):
-        return rounded(parts[0].factor)
+        return _as_k(parts[0].factor, rulebook)
     return None if announcement.k is None else rounded(announcement.k)
+
+
+def _as_k(exact: Fraction, rulebook: Rulebook) -> Figure:
+    if rulebook.factor_form == "lot" and exact > 0 and (lot := theoretical_lot(100 / exact)):
+        exact = 100 / Fraction(lot)
+    return rulebook.rounding(rulebook.k_decimals)(exact)
 
 
 def _whole_days(
@@ -109,9 +132,10 @@ def _parts(
     announcements: Sequence[Announcement], share_price: Decimal | None, rulebook: Rulebook
 ) -> list[_Part] | None:
     """The factors that their terms give. None if one lacks its terms or its price."""
-    if not all(_is_known(each, share_price) for each in announcements):
+    if not all(_is_known(each, share_price, rulebook) for each in announcements):
         return None
-    terms = {each.id: _as_counted(each.terms, rulebook) for each in announcements if each.terms}
+    counted = ((each.id, _as_counted(each.terms, rulebook)) for each in announcements if each.terms)
+    terms = {id_: each for id_, each in counted if not isinstance(each, Takeover)}
     handed_out = {id_: one for id_, one in terms.items() if isinstance(one, _Distribution)}
     if len(handed_out) > 1:  # they come off one price
         terms = {id_: each for id_, each in terms.items() if id_ not in handed_out}
@@ -127,15 +151,21 @@ def _added_up(distributions: Sequence[_Distribution]) -> SpecialDividend:
     amount = ordinary = ZERO
     for each in distributions:
         if isinstance(each, Demerger):
-            amount = EXACT.add(amount, each.value)
+            amount = EXACT.add(amount, each.value or 0)
         else:  # each may state the same ordinary dividend
             amount, ordinary = EXACT.add(amount, each.amount), max(ordinary, each.ordinary)
     return SpecialDividend(amount, ordinary)
 
 
-def _is_known(announcement: Announcement, share_price: Decimal | None) -> bool:
+def _is_known(announcement: Announcement, share_price: Decimal | None, rulebook: Rulebook) -> bool:
     terms = announcement.terms
-    return terms is not None and (share_price is not None or not terms.needs_price)
+    if terms is None or lacked_for_a_factor(terms) or needs_official_k(terms, rulebook):
+        return False
+    return share_price is not None or not terms.needs_price
+
+
+def needs_official_k(terms: Terms, rulebook: Rulebook) -> bool:
+    return not set(rulebook.needs_official_k).isdisjoint(shapes_of(terms))
 
 
 def _k(announcement: Announcement) -> Decimal:
@@ -157,7 +187,7 @@ def _as_counted(terms: Terms, rulebook: Rulebook) -> Terms:
     return terms
 
 
-def _swapped(announcement: Announcement, rulebook: Rulebook) -> str | None:
+def swapped(announcement: Announcement, rulebook: Rulebook) -> str | None:
     terms, k = announcement.terms, announcement.k
     if not isinstance(terms, Split) or terms.old_shares == terms.new_shares:
         return None
@@ -174,8 +204,18 @@ def _swapped(announcement: Announcement, rulebook: Rulebook) -> str | None:
 
 
 def _awaited(announcement: Announcement, rulebook: Rulebook) -> str:
-    if announcement.terms is None:
-        return f'waiting for K. Send a revision of {announcement.id} with "terms" or "k".'
+    terms, send = announcement.terms, f"Send a revision of {announcement.id} with"
+    if terms is None:
+        return f'waiting for K. {send} "terms" or "k".'
+    if needs_official_k(terms, rulebook):
+        return f'this venue\'s K for a {terms.kind} rests on prices that we lack. {send} its "k".'
+    if field := lacked_for_a_factor(terms):
+        fields = " or ".join(f'"{each}"' for each in dict.fromkeys([field, "k"]))
+        return f"its terms give no K. {send} {fields}."
+    return awaited_price(announcement, rulebook)
+
+
+def awaited_price(announcement: Announcement, rulebook: Rulebook) -> str:
     cum_date = rulebook.cum_date(announcement.ex_date)
     return f'waiting for the share\'s last price of {cum_date}. Send a price fact without "series".'
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
 from ..facts import Announcement
@@ -14,8 +15,12 @@ class Listed(NamedTuple):
     """All that planning needs to know of a series."""
 
     rulebook: str | None
-    currency: str
+    currency: str | None
     expiry: date
+    symbol: str
+    lot: Decimal
+    legs: frozenset[str]
+    """The shares in its basket."""
     since: date = date.min
     """When it was listed, or came from another share."""
 
@@ -57,7 +62,12 @@ class Lanes:
 
     def currencies(self, place: Place) -> list[str]:
         live = self._live(place.ex_date)
-        return sorted({each.currency for each in live if each.rulebook in (None, place.venue)})
+        usual = self.policy.rulebook(place.venue, place.ex_date).currency
+        return sorted({e.currency or usual for e in live if e.rulebook in (None, place.venue)})
+
+    def largest_lot(self, place: Place) -> Decimal:
+        live = (each for each in self._live(place.ex_date) if each.rulebook in (None, place.venue))
+        return max((each.lot for each in live), default=Decimal(0))
 
     def _live(self, day: date) -> Iterable[Listed]:
         if not self.listings:

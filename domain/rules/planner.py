@@ -3,18 +3,16 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from decimal import Decimal
 from typing import Protocol
 
 from ..facts import Announcement, Price
-from ..methods import METHODS
 from ..outputs import Alert, Status
 from .adjustment import Adjustment
+from .choosing import plan_day
 from .lanes import Lanes, Place
 from .method import Plan
 from .policy import Policy
 from .pricing import in_currency, share_price_in
-from .rulebook import Rulebook
 from .terms import Merger, Rename
 from .twins import TwinTest, near_twins
 
@@ -134,7 +132,9 @@ class Planner:
         if not effective:
             return blocked
         counted = list(effective.values())
-        plan = _plan(counted, price, idle.rulebook)
+        plan = plan_day(counted, price, idle.rulebook)
+        if plan.least_lot > self.lanes.largest_lot(idle.place):
+            plan = replace(plan, changes_nothing=True)
         if plan.obstacles:  # an official K needs neither a rate nor a price
             foreign = [why for id_, why in no_rate.items() if why and not effective[id_].k]
             foreign += [no_price] if no_price and any(map(_needs_price, counted)) else []
@@ -167,6 +167,7 @@ class Planner:
         before: Sequence[Adjustment],
     ) -> Adjustment:
         moves = [each.terms for each in effective if isinstance(each.terms, Merger | Rename)]
+        moves = [] if plan.name == "close_out" else moves
         # A one-for-one merger has K = 1, yet its series must deliver the other share.
         restates = not plan.changes_nothing or any(isinstance(each, Merger) for each in moves)
         isins = self._new_isins(effective, before)
@@ -199,6 +200,8 @@ class Planner:
             is_rename=bool(moves) and all(isinstance(each, Rename) for each in moves),
             standard_lot=lots[-1] if lots else None,
             isins=isins,
+            symbols={old: new for each in effective for old, new in each.symbols.items()},
+            exempt=frozenset(symbol for each in effective for symbol in each.exempt_classes),
             classes={name: said for each in effective for name, said in each.classes.items()},
         )
 
@@ -266,16 +269,9 @@ def _completed(kept: Announcement, twin: Announcement) -> Announcement:
         standard_lot=kept.standard_lot or twin.standard_lot,
         isins={**twin.isins, **kept.isins},
         classes={**twin.classes, **kept.classes},
+        symbols={**twin.symbols, **kept.symbols},
+        exempt_classes=(*kept.exempt_classes, *twin.exempt_classes),
+        method=kept.method or twin.method,
+        cash_in_lieu_price=kept.cash_in_lieu_price or twin.cash_in_lieu_price,
+        reference_price=kept.reference_price or twin.reference_price,
     )
-
-
-def _plan(
-    announcements: Sequence[Announcement], share_price: Decimal | None, rulebook: Rulebook
-) -> Plan:
-    # A rename goes along with any method, and a bare K with that of its day's terms.
-    kinds: list[str | None] = [kind for kind in _kinds(announcements) if kind != Rename.kind]
-    name, *others = sorted(set(map(rulebook.method_for, kinds or [None])))
-    if others:
-        why = f"its announcements need different methods: {', '.join([name, *others])}."
-        return Plan(obstacles=(f"{why} Give each an ex date of its own, or cancel one.",))
-    return replace(METHODS[name].plan(announcements, share_price, rulebook), name=name)

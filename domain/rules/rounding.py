@@ -41,8 +41,13 @@ class Ties(StrEnum):
 class Rounding:
     decimals: int
     ties: Ties = Ties.HALF_UP
+    tick: Decimal | None = None
+    """If set, the result is a multiple of it, shown with at least `decimals`."""
 
     def __call__(self, exact: Fraction | Decimal) -> Figure:
+        if self.tick is not None:
+            ticks = Rounding(0, self.ties)(Fraction(exact) / Fraction(self.tick))
+            return figure(EXACT.multiply(ticks, self.tick), self.decimals)
         numerator, denominator = exact.as_integer_ratio()
         units, rest = divmod(abs(numerator) * 10**self.decimals, denominator)
         if 2 * rest > denominator or (2 * rest == denominator and self._lifts_a_tie(units)):

@@ -6,11 +6,12 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from ..outputs import CashTerms, CumTerms, MovedTerms, SeriesDefined
+from ..outputs import CashTerms, ClosingTerms, CumTerms, MovedTerms, SeriesDefined
 from .adjustment import Adjustment
 from .contract import Contract
 from .lanes import Place
 from .method import Method, Outcome
+from .rounding import Figure
 from .rulebook import Rulebook, cum_class
 
 LARGEST_TERM = 10**18
@@ -34,12 +35,17 @@ class Step:
     outcome: Outcome = field(default_factory=Outcome)
     definition: SeriesDefined | None = None
     cash: CashTerms | None = None
+    closing: ClosingTerms | None = None
     cum: CumTerms | None = None
     """The terms on which its unsettled deliveries are carried."""
 
     @property
     def place(self) -> Place:
         return Place(self.ex_date, self.venue)
+
+    @property
+    def currency(self) -> str:
+        return self.before.currency or self.rulebook.currency
 
     @property
     def takes_effect(self) -> bool:
@@ -66,6 +72,9 @@ class Step:
                 f"{self.before.id} is waiting for the share's last price of {self.cum_date}. "
                 'Send a price fact without "series".'
             )
+        if awaits == "fair_value":
+            said = f"waiting for the fair value of {self.before.id}. Send a fair_value fact for it."
+            return said if is_open else None
         if awaits == "always" or (awaits and is_open):
             return (
                 f"waiting for the settlement price of {self.before.id} on {self.cum_date}. "
@@ -77,9 +86,15 @@ class Step:
         old, new = self.before, self.after
         if self.method is None:
             yield f"{old.id} expired on {old.expiry}, so it is not adjusted."
+        elif self.outcome.closes:
+            yield f"series: {old.id} is closed out"
+            yield from self.method.explain(old, self.outcome, self.settlement_price, self.rulebook)
         elif new is not None:
             yield f"series: {old.id} in {old.symbol} → {new.id} in {new.symbol}"
             yield from self.method.explain(old, self.outcome, self.settlement_price, self.rulebook)
+            if new.basket or old.basket:
+                before, after = (" + ".join(map(str, each.delivers())) for each in (old, new))
+                yield f"a contract delivers: {before} → {after}"
         if missing := self.missing(is_open=True):
             yield missing
 
@@ -92,16 +107,19 @@ class Before(NamedTuple):
     contract: Contract
     names: tuple[str, ...]
     price: Decimal | None
+    fair_value: Decimal | None
     held: bool
     """By an earlier adjustment."""
     carried_through: date
 
 
 def take_step(before: Before, adjustment: Adjustment) -> Step | None:
-    rulebook, cum_date, method = adjustment.rulebook, adjustment.cum_date, adjustment.plan.method
+    rulebook, cum_date = adjustment.rulebook, adjustment.cum_date
     old, price = before.contract, before.price
-    if not adjustment.restates:
+    if not adjustment.touches(old):
         return None
+    old = old if old.currency else replace(old, currency=rulebook.currency)
+    method = adjustment.method_for(old)
     outlives = old.expiry > cum_date
     step = Step(
         ex_date=adjustment.ex_date,
@@ -122,11 +140,13 @@ def take_step(before: Before, adjustment: Adjustment) -> Step | None:
         outcome = Outcome(held="still held by an earlier adjustment")
     else:
         renamed = adjustment.renamed(before.lineage_id, old, before.names)
+        method = method.at_fair_value(before.fair_value)
         outcome = _within_bounds(method.restate(old, renamed, price, rulebook))
-    step = replace(step, method=method, outcome=outcome)
-    if (new := outcome.successor) is None:
-        return step
-    step = replace(step, settlement_price=price)
+    if (new := outcome.successor) is not None:
+        outcome = replace(outcome, successor=(new := adjustment.labelled(old, new)))
+    step = replace(step, method=method, outcome=outcome, settlement_price=price)
+    if new is None:
+        return replace(step, closing=_closing_terms(step, adjustment.pay_date))
     return replace(step, definition=_definition(step, new), cash=_cash_terms(step, new))
 
 
@@ -135,7 +155,7 @@ def _within_bounds(outcome: Outcome) -> Outcome:
         return outcome
     if new.lot <= 0 or (new.strike is not None and new.strike <= 0):
         return Outcome(held=f"held: its {'strike' if new.lot > 0 else 'lot'} would round to 0")
-    if max(new.lot, new.strike or 0) >= LARGEST_TERM:
+    if max(new.strike or 0, new.lot, *(each.amount for each in new.delivers())) >= LARGEST_TERM:
         return Outcome(held="held: its lot or strike would pass 10^18")
     return outcome
 
@@ -146,11 +166,19 @@ def _cash_terms(step: Step, new: Contract) -> CashTerms | None:
     return CashTerms(
         series=new.id,
         per_contract=step.outcome.cash,
-        currency=new.currency,
+        currency=step.currency,
         report_date=step.cum_date if step.rulebook.report_dated == "cum_date" else step.ex_date,
         pay_date=step.rulebook.pay_date(step.ex_date),
         rulebook=step.venue,
     )
+
+
+def _closing_terms(step: Step, pay_date: date) -> ClosingTerms | None:
+    price, cash = step.outcome.price, step.outcome.cash
+    if price is None or cash is None:
+        return None
+    received = Figure(cash.copy_negate() if cash else cash)
+    return ClosingTerms(step.before.id, price, received, step.currency, pay_date, step.venue)
 
 
 def _definition(step: Step, new: Contract) -> SeriesDefined:
@@ -168,6 +196,8 @@ def _definition(step: Step, new: Contract) -> SeriesDefined:
         old_strike=old.price_figure(old.strike, rulebook),
         old_price=old.price_figure(None if old.is_option else step.settlement_price, rulebook),
         rulebook=step.venue,
+        basket=new.basket,
+        times=step.outcome.times,
     )
     return SeriesDefined(
         terms,
@@ -176,7 +206,7 @@ def _definition(step: Step, new: Contract) -> SeriesDefined:
         new.version,
         new.expiry,
         new.deliverable,
-        new.currency,
+        step.currency,
         step.outcome.times,
     )
 

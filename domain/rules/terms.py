@@ -6,7 +6,7 @@ P is the share's last price on the cum date. Terms that do not need it are given
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, get_args
 
 from .rounding import EXACT, figure, spelled
 
@@ -71,8 +71,11 @@ class Rights(WithMoney):
 
     held: Decimal
     new: Decimal
-    price: Decimal
+    price: Decimal | None = None
+    """Only an official K can do without it."""
     dividend_disadvantage: Decimal = ZERO
+    into: str | None = None
+    """The rights' own name, for a basket."""
 
     kind: ClassVar[str] = "rights"
     sums = ("price", "dividend_disadvantage")
@@ -80,7 +83,7 @@ class Rights(WithMoney):
 
     @property
     def cost(self) -> Fraction:
-        return Fraction(self.price) + Fraction(self.dividend_disadvantage)
+        return Fraction(self.price or 0) + Fraction(self.dividend_disadvantage)
 
     def factor(self, cum_price: Fraction) -> Fraction:
         if self.cost >= cum_price:
@@ -127,16 +130,19 @@ class SpecialDividend(WithMoney):
 
 @dataclass(frozen=True, slots=True)
 class Demerger(WithMoney):
-    """`value` is handed out for each share."""
+    """`value` is handed out for each share; or `new` shares of `into` for every `held`."""
 
-    value: Decimal
+    value: Decimal | None = None
+    held: Decimal | None = None
+    new: Decimal | None = None
+    into: str | None = None
 
     kind: ClassVar[str] = "demerger"
     sums = ("value",)
     needs_price: ClassVar[bool] = True
 
     def factor(self, cum_price: Fraction) -> Fraction:
-        return (cum_price - Fraction(self.value)) / cum_price
+        return (cum_price - Fraction(self.value or 0)) / cum_price
 
     def formula(self, cum_price: Fraction) -> str:
         p = spelled(cum_price)
@@ -174,6 +180,17 @@ class Merger(WithMoney):
 
 
 @dataclass(frozen=True, slots=True)
+class Takeover(WithMoney):
+    """`cash` for each share, and nothing else. It has no factor."""
+
+    cash: Decimal
+
+    kind: ClassVar[str] = "takeover"
+    sums = ("cash",)
+    needs_price: ClassVar[bool] = False
+
+
+@dataclass(frozen=True, slots=True)
 class Rename:
     """The share's ticker changes, and nothing else."""
 
@@ -189,8 +206,33 @@ class Rename:
         return f"the share is {self.into} from now on: K"
 
 
-Terms = Split | Bonus | Rights | SpecialDividend | Demerger | Merger | Rename
+Terms = Split | Bonus | Rights | SpecialDividend | Demerger | Merger | Takeover | Rename
 KINDS: dict[str, type[Terms]] = {
-    terms.kind: terms
-    for terms in (Split, ReverseSplit, Bonus, Rights, SpecialDividend, Demerger, Merger, Rename)
+    each.kind: each for each in (Split, ReverseSplit, *get_args(Terms))
 }
+SHAPES = (*KINDS, "whole_split", "spin_off", "merger_with_cash")
+"""What a rulebook can tell apart."""
+
+
+def shapes_of(terms: Terms, has_k: bool = False) -> tuple[str, ...]:
+    """The most particular first."""
+    if isinstance(terms, Split | Bonus) and not isinstance(terms, ReverseSplit):
+        factor = terms.factor(Fraction(0))
+        return ("whole_split",) * (factor.numerator == 1) + (terms.kind,)
+    if isinstance(terms, Demerger) and terms.value is None and not has_k:
+        return "spin_off", terms.kind
+    if isinstance(terms, Merger) and terms.cash:
+        return "merger_with_cash", terms.kind
+    return (terms.kind,)
+
+
+def lacked_for_a_factor(terms: Terms) -> str | None:
+    """The field that is missing. A takeover has none that would do."""
+    match terms:
+        case Rights(price=None):
+            return "price"
+        case Demerger(value=None):
+            return "value"
+        case Merger(acquirer_price=None) if terms.cash:
+            return "acquirer_price"
+    return "k" if isinstance(terms, Takeover) else None

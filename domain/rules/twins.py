@@ -10,7 +10,7 @@ from itertools import combinations
 from ..facts import Announcement
 from .factor import own_factor
 from .rulebook import Rulebook
-from .terms import Bonus, Demerger, Merger, Rights, SpecialDividend, Split, Terms
+from .terms import Bonus, Demerger, Merger, Rights, SpecialDividend, Split, Takeover, Terms
 
 _NEAR = Fraction(1, 100)
 
@@ -86,7 +86,7 @@ def _can_only_be_one(one: Terms | None, other: Terms | None) -> bool:
         return one.into == other.into
     if isinstance(one, SpecialDividend) and isinstance(other, SpecialDividend):
         return one.amount == other.amount  # one feed may leave out the ordinary dividend
-    return False
+    return isinstance(one, Takeover) and isinstance(other, Takeover)
 
 
 def _are_near(one: Terms | None, other: Terms | None) -> bool:
@@ -102,4 +102,4 @@ def _are_near(one: Terms | None, other: Terms | None) -> bool:
 def _paid(terms: Terms | None) -> Fraction:
     if isinstance(terms, SpecialDividend):
         return Fraction(terms.amount)
-    return Fraction(terms.value if isinstance(terms, Demerger) else 0)
+    return Fraction((terms.value or 0) if isinstance(terms, Demerger) else 0)

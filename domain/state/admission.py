@@ -1,7 +1,7 @@
 """Which facts a book turns away because they come too late, or are too many."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date
 from typing import Protocol
 
@@ -13,12 +13,14 @@ from ..facts import (
     Cancellation,
     Dismissal,
     Fact,
+    FairValue,
     Price,
     Refused,
     Series,
     describe,
 )
 from ..rules.policy import Policy
+from .lineage import Lineage
 from .memory import Memory
 
 # These keep the outputs that list announcements or classes well inside one Kafka record.
@@ -74,6 +76,11 @@ class Admission:
             if len(+self._classes) >= MOST_CLASSES:
                 raise Refused("too_large", f"An underlying may have {MOST_CLASSES} classes.")
 
+    def check_not_closed(self, fact: FairValue, named: Iterable[Lineage]) -> None:
+        pasts = [self._memory.pasts.get(each.id) for each in named]
+        if pasts and all(past and past.closed_on for past in pasts):
+            raise _too_late(fact, "its close-out is final.")
+
     def count(self, fact: Fact | None, sign: int) -> None:
         if isinstance(fact, Series) and not fact.cancelled:
             self._classes[fact.symbol, fact.version] += sign
@@ -85,7 +92,7 @@ class Admission:
     def _check_date(self, fact: Fact, dated: Fact) -> None:
         """`dated` is the fact itself, or the revision that it would replace."""
         window = self._memory.window
-        if isinstance(dated, Cancellation | Alias | Dismissal):
+        if isinstance(dated, Cancellation | Alias | Dismissal | FairValue):
             return
         if isinstance(dated, Price) and self._timeline.has_cum_date(dated.date):
             return  # a new calendar can move a cum date behind the window

@@ -10,6 +10,7 @@ from ..handover import (
     Announced,
     Content,
     Heirloom,
+    LegAction,
     Movements,
     NameInUse,
     Opening,
@@ -78,7 +79,7 @@ def day_of(content: Content) -> date | None:
             return content.day
         case Quote():
             return content.price.date
-        case Announced():
+        case Announced() | LegAction():
             return content.announcement.ex_date - ONE_DAY
     return None
 

@@ -59,6 +59,7 @@ class Past:
     """Deliveries up to this day have had their adjustment."""
     departure: Departure | None = None
     source: str | None = None
+    closed_on: date | None = None
 
     def can_add(self, day: date, has_positions: bool) -> bool:
         """Whether facts of an old day, found late, can still be added to the totals."""
@@ -81,6 +82,8 @@ class Lineage:
     is_late: bool = False
     """It came after an adjustment that it needed was final."""
     departure: Departure | None = None
+    closed_on: date | None = None
+    """The cum date at which it was closed out."""
 
     @property
     def first(self) -> Contract:
@@ -109,6 +112,9 @@ def claims_of(first_id: str, legs: Sequence[Leg], others: OtherNames) -> list[Cl
     for new, first_day, last_day, _ in legs:
         # Where a series keeps its class, and is given no new ISIN, its ids go on.
         ids = ids if new.symbol == before.symbol and new.isin in (None, *ids) else []
+        if new.strike != before.strike:  # a symbol that spells the old strike may be another's now
+            spelled = osi_symbols(before.kind, before.expiry, before.strike, before.symbol)
+            ids = [each for each in ids if each not in spelled]
         ids = [*new.names, *(name for id_, name in others.listings if id_ == new.id), *ids]
         claims += (Claim(Rank.ID, name, first_day, last_day) for name in dict.fromkeys(ids))
         since, before = max(first_day, new.listed or date.min), new

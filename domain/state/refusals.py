@@ -57,6 +57,7 @@ class Refusals:
         """Returns the group that it has joined, if it is not replaced already."""
         identity = {
             "price": (glimpse.day, glimpse.series),
+            "fair_value": glimpse.series,
             "position": (glimpse.day, glimpse.as_of, glimpse.account, glimpse.series),
             "statement": (glimpse.day, glimpse.as_of, glimpse.account),
         }.get(glimpse.type, glimpse.id)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from ..domain.rules.terms import Terms
+from ..domain.rules.terms import Takeover, Terms
 from ..domain.rules.venues import IDEM
 from .findings import Findings, Quote
 from .numerals import COUNT, NUMBER, count, per_share
@@ -58,7 +58,7 @@ def _stated_k(sentences: list[Sentence]) -> Iterator[tuple[Decimal, Quote]]:
 
 def k_of(terms: Terms | None) -> Decimal | None:
     """K, if the terms give it without the share's price."""
-    if terms is None or terms.needs_price:
+    if terms is None or isinstance(terms, Takeover) or terms.needs_price:
         return None
     return Decimal(IDEM.rounding(IDEM.k_decimals)(terms.factor(Fraction(0))))
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ...domain.book import Book
 from ...domain.finality import FinalAdjustment, PublishedAdjustment
 from ...domain.publications import Section
+from ...schemas.baskets import read_basket
 from ...schemas.encoding import encode
 from ...schemas.keys import read_key
 from ...schemas.revisions import Event, changed_figures, numbering, parsed, revision_between
@@ -175,6 +176,7 @@ def _contract(defined: Event) -> Event:
     return {
         "id": defined["series"],
         "symbol": defined["class"],
+        "basket": defined.get("basket") and read_basket(defined["basket"]),
         "times": defined.get("contracts_per_old", 1),
         **same,
         **terms,

@@ -7,7 +7,7 @@ import pytest
 from exdate.domain.rules.method import METHODS, Method, Outcome, Plan
 from exdate.schemas.policy import BadRules
 from tests.support.consumer import pick
-from tests.support.events import EX, NEW, announce, close, dividend, position, series, split, trade
+from tests.support.events import EX, NEW, announce, close, position, series, split, trade
 from tests.support.market import Market
 
 RULES = {"idem": {"methods": {"split": "more_contracts"}}}
@@ -50,12 +50,6 @@ def test_contracts_that_a_method_multiplies_stay_so_beyond_the_window():
     market.send(close("2023-01-02"), announce(k="0.9", id="A2", ex_date="2023-01-04"))
     market.send(close("2023-01-03"))
     assert pick(market.one("position_adjusted", ex_date="2023-01-04"), "long", "lot") == (43, "111")
-
-
-@pytest.mark.usefixtures("more_contracts")
-def test_two_methods_on_one_day_block_it():
-    market = Market(announce(split()), announce(dividend(), id="A2"), close(), rules=RULES)
-    assert "different methods" in market.one("adjustment", status="blocked")["missing"][0]
 
 
 def test_a_rulebook_cannot_choose_a_method_that_does_not_exist():

@@ -11,7 +11,7 @@ from exdate.schemas.topics import INPUT_TOPIC, OUTPUT_TOPIC
 from exdate.streams.local.java import cache_directory
 from tests.support.busy_day import FACTS
 from tests.support.commands import EXAMPLES, FIXTURES, exdate
-from tests.support.events import event, price, read_lines, trade
+from tests.support.events import announce, close, event, price, read_lines, series, trade
 from tests.support.market import Market
 
 RELEASED = json.loads((FIXTURES / "schemas-v1.json").read_text())
@@ -31,6 +31,9 @@ def test_every_example_and_output_follows_its_schema():
     moved = {"account": "A", "to_account": "B", "series": "C1", "long": 1}
     facts += [event("transfer", id="X", date="2022-10-14", **moved), trade("R", trader="T")]
     facts += [event("statement", date="2022-10-14", underlying=None)]
+    taken_over = announce({"kind": "takeover", "cash": "22"}), series(), trade(), close()
+    valued = [*taken_over, event("fair_value", series="C1", price="2")]
+    facts += [each | {"underlying": "BOUGHT"} for each in valued]
     events = [*facts, *Market(*facts, b"\xff", trade("X", series="?")).history]
     assert {each["type"] for each in events} == set(TYPES)
     validators = {type_: Draft7Validator(json_schema(type_)) for type_ in TYPES}

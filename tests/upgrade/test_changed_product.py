@@ -26,8 +26,8 @@ IGNORES_IT = (
 )
 LOTS_ROUNDED_OTHERWISE = (
     "domain/methods/ratio.py",
-    "return Fraction(old.lot) /",
-    "return 1 + Fraction(old.lot) /",
+    "return Fraction(old.lot) / self.k",
+    "return 1 + Fraction(old.lot) / self.k",
 )
 
 

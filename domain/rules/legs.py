@@ -1,0 +1,131 @@
+"""Follows a share's classes and baskets through its adjustments, adding those of their legs."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from datetime import date
+
+from ..outputs import Status
+from .adjustment import Adjustment
+from .lanes import Listed
+from .method import Plan
+from .roots import new_roots
+
+PlanShare = Callable[[str, date], Sequence[Adjustment]]
+"""Another share's adjustments with ex dates after a day, under this one's venues."""
+
+
+class Legs:
+    def __init__(self, underlying: str, listed: Iterable[Listed], plan_share: PlanShare) -> None:
+        self._underlying, self._listed, self._plan_share = underlying, set(listed), plan_share
+        self.watched: set[str] = set()
+        """The other shares that a basket has, or is to have."""
+        self._ahead: list[tuple[str, Adjustment]] = []
+
+    def through(self, own: Sequence[Adjustment]) -> list[Adjustment]:
+        self._ahead = [(self._underlying, each) for each in own]
+        self._watch((share for each in self._listed for share in each.legs), date.min)
+        timeline: list[Adjustment] = []
+        while self._ahead:
+            day = min(each.ex_date for _, each in self._ahead)
+            due = [each for each in self._ahead if each[1].ex_date == day]
+            self._ahead = [each for each in self._ahead if each[1].ex_date != day]
+            by_venue = {e.rulebook_name: e for share, e in due if share == self._underlying}
+            for share, leg in due:
+                if share != self._underlying and self._holders(share, leg) and _matters(leg):
+                    host = by_venue.get(leg.rulebook_name) or _host(leg, is_first=not by_venue)
+                    by_venue[leg.rulebook_name] = _with_leg(host, share, leg)
+            timeline += [self._pass(_in_turn(each, timeline)) for each in by_venue.values()]
+        return timeline
+
+    def _watch(self, shares: Iterable[str], since: date) -> None:
+        for share in sorted(set(shares) - self.watched - {self._underlying}):
+            self.watched.add(share)
+            self._ahead += ((share, each) for each in self._plan_share(share, since))
+
+    def _concerned(self, adjustment: Adjustment) -> set[Listed]:
+        return {
+            each
+            for each in self._listed
+            if each.since <= adjustment.cum_date < each.expiry
+            and each.rulebook in (None, adjustment.rulebook_name)
+        }
+
+    def _holders(self, share: str, adjustment: Adjustment) -> bool:
+        return any(share in each.legs for each in self._concerned(adjustment))
+
+    def _pass(self, adjustment: Adjustment) -> Adjustment:
+        """Gives it its new classes, and notes what it leaves for the next."""
+        if not adjustment.in_effect:
+            return adjustment
+        concerned, plan = self._concerned(adjustment), adjustment.plan
+        if adjustment.rulebook.roots:
+            in_use, is_plain = {each.symbol for each in concerned}, plan.name == "rename"
+            roots = new_roots(in_use, adjustment.symbols, adjustment.into, not is_plain)
+            adjustment = replace(adjustment, roots=roots)
+        moved = adjustment.roots if plan.name in ("basket", "ratio") and plan.method else {}
+        self._listed -= concerned
+        for each in () if adjustment.into or plan.name == "close_out" else concerned:
+            legs = {*each.legs, *plan.brings}
+            for share, leg in adjustment.legs.items():
+                legs |= {*leg.plan.brings, leg.into or share} if share in each.legs else set()
+            symbol = adjustment.symbols.get(each.symbol) or moved.get(each.symbol, each.symbol)
+            self._listed.add(each._replace(symbol=symbol, legs=frozenset(legs)))
+            self._watch(legs, adjustment.ex_date)
+        return adjustment
+
+
+def _matters(leg: Adjustment) -> bool:
+    return leg.in_effect or leg.status is Status.BLOCKED
+
+
+def _host(leg: Adjustment, is_first: bool) -> Adjustment:
+    """For a day on which the share itself has no action."""
+    return Adjustment(
+        ex_date=leg.ex_date,
+        cum_date=leg.cum_date,
+        rulebook_name=leg.rulebook_name,
+        rulebook=leg.rulebook,
+        key_part=() if is_first else (leg.rulebook_name,),
+        rivals=leg.rivals,
+        is_preferred=leg.is_preferred,
+        announcements=(),
+        members=(),
+        actions=(),
+        status=Status.CANCELLED,
+    )
+
+
+def _with_leg(host: Adjustment, share: str, leg: Adjustment) -> Adjustment:
+    status, plan = host.status, host.plan
+    if not host.in_effect:
+        status, plan = leg.status, Plan(name="basket")
+    elif leg.in_effect and status is Status.APPLIED:
+        status = leg.status
+    named = () if host.status is Status.CANCELLED else host.announcements
+    return replace(
+        host,
+        status=status,
+        in_effect=host.in_effect or leg.in_effect,
+        legs={**host.legs, share: leg} if leg.in_effect else host.legs,
+        announcements=(*named, *leg.announcements),
+        members=(*host.members, *leg.members),
+        actions=tuple(dict.fromkeys([*(host.actions if named else ()), *leg.actions])),
+        plan=replace(
+            plan,
+            working=(*plan.working, *(f"{share}: {line}" for line in leg.plan.working)),
+            doubts=(*plan.doubts, *leg.plan.doubts),
+        ),
+        missing=(*host.missing, *(f"{share}, in a basket: {line}" for line in leg.missing)),
+        alerts={**host.alerts, **leg.alerts},
+        symbols={**leg.symbols, **host.symbols},
+    )
+
+
+def _in_turn(adjustment: Adjustment, before: Sequence[Adjustment]) -> Adjustment:
+    """The planner has put each share's own in turn, but not one share's behind another's."""
+    waiting = [each for each in before if each.holds_up_later_ones]
+    waiting = [each for each in waiting if each.rulebook_name == adjustment.rulebook_name]
+    if not (waiting and adjustment.runs):
+        return adjustment
+    why = f"waiting for the adjustment of {waiting[0].ex_date}, which comes first."
+    return replace(adjustment, status=Status.BLOCKED, missing=(*adjustment.missing, why))

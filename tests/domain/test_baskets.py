@@ -1,0 +1,124 @@
+"""Baskets, and what later actions on their legs do. Prices are illustrative."""
+
+from random import Random
+
+import pytest
+
+from tests.support.consumer import pick
+from tests.support.events import (
+    EX,
+    announce,
+    cancel,
+    close,
+    deposit,
+    dividend,
+    position,
+    price,
+    series,
+    split,
+)
+from tests.support.market import Market
+
+LATER_CUM, LATER = "2022-10-24", "2022-10-25"
+SPIN_OFF = {"kind": "demerger", "held": 4, "new": 1, "into": "SPIN"}
+THIRDS = {"kind": "reverse_split", "old_shares": 3, "new_shares": 1}
+
+
+def spun_off(venue="idem"):
+    return [series(rulebook=venue), position(long=10), announce(SPIN_OFF)]
+
+
+def later(terms, share="SPIN", **more):
+    return announce(terms, **{"id": "L", "ex_date": LATER, "underlying": share, **more})
+
+
+def delivered(market, ex_date=LATER, **more):
+    held = market.one("position_adjusted", ex_date=ex_date, **more)
+    return [" ".join(line.values()) for line in held["basket"] or ()]
+
+
+def test_a_spin_off_changes_only_what_is_delivered():
+    market = Market(*spun_off(), close())
+    held = market.one("position_adjusted")
+    assert pick(held, "long", "lot", "strike", "class") == (10, "100", "20.0000", "ACME1")
+    assert (delivered(market, EX), market.cash()) == (["ACME 100", "SPIN 25"], {})
+    status = market.one("adjustment")
+    assert pick(status, "status", "method", "k", "doubts") == ("applied", "basket", None, [])
+
+
+@pytest.mark.parametrize(
+    ("venue", "action", "basket"),
+    [
+        ("idem", later(split()), ["ACME 100", "SPIN 50"]),
+        ("idem", later(split(), "ACME"), ["ACME 200", "SPIN 25"]),
+        ("idem", later(dividend("2")), ["ACME 100", "SPIN 31"]),  # 25 / 0.8
+        ("eurex", later(dividend("2")), ["ACME 100", "SPIN 31.25"]),
+        ("idem", later({"kind": "takeover", "cash": "12"}), ["ACME 100", "300.00"]),
+        ("idem", later({"kind": "rename", "into": "NEW"}), ["ACME 100", "NEW 25"]),
+        ("occ", later(dividend("2")), ["ACME 100", "SPIN 25", "50.00"]),
+        ("occ", later(dividend("2"), "ACME"), ["ACME 100", "SPIN 25", "200.00"]),
+        ("occ", later(THIRDS), ["ACME 100", "SPIN 8", "SPIN 0.3333"]),
+        ("occ", later(split(), "ACME"), ["ACME 200", "SPIN 25"]),
+    ],
+)
+def test_an_action_on_one_share_restates_its_leg_in_any_order(venue, action, basket):
+    facts = [*spun_off(venue), action, price("10", date=LATER_CUM, underlying="SPIN")]
+    facts.append(close(LATER_CUM))
+    market = Market(*facts)
+    assert delivered(market) == basket
+    held = market.one("position_adjusted", ex_date=LATER)
+    assert (held["long"], float(held["lot"]), float(held["strike"])) == (10, 100, 20)
+    for seed in range(5):
+        Random(seed).shuffle(facts)
+        assert Market(*facts).final() == market.final()
+
+
+def test_a_leg_follows_its_share_through_a_merger_long_after_the_window():
+    merger = {"kind": "merger", "old_shares": 1, "new_shares": 2, "into": "BIG"}
+    market = Market(*spun_off(), close("2023-01-02"), later(merger, ex_date="2023-01-10"))
+    market.send(close("2023-03-01"), later(split(1, 3), "BIG", ex_date="2023-03-07"))
+    market.send(close("2023-03-06"))
+    assert (delivered(market, "2023-03-07"), market.reasons()) == (["ACME 100", "BIG 150"], [])
+
+
+def test_a_legs_action_waits_for_its_price_and_is_cancelled_like_any_other():
+    market = Market(*spun_off(), later(dividend("2")), close(LATER_CUM))
+    status = market.one("adjustment", underlying="ACME", ex_date=LATER, status="blocked")
+    assert "SPIN, in a basket: waiting for the share's last price" in status["missing"][0]
+    market.send(cancel("announcement", "L") | {"underlying": "SPIN"})
+    assert market.all("adjustment", underlying="ACME", ex_date=LATER) == []
+
+
+def test_a_series_that_is_listed_with_a_basket_follows_its_legs_and_a_plain_one_does_not():
+    lines = [{"share": "ACME", "quantity": 100}, {"share": "SPIN", "quantity": 10}]
+    listed = (
+        series(basket=lines),
+        series("PLAIN"),
+        position(long=1),
+        position(long=1, series="PLAIN"),
+    )
+    assert delivered(Market(*listed, later(split()), close(LATER_CUM))) == ["ACME 100", "SPIN 20"]
+
+
+def test_the_price_of_a_fraction_is_taken_weeks_later():
+    told = announce(THIRDS, rulebook="occ")
+    market = Market(series(), position(long=1), told, close("2022-12-01"))
+    assert delivered(market, EX) == ["ACME 33", "ACME 0.3333"]
+    market.send(told | {"cash_in_lieu_price": "2.60", "revision": 2})
+    assert delivered(market, EX) == ["ACME 33", "0.87"]
+
+
+@pytest.mark.parametrize(
+    ("first", "long", "basket"),
+    [(1, 10, ["ACME 200", "SPIN 25"]), (3, 20, ["ACME 100", "SPIN 25"])],
+)
+def test_a_days_methods_apply_in_their_sequence(first, long, basket):
+    told = announce(SPIN_OFF, sequence=first), announce(split(), id="A2", sequence=2)
+    market = Market(series(rulebook="occ"), position(long=10), *told, close())
+    assert (market.one("position_adjusted")["long"], delivered(market, EX)) == (long, basket)
+    assert pick(market.one("series_defined"), "class", "version") == ("ACME1", 1)
+
+
+def test_cover_is_needed_only_for_the_shares_own_leg():
+    facts = series(rulebook="occ"), position("CLIENT", short=2), deposit(), announce(THIRDS)
+    assert Market(*facts, close()).one("cover_status")["shares_needed"] == 66
