@@ -24,6 +24,7 @@ with atheris.instrument_imports(include=["exdate"]):
     from exdate.domain.rules.policy import Policy
     from exdate.errors import UsageError
     from exdate.examples.demo import EXAMPLES
+    from exdate.files.dialect import Dialect
     from exdate.files.facts import read_facts
     from exdate.files.tables import workbook  # noqa: F401 - imported late otherwise, and not traced
     from exdate.notices.document import lines_of
@@ -87,6 +88,22 @@ def sheets(data: bytes) -> None:
     tables(book.getvalue())
 
 
+def fix(data: bytes) -> None:
+    """Once with no check of the sums, or hardly any input would get past them."""
+    with tempfile.NamedTemporaryFile() as file, suppress(UsageError):
+        file.write(data)
+        file.flush()
+        list(read_facts([Path(file.name)]))
+        batches = read_facts([Path(file.name)], Dialect(ignored=["CheckSum"]))
+        list(run_batches(Engine(), Policy(), batches))
+
+
+def _example_logs() -> Iterator[bytes]:
+    from tests.files.test_fix_logs import SAMPLES
+
+    return (log.encode() for log in SAMPLES)
+
+
 def notices(data: bytes) -> None:
     with suppress(UsageError):
         draft_announcement(lines_of(data))
@@ -133,6 +150,7 @@ TARGETS: dict[str, tuple[Callable[[bytes], None], Callable[[], Iterator[bytes]]]
     "records": (records, _example_files),
     "journal": (journal, _example_entries),
     "notices": (notices, _example_notices),
+    "fix": (fix, _example_logs),
     "tables": (tables, _example_tables),
     "sheets": (sheets, lambda: iter([zipfile.ZipFile(io.BytesIO(_workbook())).read(_SHEET)])),
 }

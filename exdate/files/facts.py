@@ -1,11 +1,13 @@
 """Files of facts, in any form, as batches of records that remember their lines."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 
 from ..schemas.batches import Batch
 from .dialect import Dialect
+from .fix.framing import is_fix
+from .fix.logs import Logs
 from .json_records import Record, first_text, json_records
 from .source import Source
 from .tables.events import table_records
@@ -20,9 +22,14 @@ def read_facts(paths: Sequence[Path], dialect: Dialect | None = None) -> Iterato
     """Looks over every file first, so that one which is unreadable or ambiguous stops all."""
     dialect = dialect or Dialect()
     parts: list[tuple[str, Iterable[Record]]] = []
-    for source in map(Source, paths):
+    sources = [Source(path) for path in paths]
+    fix_sources = [source for source in sources if is_fix(source, dialect)]
+    logs = Logs(fix_sources, dialect)
+    for source in sources:
         if not source.start:
             dialect.warn(f"{source.name} is empty.")
+        elif source in fix_sources:
+            parts.append((source.name, logs.records(source)))
         elif is_json(source, dialect):
             parts.append((source.name, json_records(source, dialect)))
         else:
@@ -44,9 +51,16 @@ def is_json(source: Source, dialect: Dialect) -> bool:
 
 
 def _batches(name: str, records: Iterable[Record]) -> Iterator[Batch]:
-    rest = iter(records)
-    while some := list(islice(rest, RECORDS_AT_ONCE)):
-        notes = {line: note for line, _, note in some if note}
-        yield Batch(
-            name, [each[0] for each in some], [each[1] for each in some], notes, is_file=True
-        )
+    batch = Batch(name, is_file=True)
+    for line, record, note in records:
+        # A note is kept by line, so it must not fall on the line's other records.
+        would_share = (note or line in batch.notes) and batch.places[-1:] == [line]
+        if would_share or len(batch.places) == RECORDS_AT_ONCE:
+            yield batch
+            batch = Batch(name, is_file=True)
+        batch.places.append(line)
+        batch.records.append(record)
+        if note:
+            batch.notes[line] = note
+    if batch.places:
+        yield batch

@@ -1,0 +1,1 @@
+"""Trades and positions from logs of FIX messages."""
