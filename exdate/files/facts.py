@@ -7,7 +7,7 @@ from pathlib import Path
 from ..schemas.batches import Batch
 from .dialect import Dialect
 from .fix.framing import is_fix
-from .fix.logs import Logs
+from .fix.logs import Logs, for_other_files
 from .json_records import Record, first_text, json_records
 from .source import Source
 from .tables.events import table_records
@@ -25,6 +25,7 @@ def read_facts(paths: Sequence[Path], dialect: Dialect | None = None) -> Iterato
     sources = [Source(path) for path in paths]
     fix_sources = [source for source in sources if is_fix(source, dialect)]
     logs = Logs(fix_sources, dialect)
+    dialect = for_other_files(dialect) if fix_sources else dialect
     for source in sources:
         if not source.start:
             dialect.warn(f"{source.name} is empty.")

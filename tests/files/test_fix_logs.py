@@ -272,6 +272,7 @@ def test_exercises_and_assignments_are_read_only_from_a_report_of_the_whole_day(
         (BUY.replace("32=5", "32=6"), "CheckSum (10) is"),
         (BUY.replace("32=5", "32=55").replace("\x01", "|"), "BodyLength (9) is"),
         (BUY[:70], "cut off"),
+        (BUY[12:], "its start is missing"),
         (BUY[70:], "its start is missing"),
         (trade("571=R1 58=" + "x" * 70_000)[:-7], "within 65,536 bytes"),
         (trade(quantity="1.5"), "LastQty (32) must be a whole number"),
@@ -303,6 +304,16 @@ def test_a_rejected_report_puts_its_share_in_doubt(firm):
     firm.read([OTHER + BUY.replace("32=5", "32=6") + trade("571=R5", "x")])
     assert len(firm.standing("rejected")) == 2
     assert firm.standing("adjustment")[0]["doubts"]
+
+
+def test_a_good_copy_of_a_damaged_report_ends_the_doubt(firm):
+    assert firm.read([BUY.replace("32=5", "32=6")]).standing("adjustment")[0]["doubts"]
+    assert not firm.read([BUY]).standing("adjustment")[0]["doubts"]
+
+
+def test_options_for_a_log_do_not_stop_a_table_beside_it(firm):
+    prices = ["underlying,date,price", "ACME,2022-10-14,10"]
+    assert firm.read(prices, [strategy("2")], legs="traded").held()["A C10"] == 5
 
 
 def test_an_edited_log_is_read_if_the_user_says_so(read):

@@ -40,7 +40,7 @@ class _Chain:
         return set() if self.is_cancelled else _facts(self.latest)
 
 
-def refers_back(report: Report) -> bool:
+def _refers_back(report: Report) -> bool:
     return report.action != "new" or bool(report.earlier_report or report.earlier_trade)
 
 
@@ -63,7 +63,7 @@ class Amendments:
         self._chains: defaultdict[Name, dict[_Chain, None]] = defaultdict(dict)
         self._effects: dict[Key, Effect] = {}
         seen = set[str]()
-        for report in sorted(reports, key=lambda report: (report.sent, refers_back(report))):
+        for report in sorted(reports, key=lambda report: (report.sent, _refers_back(report))):
             if (key := _key(report)) in self._effects:
                 continue
             is_repeat = key[0] in seen and (report.is_resent or report.action == "new")
@@ -96,7 +96,7 @@ class Amendments:
         for chain in earlier:
             if _outline(chain.latest) == _outline(report):  # a confirmation, under a new id
                 return chain, Effect(tuple(sorted(chain.standing() - _facts(report))))
-        return _Chain(report), Effect(is_blind=refers_back(report) and not earlier)
+        return _Chain(report), Effect(is_blind=_refers_back(report) and not earlier)
 
     def _change(self, report: Report) -> tuple[_Chain, Effect]:
         kept = set() if report.action == "cancel" else _facts(report)

@@ -33,7 +33,7 @@ _BLIND = (
 )
 _OTHER_DAY = (
     "reports that refer to a trade of another date",
-    "Each is matched by id, account, side and series. If ids restart daily, check that it is the same trade.",
+    "Each is matched by id, account, side and series. If ids restart daily, check the match.",
 )
 _SYMBOL = (
     "reports with no UnderlyingSymbol (311)",
@@ -44,6 +44,13 @@ _STRATEGY = (
     "If another log reports those legs apart, they would count twice: give the logs together.",
 )
 _RESTATED = ("positions that differ from an earlier report", "The one that was sent last counts.")
+
+
+def for_other_files(dialect: Dialect) -> Dialect:
+    """Without the options that only a log has a use for."""
+    constants = {name: value for name, value in dialect.constants.items() if name != "legs"}
+    ignored = [name for name in dialect.ignored if name.casefold() != "checksum"]
+    return replace(dialect, constants=constants, ignored=ignored)
 
 
 class Logs:
@@ -72,6 +79,8 @@ class Logs:
             if isinstance(events, str):
                 passed[events] += 1
                 continue
+            if sum(self._restates(each) for each in events if each["type"] == "position"):
+                remarks.add(_RESTATED)
             for remark in sorted(remarks):
                 counts[remark] += 1
                 first_lines.setdefault(remark, frame.line)
@@ -96,8 +105,6 @@ class Logs:
             if is_strategy(message):
                 raise BadMessage("it is a position in a strategy, and not in a series")
             events = position_events(message, constants)
-            if sum(self._restates(each) for each in events if each["type"] == "position"):
-                remarks.add(_RESTATED)
             return events or "position reports with no start or end of day"
         if isinstance(report := self._survey.report(message), str):
             return report
@@ -114,10 +121,14 @@ class Logs:
     def _remains(self, frame: Frame, type_: str) -> bytes:
         """With its share and day if they show, so that the figures which lack it are doubted."""
         text = frame.text[:_QUOTED_BYTES].decode(errors="replace").replace("\x01", "|")
-        event = {"type": _FACTS.get(type_), "fix": text}
+        event: Event = {"type": _FACTS.get(type_), "fix": text}
+        has_start = frame.text.startswith(b"8=FIX")
         with suppress(BadMessage):
             lenient = replace(self._dialect, ignored=["CheckSum"])
-            message = read_fields(replace(frame, damage="") if type_ else frame, lenient)
+            message = read_fields(replace(frame, damage="") if has_start else frame, lenient)
             event["underlying"] = underlying_of(message, self._dialect.constants)
             event["date"] = message.day(75, 715)
+            # The doubt ends when a good copy comes.
+            if isinstance(events := self._events(message, type_, set()), list):
+                event |= events[-1]
         return orjson.dumps(event)

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from ..dialect import Dialect
 from ..source import Source
-from .amendments import Amendments, Name, earlier_names, own_names, refers_back
+from .amendments import Amendments, Name, earlier_names, own_names
 from .framing import frames
 from .message import BadMessage, Fields, read_fields, type_of
 from .subjects import INSTRUMENT, LEG, Tags, is_derivative, series_of
@@ -65,9 +65,9 @@ class Survey:
     def _reports(self, names: set[Name]) -> Iterator[Report]:
         for message in self._messages("AE"):
             with suppress(BadMessage):
-                report = self.report(message)
-                if isinstance(report, Report):
-                    if refers_back(report) or not names.isdisjoint(own_names(report)):
+                own = ("trade", message.get(1003)), ("report", message.get(571))
+                if message.get(572) or not names.isdisjoint(own):
+                    if isinstance(report := self.report(message), Report):
                         yield report
 
     def _messages(self, *types: str) -> Iterator[Fields]:
