@@ -14,6 +14,7 @@ from . import (
     backup,
     console,
     doubts,
+    inspect,
     journal,
     kafka,
     local,
@@ -33,7 +34,7 @@ app = typer.Typer(
     epilog="Example: exdate demo",
 )
 _PANELS = {
-    "With no broker": (local.demo, local.run, notice.notice),
+    "With no broker": (local.demo, local.run, inspect.inspect, notice.notice),
     "On Kafka": (kafka.broker, kafka.topics, kafka.worker, kafka.send, kafka.close, kafka.tail),
     "Results": (
         console.console,

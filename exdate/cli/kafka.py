@@ -153,7 +153,7 @@ def send(
     """
     from ..files.facts import read_facts
 
-    _send(read_facts(files, tables.dialect()), connection, rules, format)
+    _send(read_facts(files, tables.dialect(), stand_alone=False), connection, rules, format)
 
 
 @grouped

@@ -104,7 +104,7 @@ def run(
     options, printer, rejected = rules.options(), Printer(format.is_table), 0
     verdict, engine = Verdict(), Engine()
     with progress("Facts") as advance:
-        batches = counted(read_facts(files, tables.dialect()), advance)
+        batches = counted(read_facts(files, tables.dialect(), stand_alone=not out), advance)
         if out:
             published = Directory(out, warn).run(options, batches, close, verdict.see_books)
         else:

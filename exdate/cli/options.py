@@ -33,7 +33,7 @@ def option(name: str, help: str, panel: str | None = None, **more: Any) -> Any:
 Files = Annotated[
     list[Path],
     typer.Argument(
-        help="JSON Lines, JSON, CSV, TSV or XLSX; - is standard input.",
+        help="JSON Lines, JSON, CSV, TSV or a workbook; - is standard input.",
         metavar="FILE",
         allow_dash=True,
     ),
@@ -173,37 +173,57 @@ class Tables:
     decimal_mark: Annotated[str | None, _table_option("For 1,000.", "point|comma")] = None
     encoding: Annotated[str | None, _table_option("Such as cp1250.", "NAME")] = None
     sheet: Annotated[str | None, _table_option("Read only this sheet.", "NAME")] = None
+    id_column: Annotated[
+        list[str] | None, _table_option("A column of those that make an id.", "HEADING", "--id")
+    ] = None
+    profile: Annotated[
+        list[str] | None, _table_option("A TOML file of these options, and more.", "FILE|none")
+    ] = None
+    statement: Annotated[
+        bool, _table_option("Its accounts hold nothing else.", "", "--statement")
+    ] = False
+    all_accounts: Annotated[
+        bool,
+        _table_option("As --statement, and other accounts hold nothing.", "", "--all-accounts"),
+    ] = False
 
     def dialect(self) -> "Dialect":
         from ..errors import UsageError
         from ..files.dialect import Dialect
+        from ..files.profiles import DECIMAL_MARKS, load_profile
         from ..schemas.topics import INPUT_TOPIC
         from ..terminal.screen import warn
 
-        marks = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
-        if self.decimal_mark not in marks:
+        if self.decimal_mark not in (None, *DECIMAL_MARKS):
             raise UsageError("--decimal-mark must be point or comma.")
         if (type_ := self.row_type and self.row_type.lower()) not in (None, *INPUT_TOPIC):
             raise UsageError(f"--type must be one of {', '.join(INPUT_TOPIC)}.")
+        profiles = [load_profile(each) for each in self.profile or () if each != "none"]
+        # These two are needed before any heading can be seen.
+        encoding = self.encoding or next(
+            (each.encoding for each in profiles if each.encoding), None
+        )
+        sheet = self.sheet or next((each.sheet for each in profiles if each.sheet), None)
         try:
-            "".encode(self.encoding or "utf-8")
-        except LookupError:
-            raise UsageError(f"There is no text encoding called {self.encoding!r}.") from None
-        columns = {h: field for h, _, field in (each.rpartition("=") for each in self.column or ())}
-        constants = {
-            name: v for name, _, v in (each.partition("=") for each in self.constant or ())
-        }
-        mark = marks[self.decimal_mark]
+            "".encode(encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise UsageError(f"There is no text encoding called {encoding!r}.") from None
+        columns = (each.rpartition("=") for each in self.column or ())
+        constants = (each.partition("=") for each in self.constant or ())
         return Dialect(
             type_,
-            columns,
-            constants,
+            {heading: field for heading, _, field in columns},
+            {name: value for name, _, value in constants},
             self.date_order,
-            mark,
-            self.encoding,
-            self.sheet,
+            DECIMAL_MARKS.get(self.decimal_mark or ""),
+            encoding,
+            sheet,
             warn,
             ignored=self.ignore or (),
+            id_columns=self.id_column or (),
+            statement="all" if self.all_accounts else "accounts" if self.statement else None,
+            profiles=profiles,
+            knows_brokers="none" not in (self.profile or ()),
         )
 
 

@@ -107,10 +107,11 @@ def _engines(
         yield from live_engines(connection.cluster())
         return
     engine = Engine()
-    if files[0].is_dir():
+    if has_books := files[0].is_dir():
         engine, files = kept_engine(files[0]), files[1:]
     policy = rules.policy(engine.books.policy)
-    for records in run_batches(engine, policy, read_facts(files, tables.dialect())):
+    batches = read_facts(files, tables.dialect(), stand_alone=not has_books)
+    for records in run_batches(engine, policy, batches):
         if records.type == "rejected":
             rejected = orjson.loads(records.values[0])
             problems.append(

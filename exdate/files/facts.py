@@ -7,28 +7,41 @@ from pathlib import Path
 from ..schemas.batches import Batch
 from .dialect import Dialect
 from .json_records import Record, first_text, json_records
+from .rows.command import CommandTables, Part
 from .source import Source
-from .tables.events import table_records
-from .tables.fields import FACT_COLUMNS
 from .tables.grids import is_workbook
-from .tables.table import read_tables
 
 RECORDS_AT_ONCE = 200
 
 
-def read_facts(paths: Sequence[Path], dialect: Dialect | None = None) -> Iterator[Batch]:
-    """Looks over every file first, so that one which is unreadable or ambiguous stops all."""
-    dialect = dialect or Dialect()
-    parts: list[tuple[str, Iterable[Record]]] = []
-    for source in map(Source, paths):
+def read_facts(
+    paths: Sequence[Path], dialect: Dialect | None = None, *, stand_alone: bool = True
+) -> Iterator[Batch]:
+    """Looks over every file first, so that one which is unreadable or ambiguous stops all.
+
+    They `stand_alone` unless they go onto books that may have other facts.
+    """
+    return read_sources([Source(path) for path in paths], dialect or Dialect(), stand_alone)
+
+
+def read_sources(sources: Sequence[Source], dialect: Dialect, stand_alone: bool) -> Iterator[Batch]:
+    table_sources = [source for source in sources if is_table(source, dialect)]
+    json_sources = [each for each in sources if each not in table_sources]
+    tables, parts = CommandTables(table_sources, json_sources, dialect), list[Part]()
+    for source in sources:
         if not source.start:
             dialect.warn(f"{source.name} is empty.")
-        elif is_json(source, dialect):
+        elif source in json_sources:
             parts.append((source.name, json_records(source, dialect)))
         else:
-            tables = read_tables(source, dialect, FACT_COLUMNS)
-            parts += [(table.name, table_records(table, dialect)) for table in tables]
-    return chain.from_iterable(_batches(*part) for part in parts)
+            parts += tables.parts[source]
+    if all(source.start for source in sources):
+        tables.check_options(has_other_readers=False)
+    return chain.from_iterable(_batches(*part) for part in tables.settled(parts, stand_alone))
+
+
+def is_table(source: Source, dialect: Dialect) -> bool:
+    return not is_json(source, dialect)
 
 
 def is_json(source: Source, dialect: Dialect) -> bool:

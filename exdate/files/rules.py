@@ -5,6 +5,7 @@ import json
 import tomllib
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from ..domain.rules.policy import Policy
 from ..errors import UsageError
@@ -34,7 +35,7 @@ def load_options(
     tables = None
     if rules is not None:
         try:
-            read_rulebooks(tables := _parse(Path(rules)))
+            read_rulebooks(tables := parse_settings(Path(rules)))
         except OSError as error:
             raise UsageError(f"Cannot read {rules}: {error.strerror}.") from None
         except (ValueError, RecursionError) as error:
@@ -49,7 +50,7 @@ def settings_over(stored: Policy, options: Options) -> Policy:
         raise UsageError(f"{str(error)[:1].upper()}{str(error)[1:]}.") from None
 
 
-def _parse(path: Path) -> object:
+def parse_settings(path: Path) -> Any:
     with path.open("rb") as file:
         content = file.read(_LARGEST_FILE + 1)
     if len(content) > _LARGEST_FILE:

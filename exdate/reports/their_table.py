@@ -13,12 +13,14 @@ from ..errors import UsageError
 from ..files.dialect import Dialect
 from ..files.facts import is_json
 from ..files.json_records import json_records
+from ..files.rows.idle_options import refuse_idle_options
 from ..files.source import Source
 from ..files.tables.cells import Cell, Grid
 from ..files.tables.columns import Column, Kind
 from ..files.tables.fields import SERIES_KINDS
+from ..files.tables.finding import read_tables, tables_in
 from ..files.tables.spelling import percent_readings
-from ..files.tables.table import Row, Table, read_tables, tables_in
+from ..files.tables.table import Row, Table
 from ..files.tables.units import agreed
 from ..schemas.complaints import quoted
 from ..schemas.reading import parse
@@ -63,6 +65,7 @@ def read_theirs(path: Path, dialect: Dialect) -> Theirs:
         tables = tables_in(source, [_json_grid(source, dialect)], dialect, THEIR_COLUMNS)
     else:
         tables = read_tables(source, dialect, THEIR_COLUMNS)
+    refuse_idle_options(dialect, tables)
     theirs = Theirs({}, [])
     for table in tables:
         table.check_header(table.fields)

@@ -352,7 +352,7 @@ def test_on_the_command_line_a_pipe_will_do_and_doubt_stops_everything(tmp_path)
 
 def test_names_that_look_alike_and_an_empty_file_are_warned_of(read):
     said = []
-    read(HEAD + row() + row(account="House"), warn=said.append)
+    read(HEAD + row() + row("T2", account="House"), warn=said.append)
     assert read("", warn=said.append) == []
     assert said[0] == "'HOUSE' and 'House' look alike, but are not one account."
     assert said[1].endswith("is empty.")

@@ -1,1 +1,1 @@
-"""CSV, TSV and XLSX, as people and spreadsheets save them."""
+"""CSV, TSV and workbooks, as people and spreadsheets save them."""

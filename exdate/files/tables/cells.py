@@ -22,6 +22,7 @@ class Grid:
     """Reads it again from the top: each row that is not empty, with its line."""
     pads_with_zeros: bool = False
     """The workbook shows some numbers with leading zeros, which their values do not have."""
+    sheet: str = ""
 
 
 def column_letter(index: int) -> str:

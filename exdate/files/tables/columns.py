@@ -8,7 +8,7 @@ from enum import Enum, IntEnum, auto
 from functools import lru_cache
 
 from .cells import Cell, column_letter
-from .units import without_currency
+from .units import without_count, without_currency
 
 
 class Kind(Enum):
@@ -34,6 +34,8 @@ class Column:
     kind: Kind
     currencies: tuple[str, ...] = ()
     """As its heading names them."""
+    counted_in: str | None = None
+    """`shares` or `contracts`, if its heading says."""
 
     def cell(self, cells: list[Cell]) -> Cell:
         return cells[self.index] if self.index < len(cells) else ""
@@ -50,7 +52,8 @@ class Rank(IntEnum):
     SYNONYM = auto()
     OWN_NAME = auto()
     NEW = auto()
-    """It says that its figure is the one after the adjustment."""
+    """It says that its figure is the one after the adjustment, or at the close."""
+    PROFILE = auto()
     USERS = auto()
 
 
@@ -62,11 +65,20 @@ _SYNONYMS = {
     "underlying": "underlying symbol, underlying code, ticker, sottostante",
     "id": "trade id, trade number, trade no, trade ref, deal id, exec id, reference, ref",
     "date": "trade date, business date, position date, price date, as of, data",
-    "account": "acct, acc, account id, account code, account number, account no, conto",
+    "account": "acct, acc, account id, account code, account number, account no, conto, "
+    "from account",
     "series": "series id, isin, isin code, instrument, instrument id, contract, serie",
-    "side": "buy sell, b s, direction, segno",
+    "side": "buy sell, b s, direction, segno, long short, l s",
     "quantity": "qty, contracts, volume, quantita",
+    "signed_quantity": "signed qty",
+    "net": "position, net position, net qty, net quantity, net contracts, position qty, posizione",
+    "quantity_unit": "qty unit",
     "effect": "open close, o c, position effect",
+    "status": "trade status, state, stato",
+    "cancels": "orig trade id, original trade id",
+    "time": "trade time, exec time, execution time, ora",
+    "symbol": "option symbol",
+    "to_account": "destination account",
     "long": "long qty, long quantity, long position, lunghe",
     "short": "short qty, short quantity, short position, corte",
     "price": "settlement price, closing price, last price, px, prezzo",
@@ -97,6 +109,26 @@ _AGES = {
         "new": "new|adjusted|adj|after|ex|nuovo|rettificato",
     }.items()
 }
+MOMENTS = {
+    moment: re.compile(rf"(?<![a-z])({words})(?![a-z])")
+    for moment, words in {
+        "start": "(start|beginning).of.(the.)?day|sod|bod|opening|inizio.giornata|iniziale",
+        "end": "end.of.(the.)?day|eod|closing|close.of.(business|day)|cob|at.(the.)?close"
+        "|fine.giornata|chiusura|finale",
+    }.items()
+}
+HOLDING = ("long", "short", "net", "quantity")
+
+
+def spaced(heading: str) -> str:
+    """`LongEOD` is `long eod`."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()
+
+
+@lru_cache(maxsize=4096)
+def loosely(text: str) -> str:
+    """As `squeezed`, but for any script. What is all punctuation stays as it is."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", text).casefold()) or text
 
 
 @lru_cache(maxsize=4096)
@@ -112,33 +144,57 @@ _MEANING = {
 
 class Vocabulary:
     def __init__(
-        self, fields: Fields, users: Mapping[str, str], ignored: Collection[str] = ()
+        self,
+        fields: Fields,
+        users: Mapping[str, str],
+        ignored: Collection[str] = (),
+        profiles: Mapping[str, str] | None = None,
+        knows_others: bool = True,
     ) -> None:
-        self._ignored = {_typed(heading) for heading in ignored}
+        self._ignored = {typed(heading) for heading in ignored}
+        self._profiles = {loosely(heading): field for heading, field in (profiles or {}).items()}
+        self._knows_others = knows_others
         self.fields = fields
         # A split's `old_shares` and `new_shares` are terms, not a figure before and after.
         self._with_old = {f for f in fields if f"old_{f}" in fields and f"new_{f}" not in fields}
         self._own = {squeezed(name): name for name in fields if "*" not in name}
         self._patterns = {_pattern(name): name for name in fields if "*" in name}
-        self._users = {_typed(heading): field for heading, field in users.items()}
+        self._users = {typed(heading): field for heading, field in users.items()}
 
     def own_field(self, name: str) -> str | None:
         return self._own.get(squeezed(name))
 
     def ignores(self, heading: str) -> bool:
-        return _typed(heading) in self._ignored
+        if typed(heading) in self._users:
+            return False
+        is_known = self._knows_others or loosely(heading) in self._profiles
+        return typed(heading) in self._ignored or not is_known
+
+    def is_mapped(self, heading: str) -> bool:
+        return typed(heading) in self._users or loosely(heading) in self._profiles
 
     def meaning(self, heading: str) -> tuple[Rank, str, Kind] | None:
-        if (field := self._users.get(_typed(heading))) is not None:
+        if (field := self._users.get(typed(heading))) is not None:
             return Rank.USERS, field, self.fields[field]
+        if (field := self._profiles.get(loosely(heading))) is not None:
+            return Rank.PROFILE, field, self.fields[field]
         for pattern, name in self._patterns.items():
             if found := pattern.fullmatch(heading):
                 return Rank.OWN_NAME, name.replace("*", found[1]), self.fields[name]
-        return self._by_age(heading) or self._by_name(heading)
+        return self._by_age(heading) or self._by_moment(heading) or self._by_name(heading)
+
+    def _by_moment(self, heading: str) -> tuple[Rank, str, Kind] | None:
+        """As in "Closing Long". Beside the opening one, it is the one that is read."""
+        for moment, pattern in MOMENTS.items():
+            rest, times = pattern.subn("", spaced(heading))
+            if times and (found := self._by_name(rest)) and found[1] in (*HOLDING, "date"):
+                is_later = moment == "end" and found[1] != "date"
+                return Rank.NEW if is_later else Rank.SYNONYM, found[1], found[2]
+        return None
 
     def _by_age(self, heading: str) -> tuple[Rank, str, Kind] | None:
         """As in "New Contract Size" or "Strike (old)", where both figures are looked for."""
-        words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", without_currency(heading)).casefold()
+        words = spaced(without_currency(heading))
         for age, pattern in _AGES.items():
             rest, times = pattern.subn("", words)
             if times and (found := self._by_name(rest)) and found[1] in self._with_old:
@@ -149,15 +205,18 @@ class Vocabulary:
     def _by_name(self, heading: str) -> tuple[Rank, str, Kind] | None:
         # A remark in brackets, or a sum's currency, does not change what the column is.
         bare = re.sub(r"[(\[].*", "", heading)
-        for name in (heading, bare, without_currency(bare)):
+        uncounted = without_count(bare)
+        for name in (heading, bare, without_currency(bare), uncounted):
             own = self.own_field(name)
             field = own or _MEANING.get(squeezed(name), "")
-            if (kind := self.fields.get(field)) and (name in (heading, bare) or kind is Kind.MONEY):
+            kind = self.fields.get(field)
+            may_have_unit = field in HOLDING if name == uncounted else kind is Kind.MONEY
+            if kind and (name in (heading, bare) or may_have_unit):
                 return Rank.OWN_NAME if own else Rank.SYNONYM, field, kind
         return None
 
 
-def _typed(heading: str) -> str:
+def typed(heading: str) -> str:
     """As a user would type it in an option."""
     return " ".join(heading.casefold().split())
 

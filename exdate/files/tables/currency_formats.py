@@ -25,12 +25,15 @@ def shown_currencies(archive: zipfile.ZipFile, sheet: str) -> Shown:
     return shown
 
 
+def currencies_shown(number_format: str) -> list[str]:
+    return currencies_in(_NOT_SHOWN.sub("", _LOCALE.sub(r"\1", number_format)))
+
+
 def _currency_styles(archive: zipfile.ZipFile) -> dict[str, str]:
     formats, styles = {}, {}
     for sheet in _elements(archive, "xl/styles.xml", "styleSheet"):
         for each in sheet.iterfind("{*}numFmts/{*}numFmt"):
-            text = _NOT_SHOWN.sub("", _LOCALE.sub(r"\1", each.get("formatCode", "")))
-            formats[each.get("numFmtId")] = currencies_in(text)
+            formats[each.get("numFmtId")] = currencies_shown(each.get("formatCode", ""))
         for number, each in enumerate(sheet.iterfind("{*}cellXfs/{*}xf")):
             if currencies := formats.get(each.get("numFmtId")):
                 styles[str(number)] = currencies[0]

@@ -13,9 +13,9 @@ DESCRIPTION = ("kind", "expiry", "strike", "class")
 
 _BY_KIND = {
     Kind.TEXT: "underlying id account series class name class_group product_group into isins.* "
-    "alias reason",
-    Kind.WORD: "type side effect kind settlement currency rulebook",
-    Kind.INTEGER: "revision version decimals long short quantity shares",
+    "alias reason to_account symbol status cancels time",
+    Kind.WORD: "type side effect kind settlement currency rulebook as_of quantity_unit",
+    Kind.INTEGER: "revision version decimals long short quantity shares net signed_quantity",
     Kind.DECIMAL: "lot k standard_lot old_shares new_shares held new rate",
     Kind.MONEY: "price strike amount ordinary dividend_disadvantage value cash acquirer_price "
     "straddle_margin minimum_margin",
@@ -36,6 +36,11 @@ FIELDS_OF = {
 }
 ID_COLUMN = {"series": "series", "alias": "alias"}
 """The column that gives a type's id, where none is headed `id`."""
+COUNTS = ("quantity", "signed_quantity", "net", "long", "short")
+"""Numbers of contracts, unless the table says that they are of shares."""
+BOOKINGS = ("trade", "exercise", "assignment", "transfer", "deposit")
+"""What moves an account, and has an id."""
+OF_ACCOUNTS = (*BOOKINGS, "position")
 
 
 def reads(type_: str, field: str) -> bool:
@@ -43,4 +48,5 @@ def reads(type_: str, field: str) -> bool:
         field.partition(".")[0] in FIELDS_OF.get(type_, ())
         or field == ID_COLUMN.get(type_)
         or (type_ == "announcement" and field in TERMS)
+        or (type_ == "trade" and field == "signed_quantity")
     )

@@ -13,19 +13,23 @@ from .cells import Cell, Grid, trimmed
 HEADER_WITHIN = 50
 LONGEST_LINE = 1 << 20
 _SEPARATORS = ",;\t|"
+_XLS = b"\xd0\xcf\x11\xe0"
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected workbook. Save it as XLSX or CSV",
     b"%PDF": "a PDF. If it is a notice, try: exdate notice",
     b"\x1f\x8b": "compressed. Unpack it first",
 }
 
 
 def is_workbook(source: Source) -> bool:
-    return source.start.startswith(b"PK\x03\x04")
+    return source.start.startswith((b"PK\x03\x04", _XLS))
 
 
 def grids(source: Source, dialect: Dialect, score: Callable[[list[Cell]], int]) -> list[Grid]:
     """`score` tells how much a row looks like the header, and so which separator is right."""
+    if source.start.startswith(_XLS):
+        from .xls import xls_sheets
+
+        return xls_sheets(source, dialect)
     if is_workbook(source):
         from .workbook import sheets
 

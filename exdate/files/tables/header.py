@@ -1,13 +1,15 @@
 """Which column holds which field."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from ...errors import UsageError
 from ...schemas.complaints import quoted
 from .cells import Cell, column_letter
-from .columns import Column, Kind, Rank, Vocabulary
-from .units import agreed, currencies_in, scale_in
+from .columns import Column, Kind, Rank, Vocabulary, loosely
+from .fields import COUNTS
+from .units import agreed, counted_in, currencies_in, scale_in
 
 _FIGURES = (Kind.MONEY, Kind.DECIMAL, Kind.INTEGER)
 
@@ -22,6 +24,21 @@ class Header:
     doubts: dict[str, str]
     """Why a field's column cannot be trusted. It matters only to rows that have that field."""
 
+    def every_column(self) -> list[Column]:
+        """One that is not read has no field."""
+        read = {each.index: each for each in self.columns.values()}
+        headings = enumerate(_headings(self.cells))
+        return [read.get(index) or Column(index, text, "", Kind.TEXT) for index, text in headings]
+
+    def column_headed(self, heading: str) -> Column | None:
+        return next(
+            (c for c in self.every_column() if loosely(c.heading) == loosely(heading)), None
+        )
+
+
+def _headings(cells: list[Cell]) -> list[str]:
+    return [str(cell) or f"column {column_letter(index)}" for index, cell in enumerate(cells)]
+
 
 def score(vocabulary: Vocabulary, cells: list[Cell]) -> int:
     """How much a row looks like the header."""
@@ -31,17 +48,23 @@ def score(vocabulary: Vocabulary, cells: list[Cell]) -> int:
     return len({meaning[1] for meaning in meanings if meaning})
 
 
-def read_header(line: int, cells: list[Cell], vocabulary: Vocabulary) -> Header:
-    headings = [str(cell) or f"column {column_letter(index)}" for index, cell in enumerate(cells)]
+def read_header(
+    line: int, cells: list[Cell], vocabulary: Vocabulary, by_content: Mapping[int, str]
+) -> Header:
+    """`by_content` has the fields that cells give away, whatever their heading."""
+    headings = _headings(cells)
     claims: dict[str, list[tuple[Rank, Column]]] = {}
     for index, heading in enumerate(headings):
-        if not vocabulary.ignores(heading) and (meaning := vocabulary.meaning(heading)):
+        meaning = vocabulary.meaning(heading)
+        if field := by_content.get(index, ""):
+            meaning = Rank.SYNONYM, field, vocabulary.fields[field]
+        if meaning and not vocabulary.ignores(heading):
             rank, field, kind = meaning
             claims.setdefault(field, []).append((rank, Column(index, heading, field, kind)))
     for field, rivals in list(claims.items()):
         # Beside "New Strike", a plain "Strike" is the old one.
         plain = [(rank, replace(c, field=f"old_{field}")) for rank, c in rivals if rank < Rank.NEW]
-        if plain and any(rank is Rank.NEW for rank, _ in rivals):
+        if plain and field not in COUNTS and any(rank is Rank.NEW for rank, _ in rivals):
             claims.setdefault(f"old_{field}", plain)
     columns, doubts = {}, {}
     for field, rivals in claims.items():
@@ -92,4 +115,7 @@ def _with_unit(column: Column) -> Column:
         agreed(*named)
     except ValueError as both:
         raise UsageError(f"{heading} names both {both}. Keep one.") from None
-    return replace(column, currencies=tuple(named))
+    if column.field not in COUNTS:
+        return replace(column, currencies=tuple(named))
+    is_vague = re.search(r"(?i)(\(|\[|in )units", words)
+    return replace(column, counted_in="units" if is_vague else counted_in(words))

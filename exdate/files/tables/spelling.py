@@ -13,7 +13,7 @@ from typing import Generic, TypeVar
 from ...domain.rules.rounding import EXACT
 from ...errors import UsageError
 from ...schemas.complaints import quoted
-from .units import split_cell
+from .units import split_cell, without_count
 
 T = TypeVar("T")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -29,7 +29,8 @@ _MONTHS = {
     for length in (3, 4, len(name))
 }
 _TIME = re.compile(
-    r",?[t ] *\d{1,2}[:.]\d\d([:.]\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$"
+    r"(?:[,;]?[t ;] *(?P<hour>\d{1,2})[:.]|; ?(?P<padded>\d\d))(?P<minute>\d\d)"
+    r"([:.]?\d\d([.,]\d+)?)? ?(?P<half>[ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$"
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _PARTS = re.compile(
@@ -53,7 +54,8 @@ def _plain(text: str) -> str:
 @lru_cache(maxsize=4096)
 def date_readings(text: str) -> Mapping[str, date]:
     """By date order. One that is spelled beyond doubt has the same reading in every order."""
-    text = _WEEKDAY.sub("", _TIME.sub("", _plain(text[:_LONGEST])))
+    # What is booked on one day "as of" another happened on the other.
+    text = _WEEKDAY.sub("", _TIME.sub("", _plain(text[:_LONGEST]).rpartition(" as of ")[2]))
     if re.fullmatch(r"\d{5}(\.\d+)?", text, re.A) and int(text[:5]) in _EXCEL_DAYS:
         return dict.fromkeys(DATE_ORDERS, _EXCEL_EPOCH + timedelta(int(text[:5])))
     found = re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text, re.A) or _PARTS.fullmatch(text)
@@ -78,12 +80,23 @@ def date_readings(text: str) -> Mapping[str, date]:
     return readings
 
 
+@lru_cache(maxsize=4096)
+def minute_in(text: str) -> str:
+    """`HH:MM`, if the text ends in a time. A spreadsheet drops the seconds when it saves."""
+    if (found := _TIME.search(" " + _plain(text[:_LONGEST]))) is None:
+        return ""
+    hour = int(found["hour"] or found["padded"])
+    if found["half"]:
+        hour = hour % 12 + 12 * (found["half"] == "pm")
+    return f"{hour:02}:{found['minute']}" if hour or found["minute"] != "00" else ""
+
+
 @lru_cache(maxsize=1 << 16)
 def number_readings(text: str) -> Mapping[str, Decimal]:
     """By decimal mark."""
     if len(text) > _LONGEST:
         return {}
-    text, sign = split_cell(text)[0].casefold(), ""
+    text, sign = split_cell(without_count(text))[0].casefold(), ""
     if text.startswith("(") and text.endswith(")"):
         text, sign = text[1:-1], "-"
     elif text.startswith(("-", "+")):

@@ -1,4 +1,4 @@
-"""The currency that a heading or a cell gives for its figure."""
+"""The currency, or what is counted, as a heading or a cell gives it for its figure."""
 
 import re
 import unicodedata
@@ -35,6 +35,21 @@ _SCALE = re.compile(
     r"|thousands?|millions?|pct|percent)(?![a-z])",
     re.I,
 )
+_COUNT = re.compile(
+    r"(?:(?<![a-z])in )?(?<![a-z])(?:(?P<shares>shares?|shs|azioni)"
+    r"|(?P<contracts>contracts?|lots?|contratti|lotti))(?![a-z])",
+    re.I,
+)
+
+
+def counted_in(text: str) -> str | None:
+    """`shares` or `contracts`."""
+    found = _COUNT.search(text)
+    return found.lastgroup if found else None
+
+
+def without_count(text: str) -> str:
+    return _COUNT.sub("", text).strip()
 
 
 def currency_named(text: str) -> str | None:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -14,8 +14,9 @@ from ...schemas.inputs import MODELS
 from ...schemas.reading import parse
 from .cells import Cell, Sum
 from .columns import Column, Kind, squeezed
-from .spelling import date_readings, number_readings, percent_readings
-from .units import currency_named, split_cell
+from .fields import COUNTS
+from .spelling import date_readings, minute_in, number_readings, percent_readings
+from .units import counted_in, currency_named, split_cell
 
 _WORDS = {
     "type": {
@@ -23,7 +24,21 @@ _WORDS = {
         "session_close": "sessionclose",
         "alias": "aliases",
     },
-    "side": {"buy": "b bought acquisto", "sell": "s sold vendita"},
+    "side": {
+        "buy": "b bought bot a acquisto kauf achat compra",
+        "sell": "s sold sld v vendita verkauf vente venta",
+        "buy open": "bto buytoopen openbuy boughttoopen",
+        "buy close": "btc buytoclose closebuy boughttoclose buytocover",
+        "sell open": "sto selltoopen opensell soldtoopen sellshort",
+        "sell close": "stc selltoclose closesell soldtoclose",
+        "long": "l",
+        "short": "",
+    },
+    "as_of": {
+        "start": "sod bod opening open startofday",
+        "end": "eod cob closing close endofday",
+    },
+    "quantity_unit": {"shares": "share shs azioni", "contracts": "contract lots lot contratti"},
     "effect": {"open": "o opening apertura", "close": "c closing chiusura"},
     "settlement": {"physical": "p delivery fisico", "cash": "c"},
     "kind": {
@@ -50,6 +65,7 @@ _SPREADSHEET_ERROR = re.compile(
 _MANGLED_NUMBER = re.compile(r"\d[.,]\d+E\+\d\d")
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+\-@].*)""", re.S)
 _EXACT_DIGITS = 15
+_IN_SHARES = (("shares", "lot"), ("shares", "shares"))
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +78,8 @@ class Conventions:
         """Raises `ValueError` with the cause."""
         if isinstance(cell, str) and cell[0] == "#" and _SPREADSHEET_ERROR.fullmatch(cell):
             raise ValueError("is a spreadsheet's error")
+        if column.field == "time":
+            return minute_in(str(cell))
         match column.kind:
             case Kind.TEXT:
                 return self._text(cell)
@@ -80,6 +98,9 @@ class Conventions:
         number = self._number(cell, column.kind)
         if column.kind is not Kind.MONEY and isinstance(cell, str) and split_cell(cell)[1]:
             raise ValueError("has a currency, but this is not a sum of money")
+        if isinstance(cell, str) and (unit := counted_in(cell)):
+            if column.field not in COUNTS and (unit, column.field) not in _IN_SHARES:
+                raise ValueError(f"is in {unit}, but this is not a quantity")
         if column.kind is not Kind.INTEGER:
             return number
         if number != number.to_integral_value() or number.adjusted() > _EXACT_DIGITS:
@@ -103,7 +124,7 @@ class Conventions:
 
     def _date(self, cell: Cell) -> date:
         if isinstance(cell, date):
-            return cell
+            return cell.date() if isinstance(cell, datetime) else cell
         readings = date_readings(str(cell))
         if self.date_order not in readings:
             raise ValueError(
@@ -125,6 +146,10 @@ def currencies_of(cell: Cell, column: Column) -> tuple[str, ...]:
     """Those that a sum's heading and its cell name."""
     own = cell.currency if isinstance(cell, Sum) else split_cell(str(cell))[1]
     return (*column.currencies, own) if own else column.currencies
+
+
+def known_word(cell: Cell, field: str) -> str | None:
+    return _MEANING[field].get(squeezed(str(cell)))
 
 
 def _word(text: str, field: str) -> str:

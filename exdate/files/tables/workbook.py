@@ -1,10 +1,10 @@
-"""XLSX, through calamine, once the file is known to be safe to load."""
+"""XLSX and ODS, through calamine, once the file is known to be safe to load."""
 
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 from functools import partial
 from typing import IO, Any
@@ -16,6 +16,7 @@ from ..dialect import Dialect
 from ..source import Source
 from .cells import Cell, Grid, Sum, column_letter, trimmed
 from .currency_formats import Shown, shown_currencies
+from .ods import inspect_ods
 
 UNPACKED_BYTES = 512 << 20
 CELLS = 20_000_000
@@ -28,74 +29,78 @@ _STRING_COUNT = re.compile(rb'uniqueCount\s*=\s*["\']([0-9]{9,})')
 
 
 def sheets(source: Source, dialect: Dialect) -> list[Grid]:
-    with _readable(source), source.binary() as file:
-        pads_with_zeros = _inspect(source.name, file)
-        file.seek(0)
-        book = CalamineWorkbook.from_filelike(file)
-        names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-        hidden = {
-            each.name for each in book.sheets_metadata if each.visible != SheetVisibleEnum.Visible
-        }
-        if dialect.sheet is not None:
-            wanted = [name for name in names if name.casefold() == dialect.sheet.casefold()]
-            if not wanted:
-                raise UsageError(
-                    f"{source.name} has no sheet {dialect.sheet!r}, only {', '.join(names)}."
-                )
+    with readable(source), source.binary() as file, zipfile.ZipFile(file) as archive:
+        if sum(part.file_size for part in archive.infolist()) > UNPACKED_BYTES:
+            raise UsageError(
+                f"{source.name} unpacks to more than {UNPACKED_BYTES >> 20} MiB. Save it as CSV."
+            )
+        shown: Callable[[str], Shown]
+        if "xl/workbook.xml" in archive.namelist():
+            pads_with_zeros = _inspect(source.name, archive)
+            shown = partial(shown_currencies, archive)
+        elif "content.xml" in archive.namelist():
+            pads_with_zeros, by_sheet = inspect_ods(source.name, archive, CELLS)
+            shown = by_sheet.__getitem__
         else:
-            wanted = [name for name in names if name not in hidden]
-            for name in sorted(hidden):
-                dialect.warn(f"{source.name}: the hidden sheet {name!r} is not read (see --sheet).")
-        with zipfile.ZipFile(file) as archive:
-            return [
-                Grid(
-                    f"{source.name}[{name}]",
-                    partial(_rows, book.get_sheet_by_name(name), shown_currencies(archive, name)),
-                    pads_with_zeros,
-                )
-                for name in wanted
-            ]
+            raise UsageError(f"{source.name} is not a workbook. Save it as XLSX or CSV.")
+        with source.binary() as again:
+            book = CalamineWorkbook.from_filelike(again)
+        is_visible = {
+            each.name: each.visible == SheetVisibleEnum.Visible
+            for each in book.sheets_metadata
+            if each.typ == SheetTypeEnum.WorkSheet
+        }
+        return [
+            Grid(
+                f"{source.name}[{name}]",
+                partial(_rows, book.get_sheet_by_name(name), shown(name)),
+                pads_with_zeros,
+                name,
+            )
+            for name in wanted_sheets(source, is_visible, dialect)
+        ]
+
+
+def wanted_sheets(source: Source, is_visible: dict[str, bool], dialect: Dialect) -> list[str]:
+    if dialect.sheet is None:
+        for name in sorted(name for name in is_visible if not is_visible[name]):
+            dialect.warn(f"{source.name}: the hidden sheet {name!r} is not read (see --sheet).")
+        return [name for name in is_visible if is_visible[name]]
+    if wanted := [name for name in is_visible if name.casefold() == dialect.sheet.casefold()]:
+        return wanted
+    raise UsageError(f"{source.name} has no sheet {dialect.sheet!r}, only {', '.join(is_visible)}.")
 
 
 @contextmanager
-def _readable(source: Source) -> Iterator[None]:
+def readable(source: Source) -> Iterator[None]:
     try:
         yield
     except (UsageError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in calamine is not an Exception
         raise UsageError(
-            f"{source.name} is damaged, or is not an XLSX workbook: {error}."
+            f"{source.name} is damaged, or is a very old or password-protected workbook: {error}."
         ) from None
 
 
-def _inspect(name: str, file: IO[bytes]) -> bool:
+def _inspect(name: str, archive: zipfile.ZipFile) -> bool:
     """Refuses what is too large or has errors in it. Returns whether any format pads with zeros."""
     pads_with_zeros = False
-    with zipfile.ZipFile(file) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
-            raise UsageError(f"{name} is not an XLSX workbook. Save it as XLSX or CSV.")
-        if sum(part.file_size for part in archive.infolist()) > UNPACKED_BYTES:
-            raise UsageError(
-                f"{name} unpacks to more than {UNPACKED_BYTES >> 20} MiB. Save it as CSV."
-            )
-        for part in archive.infolist():
-            rows = columns = 1
-            # Read to its end, so that a part which understates its size fails its checksum.
-            for chunk in _overlapping(archive.open(part)):
-                pads_with_zeros |= "styles" in part.filename and bool(_ZERO_PADDING.search(chunk))
-                if places := _PLACE.findall(chunk):
-                    letters, numbers = map(set, zip(*places, strict=True))
-                    rows = max(rows, *(int(number[:12]) for number in numbers))
-                    columns = max(columns, *map(_column_number, letters))
-                if rows * columns > CELLS or _STRING_COUNT.search(chunk):
-                    raise UsageError(f"{name} has a sheet that spans more than {CELLS:,} cells.")
-                # calamine reads an error as an empty cell, which could pass for a field left out.
-                if (b't="e"' in chunk or b"t='e'" in chunk) and (cell := _ERROR_CELL.search(chunk)):
-                    place = b"".join(*_PLACE.findall(cell[0])[:1] or [[b"?"]]).decode()
-                    raise UsageError(
-                        f"{name}: cell {place} holds an error, such as #N/A. Correct it."
-                    )
+    for part in archive.infolist():
+        rows = columns = 1
+        # Read to its end, so that a part which understates its size fails its checksum.
+        for chunk in _overlapping(archive.open(part)):
+            pads_with_zeros |= "styles" in part.filename and bool(_ZERO_PADDING.search(chunk))
+            if places := _PLACE.findall(chunk):
+                letters, numbers = map(set, zip(*places, strict=True))
+                rows = max(rows, *(int(number[:12]) for number in numbers))
+                columns = max(columns, *map(_column_number, letters))
+            if rows * columns > CELLS or _STRING_COUNT.search(chunk):
+                raise UsageError(f"{name} has a sheet that spans more than {CELLS:,} cells.")
+            # calamine reads an error as an empty cell, which could pass for a field left out.
+            if (b't="e"' in chunk or b"t='e'" in chunk) and (cell := _ERROR_CELL.search(chunk)):
+                place = b"".join(*_PLACE.findall(cell[0])[:1] or [[b"?"]]).decode()
+                raise UsageError(f"{name}: cell {place} holds an error, such as #N/A. Correct it.")
     return pads_with_zeros
 
 
@@ -118,7 +123,7 @@ def _rows(sheet: Any, shown: Shown) -> Iterator[tuple[int, list[Cell]]]:
         return
     margin: list[Cell] = [""] * sheet.start[1]
     for line, row in enumerate(sheet.iter_rows(), 1):
-        cells = [*margin, *map(_cell, row)]
+        cells = [*margin, *map(as_cell, row)]
         for index, cell in enumerate(cells if shown else ()):
             if isinstance(cell, Decimal) and line in (lines := shown.get(column_letter(index), {})):
                 cells[index] = money = Sum(cell)
@@ -127,9 +132,7 @@ def _rows(sheet: Any, shown: Shown) -> Iterator[tuple[int, list[Cell]]]:
             yield line, cells
 
 
-def _cell(value: Any) -> Cell:
-    if isinstance(value, datetime):
-        return value.date()
+def as_cell(value: Any) -> Cell:
     if isinstance(value, bool | date):
         return value
     if isinstance(value, int | float):

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 
 from ...errors import UsageError
 from ...schemas.complaints import quoted
-from .cells import Cell
-from .columns import Column, squeezed
-from .fields import reads
-from .table import Table
+from ..tables.cells import Cell
+from ..tables.columns import Column, squeezed
+from ..tables.fields import reads
+from ..tables.table import Table
 
 _DESCRIPTIVE = re.compile(
     r"(company|issuer|security|share|stock|underlying|event|long|short)?(name|description|isin)"

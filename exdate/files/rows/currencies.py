@@ -4,8 +4,8 @@ from dataclasses import fields
 from typing import Any
 
 from ...domain.rules.terms import KINDS
-from .table import Row, Table
-from .units import agreed
+from ..tables.table import Row, Table
+from ..tables.units import agreed
 
 _WITH_MONEY = [
     kind for kind, terms in KINDS.items() if any(each.name == "currency" for each in fields(terms))

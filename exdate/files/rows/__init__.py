@@ -1,0 +1,1 @@
+"""The rows of tables as facts, however a firm or a broker has laid them out."""

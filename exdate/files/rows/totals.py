@@ -1,0 +1,68 @@
+"""Rows that only add up others."""
+
+import re
+from collections import Counter
+
+from ..tables.fields import COUNTS, OF_ACCOUNTS
+from ..tables.table import Row, Table
+
+_WORD = r"(?:(?:grand|sub|transactions|account)[ -]?)?(?:totals?|totale|totali|totaal|summe|gesamt)"
+_LABEL = re.compile(rf"{_WORD}(?:[: ]+(?:for |of )?(.*))?|(.*?)[ :-]+{_WORD}:?", re.I)
+_HINT = re.compile("tota|summe|gesamt", re.I)
+_NAMES = ("underlying", "account", "series")
+_LONGEST_LABEL = 250
+
+
+class Totals:
+    def __init__(self, table: Table) -> None:
+        self._columns = table.columns
+        self._names: set[str] = set()
+        self._shares: set[str] = set()
+        self._sums, self._sums_since = Counter[str](), Counter[str]()
+
+    def is_one(self, row: Row, type_: str | None) -> bool:
+        """Rows must come in the file's order."""
+        counts = {f: row.values[f] for f in COUNTS if type(row.values.get(f)) is int}
+        if self._is_labelled(row, type_) or (counts and self._adds_up(row, counts)):
+            self._sums_since.clear()
+            return True
+        self._names.update(str(row.values.get(field)) for field in _NAMES)
+        self._shares.add(str(row.values.get("underlying")))
+        self._sums.update(counts)
+        self._sums_since.update(counts)
+        return False
+
+    def _is_labelled(self, row: Row, type_: str | None) -> bool:
+        """A share may be called Total, and a fund Total Return: the label alone is not enough."""
+        if not _HINT.search(" ".join([cell for cell in row.cells if isinstance(cell, str)])):
+            return False
+        labels = {
+            cell: found[1] or found[2]
+            for cell in row.cells
+            if isinstance(cell, str) and len(cell) < _LONGEST_LABEL and cell not in self._shares
+            if (found := _LABEL.fullmatch(cell))
+        }
+        for field in ("account", "series"):
+            if (cell := self._own(row, field)) in labels:
+                if not labels[cell] or labels[cell] in self._names:
+                    return True
+        needs: list[tuple[str, ...]] = [("date", "ex_date", "expiry")]
+        if type_ in OF_ACCOUNTS:
+            needs = [("date",), ("account",), ("series", "symbol", "expiry", "class")]
+        return bool(labels) and any(
+            self._columns.keys() & fields
+            and all(self._own(row, field) in ("", *labels) for field in fields)
+            for fields in needs
+        )
+
+    def _adds_up(self, row: Row, counts: dict[str, int]) -> bool:
+        """With no label, it has nothing but sums, and they are right."""
+        if any(self._own(row, field) for field in self._columns if field not in COUNTS):
+            return False
+        return any(
+            all(sums[field] == count for field, count in counts.items())
+            for sums in (self._sums, self._sums_since)
+        )
+
+    def _own(self, row: Row, field: str) -> str:
+        return str(self._columns[field].cell(row.cells)) if field in self._columns else ""
