@@ -24,8 +24,10 @@ with atheris.instrument_imports(include=["exdate"]):
     from exdate.domain.rules.policy import Policy
     from exdate.errors import UsageError
     from exdate.examples.demo import EXAMPLES
+    from exdate.files.dialect import Dialect
     from exdate.files.facts import read_facts
-    from exdate.files.tables import workbook  # noqa: F401 - imported late otherwise, and not traced
+    from exdate.files.profiles import load_profile
+    from exdate.files.tables import workbook, xls  # noqa: F401 - imported late otherwise, untraced
     from exdate.notices.document import lines_of
     from exdate.notices.draft import draft_announcement
     from exdate.schemas.batches import Batch
@@ -69,11 +71,32 @@ def journal(data: bytes) -> None:
             list(engine.replay(entry) if entry.decisions is not None else ())
 
 
-def tables(data: bytes) -> None:
+def tables(data: bytes, dialect: Dialect | None = None) -> None:
     with tempfile.NamedTemporaryFile() as file, suppress(UsageError):
         file.write(data)
         file.flush()
-        list(read_facts([Path(file.name)]))
+        list(read_facts([Path(file.name)], dialect))
+
+
+def exports(data: bytes) -> None:
+    """As `tables`, with what a broker's file lacks, and with the options that do most."""
+    tables(data, Dialect(constants={"account": "A", "lot": "500"}, statement="accounts"))
+    tables(data, Dialect(constants={"underlying": "ACME"}, id_columns=["Date", "Ref"]))
+
+
+def profiles(data: bytes) -> None:
+    from tests.files.test_profiles import FIRM
+
+    with tempfile.NamedTemporaryFile() as file, suppress(UsageError):
+        file.write(data)
+        file.flush()
+        tables(FIRM.encode(), Dialect(profiles=[load_profile(file.name)]))
+
+
+def ods(data: bytes) -> None:
+    from tests.files.test_old_workbooks import as_ods
+
+    tables(as_ods(data))
 
 
 def sheets(data: bytes) -> None:
@@ -100,12 +123,33 @@ def _example_notices() -> Iterator[bytes]:
 
 
 def _example_tables() -> Iterator[bytes]:
+    from tests.files.test_old_workbooks import as_xls
     from tests.files.test_tables import HEAD, SAVED, row
 
     yield from (
         (each if isinstance(each, bytes) else each.encode())[:3000] for each in SAVED.values()
     )
-    yield from ((HEAD + row(date="14-Oct-22", quantity="1.000,0")).encode(), _workbook())
+    yield from ((HEAD + row(date="14-Oct-22", quantity="1.000,0")).encode(), _workbook(), as_xls())
+
+
+def _example_exports() -> Iterator[bytes]:
+    from tests.files.test_awkward_exports import FILES
+    from tests.files.test_profiles import BROKERS
+
+    yield from (path.read_bytes() for path in sorted(FILES.glob("*/*.csv")))
+    yield from (content.encode() for content, _ in BROKERS.values())
+
+
+def _example_profiles() -> Iterator[bytes]:
+    from tests.files.test_profiles import PROFILE
+
+    yield PROFILE.encode()
+
+
+def _example_ods() -> Iterator[bytes]:
+    from tests.files.test_old_workbooks import ods_content
+
+    yield ods_content()
 
 
 @cache
@@ -134,6 +178,9 @@ TARGETS: dict[str, tuple[Callable[[bytes], None], Callable[[], Iterator[bytes]]]
     "journal": (journal, _example_entries),
     "notices": (notices, _example_notices),
     "tables": (tables, _example_tables),
+    "exports": (exports, _example_exports),
+    "profiles": (profiles, _example_profiles),
+    "ods": (ods, _example_ods),
     "sheets": (sheets, lambda: iter([zipfile.ZipFile(io.BytesIO(_workbook())).read(_SHEET)])),
 }
 

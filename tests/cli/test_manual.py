@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.notices.samples import as_pdf
 from tests.support.commands import ROOT, environment
 
 PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").glob("*.md")])
@@ -36,3 +37,21 @@ def test_every_link_leads_somewhere(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings
             ]
+
+
+def test_the_readmes_three_commands_lead_from_a_brokers_export_to_a_cash_report(tmp_path):
+    """K is (20 − 1.25) / 20 = 0.9375, so the lot is 533 and the price 1.0313: a long pays 0.32."""
+    text = (ROOT / "README.md").read_text().partition("## Your own facts")[2]
+    (script, *_), [market] = (re.findall(f"```{k}\n(.*?)```", text, re.S) for k in ("sh", "csv"))
+    (tmp_path / "notice.pdf").write_bytes(as_pdf())
+    (tmp_path / "market.csv").write_text(market)
+    (tmp_path / "broker.csv").write_text(
+        "Operazione,Data valuta,Descrizione,Titolo,Isin,Segno,Quantita,Divisa,Prezzo\n"
+        "06/05/2024,07/05/2024,Compravendita titoli,OFL CALL 20,IT0000000015,A,10,EUR,0.79\n"
+    )
+    env = environment(PATH=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    done = subprocess.run(
+        ["sh", "-ec", script], cwd=tmp_path, env=env, capture_output=True, text=True
+    )
+    assert (done.returncode, script.count("\n")) == (0, 3), done.stderr
+    assert "-3.20" in done.stdout.splitlines()[-1]

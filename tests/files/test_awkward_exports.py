@@ -116,7 +116,9 @@ def test_positions_that_may_include_the_days_trades_are_warned_of(run):
     assert (paid, said.count("--set as_of=end")) == ({"H1": "-4.05"}, 1)
     assert run("end-of-day-positions", f"{arguments} --set as_of=end") == (TEN, "")
     assert run("end-of-day-positions", f"{arguments} --set as_of=start") == (paid, "")
-    assert "--set as_of" in run("absent-from-snapshot", "../extra-json-fields/trades.jsonl fri.csv")[1]
+    assert (
+        "--set as_of" in run("absent-from-snapshot", "../extra-json-fields/trades.jsonl fri.csv")[1]
+    )
 
 
 def test_positions_for_books_that_are_kept_always_say_what_is_assumed(run, tmp_path):

@@ -96,7 +96,7 @@ def test_a_sale_that_is_signed_unlike_the_others_is_rejected(read):
 
 def test_purchases_are_not_assumed_where_a_side_may_be_unread(read):
     table = export(f"T1,{FRI},Köp,10,", head=HEAD.replace("Side", "Typ").replace("Ref", "Trade ID"))
-    with pytest.raises(UsageError, match="HEADING=side.*Qty=signed_quantity"):
+    with pytest.raises(UsageError, match=r"HEADING=side.*Qty=signed_quantity"):
         read(table)
     assert read(table, columns={"Qty": "signed_quantity"}) == [trade()]
 

@@ -30,7 +30,9 @@ def as_xls(value=2.15, number_format="General"):
 
 def ods_content(cell='office:value-type="float" office:value="2.15"', repeats=1):
     text = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
-    spaces = " ".join(f'xmlns:{each}="urn:{each}"' for each in ("office", "table", "text", "calcext"))
+    spaces = " ".join(
+        f'xmlns:{each}="urn:{each}"' for each in ("office", "table", "text", "calcext")
+    )
     return (
         f"<office:document-content {spaces}><office:body><office:spreadsheet>"
         '<table:table table:name="Prices"><table:table-row><table:table-cell/></table:table-row>'

@@ -78,7 +78,9 @@ def identities(shared: Iterable[list[tuple[Place, Entry]]]) -> dict[Place, Ident
     """For groups of rows with one id, each in the order of its files."""
     groups = [_without_overlap(group) for group in shared]
     restart_daily = any(
-        len({row.entry.day for row in rows if row.entry.role == "stands"}) > 1 for rows in groups
+        len({row.entry.day for row in rows}) > 1
+        for rows in groups
+        if all(row.entry.role == "stands" for row in rows)
     )
     found: dict[Place, Identity] = {}
     for rows in groups:

@@ -13,6 +13,12 @@ from .notes import Notes
 
 Sign = tuple[str, bool]
 """Something that takes from a holding, such as a sale, and whether it is written with a minus."""
+_PAIR: tuple[str, ...] = ("long", "short")
+_SINGLE: dict[bool, tuple[str, ...]] = {
+    True: ("net", "signed_quantity", "quantity"),
+    False: ("quantity", "signed_quantity"),
+}
+"""For a holding, and for a booking: the first of these that a row has is its size."""
 _SIDES = {"long": "long", "buy": "long", "short": "short", "sell": "short"}
 
 
@@ -29,15 +35,9 @@ class Quantities:
             values["side"], effect = side.split()
             if type_ == "trade" and values.setdefault("effect", effect) != effect:
                 self._refuse(row, "side", f"contradicts {self._table.where('effect')}")
-        fields: list[str]
-        if type_ in ("position", "transfer"):
-            fields = [each for each in ("long", "short") if each in values]
-            fields = (
-                fields
-                or [each for each in ("net", "signed_quantity", "quantity") if each in values][:1]
-            )
-        else:
-            fields = [each for each in ("quantity", "signed_quantity") if each in values][:1]
+        is_holding = type_ in ("position", "transfer")
+        pair = [each for each in _PAIR if is_holding and each in values]
+        fields = pair or [each for each in _SINGLE[is_holding] if each in values][:1]
         if not fields or any(type(values[each]) is not int for each in fields):
             row.problems.update(
                 {f"bad {f}": row.problems.pop(f) for f in row.problems.keys() & fields}
@@ -46,7 +46,7 @@ class Quantities:
         if sum(self._were_shares(row, field) for field in fields):
             values.pop("lot", None)
         values.pop("quantity_unit", None)
-        if type_ in ("position", "transfer"):
+        if is_holding:
             sign = self._holding(row, fields[0])
         else:
             sign = self._booking(row, type_, fields[0])

@@ -50,9 +50,10 @@ class Reading:
         self._identities = identities(groups.values())
         for (number, line), entry in (each for group in groups.values() for each in group):
             if entry.id and self._identities[number, line].id != entry.id:
-                self.drafters[number].notes.add(
-                    line, "a fact of its own, though another row has its id (see --id)"
-                )
+                said = "a fact of its own, though another row has its id (see --id)"
+                if entry.is_cancelled:
+                    said = "of the rows with its id, it cancels only one that is equal to it"
+                self.drafters[number].notes.add(line, said)
         for key in self._reused.keys() - self._shared:
             drafter, line = self._reused[key]
             drafter.notes.add(

@@ -17,7 +17,6 @@ class Totals:
     def __init__(self, table: Table) -> None:
         self._columns = table.columns
         self._names: set[str] = set()
-        self._shares: set[str] = set()
         self._sums, self._sums_since = Counter[str](), Counter[str]()
 
     def is_one(self, row: Row, type_: str | None) -> bool:
@@ -27,7 +26,6 @@ class Totals:
             self._sums_since.clear()
             return True
         self._names.update(str(row.values.get(field)) for field in _NAMES)
-        self._shares.add(str(row.values.get("underlying")))
         self._sums.update(counts)
         self._sums_since.update(counts)
         return False
@@ -39,7 +37,7 @@ class Totals:
         labels = {
             cell: found[1] or found[2]
             for cell in row.cells
-            if isinstance(cell, str) and len(cell) < _LONGEST_LABEL and cell not in self._shares
+            if isinstance(cell, str) and len(cell) < _LONGEST_LABEL and cell not in self._names
             if (found := _LABEL.fullmatch(cell))
         }
         for field in ("account", "series"):
@@ -50,8 +48,7 @@ class Totals:
         if type_ in OF_ACCOUNTS:
             needs = [("date",), ("account",), ("series", "symbol", "expiry", "class")]
         return bool(labels) and any(
-            self._columns.keys() & fields
-            and all(self._own(row, field) in ("", *labels) for field in fields)
+            self._columns.keys() & fields and all(self._lacks(row, field) for field in fields)
             for fields in needs
         )
 
@@ -63,6 +60,9 @@ class Totals:
             all(sums[field] == count for field, count in counts.items())
             for sums in (self._sums, self._sums_since)
         )
+
+    def _lacks(self, row: Row, field: str) -> bool:
+        return not self._own(row, field) or (field in row.problems and field.endswith("date"))
 
     def _own(self, row: Row, field: str) -> str:
         return str(self._columns[field].cell(row.cells)) if field in self._columns else ""
