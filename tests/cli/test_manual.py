@@ -40,7 +40,7 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_the_readmes_three_commands_lead_from_a_brokers_export_to_a_cash_report(tmp_path):
-    """K is (20 − 1.25) / 20 = 0.9375, so the lot is 533 and the price 1.0313: a long pays 0.32."""
+    """K is 18.75 / 20, the lot 533, and a long is due 1.10 × (500 − 533 K) = 0.34."""
     text = (ROOT / "README.md").read_text().partition("## Your own facts")[2]
     (script, *_), [market] = (re.findall(f"```{k}\n(.*?)```", text, re.S) for k in ("sh", "csv"))
     (tmp_path / "notice.pdf").write_bytes(as_pdf())
@@ -54,4 +54,4 @@ def test_the_readmes_three_commands_lead_from_a_brokers_export_to_a_cash_report(
         ["sh", "-ec", script], cwd=tmp_path, env=env, capture_output=True, text=True
     )
     assert (done.returncode, script.count("\n")) == (0, 3), done.stderr
-    assert "-3.20" in done.stdout.splitlines()[-1]
+    assert '"amount":"3.40"' in done.stdout.splitlines()[-1]

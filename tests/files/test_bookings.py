@@ -133,3 +133,10 @@ def test_an_option_is_known_by_a_brokers_spelling(read, symbol):
 def test_a_second_table_is_not_read_under_the_first_ones_header(read):
     with pytest.raises(UsageError, match="line 3: another table"):
         read(export(f"1,{FRI},B,10,") + "Ticker,Account,ISIN,Qty,Date,Side,Ref\n")
+
+
+def test_trades_without_an_account_are_not_prices_nor_prices_with_a_volume_trades(read):
+    table = f"Ticker,Trade Date,ISIN,Price,Qty\nACME,{FRI},C1,1,-4"
+    assert "account: is missing" in read(table)[0][1]
+    with pytest.raises(UsageError, match="account=A' has no effect"):
+        read(table.replace("Qty", "Volume").replace("-4", "4"), constants={"account": "A"})

@@ -38,6 +38,9 @@ class Quantities:
         is_holding = type_ in ("position", "transfer")
         pair = [each for each in _PAIR if is_holding and each in values]
         fields = pair or [each for each in _SINGLE[is_holding] if each in values][:1]
+        if not fields and not values.get("cancelled") and "long" not in self._table.columns:
+            for field in self._table.columns.keys() & {"net", "signed_quantity"}:
+                row.problems[f"bad {field}"] = f"{self._table.where(field)}: is missing"
         if not fields or any(type(values[each]) is not int for each in fields):
             row.problems.update(
                 {f"bad {f}": row.problems.pop(f) for f in row.problems.keys() & fields}
@@ -46,10 +49,8 @@ class Quantities:
         if sum(self._were_shares(row, field) for field in fields):
             values.pop("lot", None)
         values.pop("quantity_unit", None)
-        if is_holding:
-            sign = self._holding(row, fields[0])
-        else:
-            sign = self._booking(row, type_, fields[0])
+        field = fields[0]
+        sign = self._holding(row, field) if is_holding else self._booking(row, type_, field)
         if sign is None or values.get("cancelled") or row.problems:
             return None
         self._signs[sign] += 1

@@ -31,5 +31,5 @@ def name_subject(row: Row, type_: str, listings: Listings, notes: Notes) -> None
     else:
         row.problems["no underlying"] = (
             "underlying: is missing, and no file defines this series. Give the file that does, "
-            "or --set underlying=TICKER"
+            "or --set underlying=TICKER. If it is no option or future, a profile can skip it"
         )

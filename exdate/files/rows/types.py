@@ -38,6 +38,8 @@ def usual_type(table: Table) -> str | None:
         types = own
     if types == ["trade"] and _has_holdings_with_sides(table):
         return "position"
+    if types == ["price"] and _has_sales(table):
+        types = ["trade"]
     if len(types) != 1 and "type" not in table.fields:
         doubt = " or ".join(types) or "any of several types"
         raise UsageError(
@@ -84,6 +86,12 @@ def _by_wording(table: Table) -> list[str]:
         if _OF_POSITIONS.search(words):
             return ["position"]
     return []
+
+
+def _has_sales(table: Table) -> bool:
+    """Trades that lack an account have all that a price needs."""
+    column = table.columns.get("quantity")
+    return bool(column and any(re.match(r"-\d", str(column.cell(row))) for row in table.sample))
 
 
 def _has_holdings_with_sides(table: Table) -> bool:
