@@ -21,13 +21,13 @@ class Statuses:
         self._table, self._notes = table, notes
         # Such words turn up under Action, Type, Notes and headings that nobody could list.
         read = [table.columns[f] for f in ("status", "kind", "type") if f in table.columns]
-        self._columns = [*read, *table.header.unread]
+        self._columns = [(each.label, each) for each in (*read, *table.header.unread)]
 
     def is_amendment(self, row: Row) -> bool:
         """Also marks the row if it is cancelled."""
         meanings = set()
         status = row.values.pop("status", None)
-        said = [(column.label, column.cell(row.cells)) for column in self._columns]
+        said = [(label, column.cell(row.cells)) for label, column in self._columns]
         if status is not None and "status" not in self._table.columns:
             said.append(("status", status))
         for where, cell in said:

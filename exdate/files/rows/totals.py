@@ -1,7 +1,7 @@
 """Rows that only add up others."""
 
 import re
-from collections import Counter
+from collections import defaultdict
 
 from ..tables.fields import COUNTS, OF_ACCOUNTS
 from ..tables.table import Row, Table
@@ -16,18 +16,19 @@ _LONGEST_LABEL = 250
 class Totals:
     def __init__(self, table: Table) -> None:
         self._columns = table.columns
-        self._names: set[str] = set()
-        self._sums, self._sums_since = Counter[str](), Counter[str]()
+        self._others = [each for field, each in table.columns.items() if field not in COUNTS]
+        self._names: set[object] = set()
+        self._sums, self._at_last_total = defaultdict[str, int](int), dict[str, int]()
 
     def is_one(self, row: Row, type_: str | None) -> bool:
         """Rows must come in the file's order."""
         counts = {f: row.values[f] for f in COUNTS if type(row.values.get(f)) is int}
         if self._is_labelled(row, type_) or (counts and self._adds_up(row, counts)):
-            self._sums_since.clear()
+            self._at_last_total = self._sums.copy()
             return True
-        self._names.update(str(row.values.get(field)) for field in _NAMES)
-        self._sums.update(counts)
-        self._sums_since.update(counts)
+        self._names.update(map(row.values.get, _NAMES))
+        for field, count in counts.items():
+            self._sums[field] += count
         return False
 
     def _is_labelled(self, row: Row, type_: str | None) -> bool:
@@ -54,11 +55,12 @@ class Totals:
 
     def _adds_up(self, row: Row, counts: dict[str, int]) -> bool:
         """With no label, it has nothing but sums, and they are right."""
-        if any(self._own(row, field) for field in self._columns if field not in COUNTS):
-            return False
+        for column in self._others:
+            if column.cell(row.cells) != "":
+                return False
         return any(
-            all(sums[field] == count for field, count in counts.items())
-            for sums in (self._sums, self._sums_since)
+            all(self._sums[f] - before.get(f, 0) == count for f, count in counts.items())
+            for before in ({}, self._at_last_total)
         )
 
     def _lacks(self, row: Row, field: str) -> bool:
