@@ -8,6 +8,7 @@ from enum import Enum, IntEnum, auto
 from functools import lru_cache
 
 from .cells import Cell, column_letter
+from .synonyms import SYNONYMS
 from .units import without_count, without_currency
 
 
@@ -60,48 +61,6 @@ class Rank(IntEnum):
 Fields = Mapping[str, Kind]
 """The fields that a reader looks for. A name may hold `*` for any text, as `isins.*` does."""
 
-_SYNONYMS = {
-    "type": "record type, fact type, event type, tipo",
-    "underlying": "underlying symbol, underlying code, ticker, sottostante",
-    "id": "trade id, trade number, trade no, trade ref, deal id, exec id, reference, ref",
-    "date": "trade date, business date, position date, price date, as of, data",
-    "account": "acct, acc, account id, account code, account number, account no, conto, "
-    "from account",
-    "series": "series id, isin, isin code, instrument, instrument id, contract, serie",
-    "side": "buy sell, b s, direction, segno, long short, l s",
-    "quantity": "qty, contracts, volume, quantita",
-    "signed_quantity": "signed qty",
-    "net": "position, net position, net qty, net quantity, net contracts, position qty, posizione",
-    "quantity_unit": "qty unit",
-    "effect": "open close, o c, position effect",
-    "status": "trade status, state, stato",
-    "cancels": "orig trade id, original trade id",
-    "time": "trade time, exec time, execution time, ora",
-    "symbol": "option symbol",
-    "to_account": "destination account",
-    "long": "long qty, long quantity, long position, lunghe",
-    "short": "short qty, short quantity, short position, corte",
-    "price": "settlement price, closing price, last price, px, prezzo",
-    "class": "class symbol, classe",
-    "kind": "call put, put call, c p, option type, instrument type, action",
-    "expiry": "expiry date, expiration, expiration date, maturity, maturity date, scadenza",
-    "lot": "lot size, contract size, multiplier, lotto, trading unit, shares per contract",
-    "strike": "strike price, exercise price, prezzo di esercizio",
-    "name": "series name",
-    "currency": "ccy, valuta, divisa, currency code",
-    "rulebook": "venue, exchange, market, mic, mercato",
-    "alias": "new isin",
-    "into": "new ticker, acquirer",
-    "listed": "listing date, first trading day",
-    "ex_date": "effective date, data ex",
-    "k": "k factor, coefficient, r factor, adjustment factor",
-    "revision": "rev",
-    "cancelled": "canceled",
-    "amount": "cash, cash amount, differential, importo",
-    "debit": "debits, debit amount, dr, dare, addebito",
-    "credit": "credits, credit amount, cr, avere, accredito",
-    "debit_or_credit": "d c, dr cr, debit credit, credit debit, dare avere",
-}
 _AGES = {
     age: re.compile(rf"(?<![a-z])({words})(?![a-z])")
     for age, words in {
@@ -137,9 +96,7 @@ def squeezed(text: str) -> str:
     return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", text).casefold())
 
 
-_MEANING = {
-    squeezed(name): field for field, names in _SYNONYMS.items() for name in names.split(",")
-}
+_MEANING = {squeezed(name): field for field, names in SYNONYMS.items() for name in names.split(",")}
 
 
 class Vocabulary:
