@@ -12,6 +12,7 @@ from .facts import (
     Deposit,
     Fact,
     Movement,
+    Position,
     Price,
     Series,
     Statement,
@@ -34,7 +35,7 @@ from .publications import Changes, Section
 from .receiving import receive
 from .rules.adjustment import Adjustment
 from .rules.policy import Policy
-from .state.admission import Admission
+from .state.admission import Admission, too_late
 from .state.inheritance import day_of
 from .state.lineage import Lineage
 from .state.memory import Memory, Window
@@ -96,6 +97,10 @@ class Book:
             return
         if not is_admitted:
             self._admission.check(fact)
+            if isinstance(fact, Position) and fact.date == memory.window.final_before:
+                eve = self._projection.catalogue.eve_of(fact.series, fact.date)
+                if eve and fact.as_of == "start":
+                    raise too_late(fact, "under that name it is of a cum close that is final.")
         elif rival is not None:
             register.release(fact.type, fact.identity)  # it had been forgotten by then
         replaced = register.get(fact.type, fact.identity)

@@ -145,7 +145,7 @@ def _fold_series(projection: Projection, lineage: Lineage, before: date, undeliv
         accounts = {account for _, sheet in new_days for account in sheet.accounts}
         is_multiplied = any(step.outcome.times != 1 for step in final_steps)
         stated = [when for when in projection.statements_on(lineage) if when[0] < before]
-        holdings = projection.holdings(lineage, None if is_multiplied or stated else accounts)
+        holdings = projection.holdings(lineage, None if final_steps or stated else accounts)
         holdings.advance_through(before - ONE_DAY, then_multiply=True)
         is_late = lineage.is_late
         past = memory.pasts.setdefault(lineage.id, Past(held=is_late, source=lineage.source))

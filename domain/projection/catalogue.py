@@ -3,10 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date
+from itertools import pairwise
 
 from ..handover import VIA
 from ..rules.lanes import Place
-from ..state.ledger import Ledger, Sheet
+from ..state.ledger import Ledger, Sheet, ex_date_in
 from ..state.lineage import Claim, Lineage, Rank
 from .classes import ClassCensus
 
@@ -60,6 +61,28 @@ class Catalogue:
                     if any(each.first_day <= day <= each.last_day for each in claims[lineage.id]):
                         if len(claims) == 1 or self.named(name, day) == [lineage]:
                             yield name, day, sheet
+
+    def eve_of(self, name: str, day: date) -> tuple[Lineage, date] | None:
+        """For a name that an adjustment has retired with this ex date: its series and cum date.
+
+        A position that opens the ex date under it can only be the holding at the cum close.
+        """
+        if self.named(name, day):
+            return None
+        for lineage in self.ever_named(name):
+            for old, new in pairwise(lineage.legs):
+                is_next = ex_date_in(new.contract.id) == day
+                if is_next and self.named(name, old.last_day) == [lineage]:
+                    return lineage, old.last_day
+        return None
+
+    def eves_of(self, lineage: Lineage, ledger: Ledger) -> Iterator[tuple[date, Sheet]]:
+        """Those positions, as the closing ones of each cum date."""
+        for day in filter(None, (ex_date_in(leg.contract.id) for leg in lineage.legs[1:])):
+            for name in (each for plain in lineage.names for each in ledger.spellings(plain)):
+                if (sheet := ledger.get(name, day)) and sheet.positions:
+                    if (eve := self.eve_of(name, day)) and eve[0].id == lineage.id:
+                        yield eve[1], Sheet(closings=sheet.positions)
 
     def _count(self, lineage: Lineage, sign: int) -> None:
         for symbol in classes_of(lineage):

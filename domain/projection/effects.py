@@ -13,6 +13,8 @@ class Effect(NamedTuple):
     series: tuple[str, ...]
     """The lineages that it may be about."""
     why_none: str | None = None
+    closes: date | None = None
+    """The cum date whose close it gives, though it is dated on the ex date."""
 
 
 def effect_of(projection: Projection, name: str, day: date, fact: Movement | None) -> Effect | None:
@@ -27,6 +29,9 @@ def effect_of(projection: Projection, name: str, day: date, fact: Movement | Non
         projection.underlying, SheetOf(name, day), projection.timeline, catalogue
     ):
         return Effect(ids, f"it is passed on to {gone.into}")
+    if isinstance(fact, Position) and fact.as_of == "start":
+        if eve := catalogue.eve_of(name, day):
+            return Effect((eve[0].id,), closes=eve[1])
     if len(named) != 1:
         return Effect(
             ids, "several series have that name" if named else "no series has that name on that day"

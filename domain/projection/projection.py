@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from datetime import date
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from math import ceil
 
 from ..facts import Cancellation
@@ -73,7 +74,8 @@ class Projection:
             (day, sheet) for _, day, sheet in sheets if memory.counts(lineage.id, day, sheet)
         )
         past = memory.pasts.get(lineage.id) or Past()
-        return Holdings(lineage, past, counted, self.statements_on(lineage), only)
+        eves = (e for e in self.catalogue.eves_of(lineage, memory.ledger) if e[0] >= past.before)
+        return Holdings(lineage, past, chain(counted, eves), self.statements_on(lineage), only)
 
     def statements_on(self, lineage: Lineage) -> dict[When, list[set[str | None]]]:
         """Once a series has expired or left, a statement that omits it says nothing of it."""

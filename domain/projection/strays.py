@@ -46,6 +46,9 @@ def sheet_alerts(
         message = f", which fits {ids}, so they have no effect. Name one, by its id or its class."
         return stray("ambiguous_series", message, named[0].first.expiry)
     if not named:
+        only_opens = not (priced or sheet.has_trades or sheet.exercises or sheet.closings)
+        if only_opens and catalogue.eve_of(name, day):
+            return {}
         if (retired := _retired(name, day, catalogue)) is not None:
             message = (
                 f", which was adjusted at the close of {retired[0]}, so they have no effect. "

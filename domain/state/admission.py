@@ -67,7 +67,7 @@ class Admission:
             self._check_date(fact, before)
         if isinstance(before, Series) and before.id in self._memory.pasts:
             if fact.cancelled or (isinstance(fact, Series) and fact.kind != before.kind):
-                raise _too_late(fact, "some of the facts that name it have left the window.")
+                raise too_late(fact, "some of the facts that name it have left the window.")
         if isinstance(fact, Announcement) and latest is None:
             self._check_room_for_announcement()
         if isinstance(fact, Series) and not self._classes[fact.symbol, fact.version]:
@@ -107,7 +107,7 @@ class Admission:
         is_bare = isinstance(fact, Cancellation)
         if is_bare or (fact.revision > 1 and forgotten.is_selective):
             if isinstance(fact.identity, str) and forgotten.may_have(fact.type, fact.identity):
-                raise _too_late(fact, "it revises one that has left the window.")
+                raise too_late(fact, "it revises one that has left the window.")
 
     def _check_not_run(self, fact: Fact, before: Announcement) -> None:
         """One that never ran may be given a new date, however old it is."""
@@ -127,7 +127,7 @@ class Admission:
 
     def _before_window(self, fact: Fact, dated: Fact, said: str, oldest: date) -> Refused:
         whose = "its" if dated is fact else "its earlier revision's"
-        return _too_late(
+        return too_late(
             fact,
             f"{whose} {said}. Sessions are closed through {self._memory.window.closed}, "
             f"and nothing before {oldest} can change any more.",
@@ -140,7 +140,7 @@ class Admission:
             and (series.listed or date.min) <= cum_date
             and not (LISTING in series.id or self._timeline.is_echo(series.id))
         ):
-            raise _too_late(
+            raise too_late(
                 fact,
                 f"it would change the adjustment at the close of {cum_date}, which is final. "
                 'If the series was listed after that day, send it with "listed".',
@@ -157,5 +157,5 @@ class Admission:
             )
 
 
-def _too_late(fact: Fact, why: str) -> Refused:
+def too_late(fact: Fact, why: str) -> Refused:
     return Refused("too_late", f"Too late for {describe(fact)}: {why}{WAY_BACK}")

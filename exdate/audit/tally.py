@@ -1,7 +1,7 @@
 """An account's facts in one series, each with what the book made of it, and their running total."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
 
@@ -85,6 +85,7 @@ def lines_of(handover: Handover, account: str) -> Iterator[Line]:
 def added_up(lines: Iterable[Line], steps: Mapping[date, Step]) -> Iterator[str]:
     """Each cum close shows the total so far."""
     standing = [each for each in lines if each.stands and not (each.fact and each.fact.cancelled)]
+    standing = list(map(_as_it_counts, standing))
     counted = (
         each for each in standing if each.fact and not (each.effect and each.effect.why_none)
     )
@@ -124,6 +125,12 @@ def added_up(lines: Iterable[Line], steps: Mapping[date, Step]) -> Iterator[str]
                 change = Change(*sums, total.is_netted or change.is_netted)
             total = change
             yield f"{day}  {each.text}: {how} → long {total.long}, short {total.short}"
+
+
+def _as_it_counts(line: Line) -> Line:
+    if line.effect and line.effect.closes:
+        return replace(line, day=line.effect.closes, change=line.change._replace(replaces="end"))
+    return line
 
 
 def _change(fact: Movement, account: str) -> Change:

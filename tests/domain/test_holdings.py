@@ -156,3 +156,14 @@ def test_an_osi_symbol_names_the_version_that_it_describes():
     facts = series(), trade(series=before), trade("T2", series=after, date=EX), announce(split())
     market = Market(*facts, announce(split(1, 5), id="A2", ex_date="2022-10-18"), close(EX))
     assert market.one("position_adjusted", old_series=NEW)["long"] == 20
+
+
+def test_a_position_that_opens_the_ex_date_under_the_old_id_is_that_of_the_cum_close(tmp_path):
+    market = in_any_order(trade(), position(long=15, date=EX))
+    assert (market.cash(), market.reasons()) == ({"HOUSE": "-2.70"}, [])
+    market.send(close("2022-10-31"), position(long=1, date=EX, revision=2))
+    market.send(announce(split(), id="A2", ex_date="2022-12-02"), close("2022-12-01"))
+    assert market.held(ex_date="2022-12-02") == {"HOUSE": (15, 0)}
+    assert (market.reasons(), market.reasons("rejected")) == ([], ["too_late"])
+    run(tmp_path, [*buzzi(), trade(), position(long=15, date=EX), close()])
+    assert explain(DirectoryArchive(tmp_path), "HOUSE", "C1")[1].lines[-1].endswith("15, short 0")

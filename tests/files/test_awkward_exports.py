@@ -53,6 +53,7 @@ def run(monkeypatch):
         ),
         ("degiro-fills", f"t.csv t.csv {H1}", TEN, "degiro"),
         ("end-of-day-positions", "eod.csv trades.csv", {"H1": "-4.05"}, "end of the day"),
+        ("end-of-day-positions", "eod-next-day.csv trades.csv", {"H1": "-4.05"}, ""),
         ("equal-fills", "t.csv", TEN, "line 3: a fact of its own"),
         ("extra-json-fields", "trades.jsonl", TEN, "^$"),
         ("fineco", f"t.csv {BY_HAND} --column Operazione=date --date-order dmy", SIX, ""),

@@ -15,6 +15,7 @@ import pytest
 
 from exdate.adjuster import run_batches
 from exdate.files.facts import read_facts
+from tests.files.test_fix_logs import message
 from tests.files.test_tables import as_csv, as_xlsx
 from tests.support.events import CUM, announce, close, dividend, price, series
 from tests.support.market import Market
@@ -92,7 +93,36 @@ def as_tables(save, book, random):
     return [saved(title, positions), saved("", so_far), saved("", trades)]
 
 
-LAYOUTS = {"csv": partial(as_tables, as_csv), "xlsx": partial(as_tables, as_xlsx)}
+def as_fix(book, random):
+    moment, held = random.choice([("SOD", book.opening), ("FIN", book.closing)])
+    version = random.choice(["FIX.4.4", "FIXT.1.1"])
+    what = random.choice(
+        [
+            lambda name: f"48={name} 711=1 311=ACME",
+            lambda name: f"55=ACME 167=OPT 201=1 541=20231215 202={STRIKES[name]}",
+        ]
+    )
+    bodies = [
+        (
+            "AP",
+            f"721=P{n} 715=20221014 1={account} {what(name)} "
+            f"702=1 703={moment} 704={max(contracts, 0)} 705={max(-contracts, 0)}",
+        )
+        for n, ((account, name), contracts) in enumerate(held.items())
+    ]
+    bodies += [
+        (
+            "AE",
+            f"571=R{n} {what(name)} 32={abs(contracts)} 75=20221014 "
+            f"552=1 54={1 if contracts > 0 else 2} 1={account}",
+        )
+        for n, (account, name, contracts) in enumerate(book.trades)
+    ]
+    log = [message(*each, at=n, version=version).encode() for n, each in enumerate(bodies)]
+    return [b"\n".join(log[: random.randint(1, len(log))]), b"\n".join(log)]
+
+
+LAYOUTS = {"csv": partial(as_tables, as_csv), "xlsx": partial(as_tables, as_xlsx), "fix": as_fix}
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
