@@ -13,6 +13,7 @@ from .facts import (
     Fact,
     FairValue,
     Movement,
+    Position,
     Price,
     Series,
     Statement,
@@ -35,7 +36,7 @@ from .publications import Changes, Section
 from .receiving import receive
 from .rules.adjustment import Adjustment
 from .rules.policy import Policy
-from .state.admission import Admission
+from .state.admission import Admission, too_late
 from .state.inheritance import day_of
 from .state.lineage import Lineage
 from .state.memory import Memory, Window
@@ -97,8 +98,7 @@ class Book:
             return
         if not is_admitted:
             self._admission.check(fact)
-            if isinstance(fact, FairValue):
-                self._admission.check_not_closed(fact, self.lineages_named(fact.series))
+            self._check_not_final(fact)
         elif rival is not None:
             register.release(fact.type, fact.identity)  # it had been forgotten by then
         replaced = register.get(fact.type, fact.identity)
@@ -280,6 +280,17 @@ class Book:
     def next_revision(self, fact: Fact) -> int:
         known = self._memory.register.get(fact.type, fact.identity)
         return known.revision + 1 if known else 1
+
+    def _check_not_final(self, fact: Fact) -> None:
+        """What its date alone does not show."""
+        memory, catalogue = self._memory, self._projection.catalogue
+        if isinstance(fact, FairValue):
+            pasts = [memory.pasts.get(each.id) for each in catalogue.ever_named(fact.series)]
+            if pasts and all(past and past.closed_on for past in pasts):
+                raise too_late(fact, "its close-out is final.")
+        elif isinstance(fact, Position) and fact.date == memory.window.final_before:
+            if fact.as_of == "start" and catalogue.eve_of(fact.series, fact.date):
+                raise too_late(fact, "under that name it is of a cum close that is final.")
 
     def _take_new_trade(self, trade: Trade) -> bool:
         """Nearly all of a day's facts are new trades on a sheet that has some already."""

@@ -1,7 +1,7 @@
 """Which facts a book turns away because they come too late, or are too many."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from datetime import date
 from typing import Protocol
 
@@ -20,7 +20,6 @@ from ..facts import (
     describe,
 )
 from ..rules.policy import Policy
-from .lineage import Lineage
 from .memory import Memory
 
 # These keep the outputs that list announcements or classes well inside one Kafka record.
@@ -69,17 +68,12 @@ class Admission:
             self._check_date(fact, before)
         if isinstance(before, Series) and before.id in self._memory.pasts:
             if fact.cancelled or (isinstance(fact, Series) and fact.kind != before.kind):
-                raise _too_late(fact, "some of the facts that name it have left the window.")
+                raise too_late(fact, "some of the facts that name it have left the window.")
         if isinstance(fact, Announcement) and latest is None:
             self._check_room_for_announcement()
         if isinstance(fact, Series) and not self._classes[fact.symbol, fact.version]:
             if len(+self._classes) >= MOST_CLASSES:
                 raise Refused("too_large", f"An underlying may have {MOST_CLASSES} classes.")
-
-    def check_not_closed(self, fact: FairValue, named: Iterable[Lineage]) -> None:
-        pasts = [self._memory.pasts.get(each.id) for each in named]
-        if pasts and all(past and past.closed_on for past in pasts):
-            raise _too_late(fact, "its close-out is final.")
 
     def count(self, fact: Fact | None, sign: int) -> None:
         if isinstance(fact, Series) and not fact.cancelled:
@@ -114,7 +108,7 @@ class Admission:
         is_bare = isinstance(fact, Cancellation)
         if is_bare or (fact.revision > 1 and forgotten.is_selective):
             if isinstance(fact.identity, str) and forgotten.may_have(fact.type, fact.identity):
-                raise _too_late(fact, "it revises one that has left the window.")
+                raise too_late(fact, "it revises one that has left the window.")
 
     def _check_not_run(self, fact: Fact, before: Announcement) -> None:
         """One that never ran may be given a new date, however old it is."""
@@ -134,7 +128,7 @@ class Admission:
 
     def _before_window(self, fact: Fact, dated: Fact, said: str, oldest: date) -> Refused:
         whose = "its" if dated is fact else "its earlier revision's"
-        return _too_late(
+        return too_late(
             fact,
             f"{whose} {said}. Sessions are closed through {self._memory.window.closed}, "
             f"and nothing before {oldest} can change any more.",
@@ -147,7 +141,7 @@ class Admission:
             and (series.listed or date.min) <= cum_date
             and not (LISTING in series.id or self._timeline.is_echo(series.id))
         ):
-            raise _too_late(
+            raise too_late(
                 fact,
                 f"it would change the adjustment at the close of {cum_date}, which is final. "
                 'If the series was listed after that day, send it with "listed".',
@@ -164,5 +158,5 @@ class Admission:
             )
 
 
-def _too_late(fact: Fact, why: str) -> Refused:
+def too_late(fact: Fact, why: str) -> Refused:
     return Refused("too_late", f"Too late for {describe(fact)}: {why}{WAY_BACK}")
