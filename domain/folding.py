@@ -141,10 +141,11 @@ def _fold_series(projection: Projection, lineage: Lineage, before: date, undeliv
     final_steps = [step for step in lineage.steps if step.ex_date <= before]
     has_left = lineage.departure is not None and lineage.departure.ex_date <= before
     has_come = lineage.source is not None and lineage.since <= before
-    if new_days or final_steps or has_left or has_come:
+    stated = [when for when in projection.statements_on(lineage) if when[0] < before]
+    is_restated = stated and lineage.id in memory.pasts
+    if new_days or final_steps or has_left or has_come or is_restated:
         accounts = {account for _, sheet in new_days for account in sheet.accounts}
         is_multiplied = any(step.outcome.times != 1 for step in final_steps)
-        stated = [when for when in projection.statements_on(lineage) if when[0] < before]
         holdings = projection.holdings(lineage, None if final_steps or stated else accounts)
         holdings.advance_through(before - ONE_DAY, then_multiply=True)
         is_late = lineage.is_late

@@ -212,6 +212,13 @@ class Statement(_Fact):
     as_of: facts.Moment = "start"
     account: Text | None = Field(None, description="By default, every account.")
 
+    @model_validator(mode="before")
+    @classmethod
+    def _is_not_of_one_series(cls, given: Any) -> Any:
+        if isinstance(given, dict) and "series" in given:
+            raise ValueError("series: a statement is of every series. For one, send a position")
+        return given
+
     def to_domain(self) -> facts.Statement:
         return facts.Statement(**self._values())
 
@@ -389,7 +396,8 @@ def _known(event: dict[str, Any]) -> Set[str]:
 
 def lacking(event: dict[str, Any]) -> frozenset[str]:
     """The fields that it could have had a use for."""
-    return FIELDS[event["type"]].difference(event, _DESCRIBING if "series" in event else ())
+    needless = _DESCRIBING if "series" in event else ("series",) if "kind" in event else ()
+    return FIELDS[event["type"]].difference(event, needless)
 
 
 def to_event(underlying: str | None, fact: facts.Fact) -> dict[str, Any]:

@@ -13,9 +13,9 @@ _OTHER_NAMES = {
     "revision": {"rev"},
     "effect": {"openclose", "positioneffect"},
     # Without one of these a fact is about the share, or every share or account.
-    "series": {"seriesid", "seriesname", "seriesisin"},
+    "series": {"seriesid", "seriesname", "isin", "symbol", "instrument", "contract"},
     "underlying": {"ticker", "symbol", "share", "underlyingid", "underlyingsymbol"},
-    "account": {"acct", "accountid", "accountnumber"},
+    "account": {"acct", "accountid", "accountno", "accountnumber", "accountname", "book"},
 }
 
 

@@ -55,6 +55,8 @@ def read_event(
         problem = "is missing" if type_ is None else f"{quoted(type_)} is not known"
         raise BadRecord("invalid", f"type: {problem}. The types are {', '.join(inputs.MODELS)}.")
     if unknown := event.keys() - inputs.FIELDS[type_]:
+        # One that repeats the underlying says nothing more.
+        unknown -= {name for name in unknown if event[name] == event.get("underlying")}
         if slip := near_miss(unknown, inputs.lacking(event)):
             raise BadRecord("invalid", f"Invalid {type_}: {slip}.")
     try:

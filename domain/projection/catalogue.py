@@ -2,9 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 
+from ..facts import Position
 from ..handover import VIA
 from ..rules.lanes import Place
 from ..state.ledger import Ledger, Sheet, ex_date_in
@@ -77,18 +79,25 @@ class Catalogue:
         return None
 
     def eves_of(self, lineage: Lineage, ledger: Ledger) -> Iterator[tuple[date, Sheet]]:
-        """Those positions, as the closing ones of each cum date."""
-        for day in filter(None, (ex_date_in(leg.contract.id) for leg in lineage.legs[1:])):
+        """Those positions, closing the cum date; and opening the ex date, for its statement."""
+        for day, times in ((ex_date_in(e.contract.id), e.times) for e in lineage.legs[1:]):
+            if day is None:
+                continue
             for name in (each for plain in lineage.names for each in ledger.spellings(plain)):
                 if (sheet := ledger.get(name, day)) and sheet.positions:
                     if (eve := self.eve_of(name, day)) and eve[0].id == lineage.id:
                         yield eve[1], Sheet(closings=sheet.positions)
+                        yield day, Sheet(positions=_multiplied(sheet.positions, times))
 
     def _count(self, lineage: Lineage, sign: int) -> None:
         for symbol in classes_of(lineage):
             self.classes[symbol] += sign
         for step in lineage.steps:
             self.census[step.place].count(lineage.id, step, sign)
+
+
+def _multiplied(positions: dict[str, Position], times: int) -> dict[str, Position]:
+    return {a: replace(p, long=p.long * times, short=p.short * times) for a, p in positions.items()}
 
 
 def classes_of(lineage: Lineage, through: date = date.max) -> Iterator[str]:

@@ -82,11 +82,10 @@ class Projection:
         past, gone = self.memory.pasts.get(lineage.id), lineage.departure
         since = max(lineage.since, past.before if past else date.min)
         found: dict[When, list[set[str | None]]] = {}
-        for statements in self.memory.statements, self._market:
-            for (day, moment), accounts in statements.standing.items():
-                is_live = (day, moment == "end") < (lineage.first.expiry, True)
-                if since <= day and is_live and not (gone and gone.ex_date <= day):
-                    found.setdefault((day, moment), []).append(accounts)
+        for (day, moment), accounts in self.memory.statements.beside(self._market):
+            is_live = (day, moment == "end") < (lineage.first.expiry, True)
+            if since <= day and is_live and not (gone and gone.ex_date <= day):
+                found.setdefault((day, moment), []).append(accounts)
         return found
 
     def renames(self) -> Renames:

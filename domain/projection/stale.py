@@ -126,27 +126,20 @@ class Stale:
         if account is None:
             self._mark(map(HoldingsOf, self._catalogue.lineages))
             return
-        has_left = any(statement.date < each.ex_date for each in timeline.departures)
-        if has_left or statement.date <= timeline.adjusted_through:
-            names: Iterable[str] = (each.first.id for each in self._catalogue.lineages.values())
-        else:  # it can only change whether the account is overdrawn
-            names = self._used_by(account)
-        for name in names:
+        for name in self._used_by(account):
             self._accounts[name].add(account)
 
     def _used_by(self, account: str) -> set[str]:
-        """At least the names under which its holdings have ever been lowered."""
+        """The names of its holdings, but for opening trades that no output depends on."""
         if self._names_used is None:
             self._names_used = used = defaultdict[str, set[str]](set)
             for name, sheets in self._memory.ledger.sheets.items():
                 for each in (each for sheet in sheets.values() for each in sheet.accounts):
                     used[each].add(name)
             for id_, past in self._memory.pasts.items():
-                for each, holding in (
-                    past.holdings.items() if id_ in self._catalogue.lineages else ()
-                ):
-                    if min(holding[:2]) < 0:
-                        used[each].add(self._catalogue.lineages[id_].first.id)
+                lineage = self._catalogue.lineages.get(id_)
+                for each in past.holdings:
+                    used[each].add(lineage.first.id if lineage else id_)
         return self._names_used.get(account, set())
 
     def after_handover(self, content: Content, stands: bool) -> None:
@@ -194,7 +187,7 @@ class Stale:
         """Called with the timeline as it was."""
         if state == self._timeline.state():
             return
-        both = [*adjustments, *self._timeline]
+        both, self._names_used = [*adjustments, *self._timeline], None
         self._families.forget_traces()
         self._mark([Classes(), Share(), *self._families.every(), *self._every_lineage()])
         self._mark(IdentityOf(id_) for id_ in self._catalogue.lineages)

@@ -37,14 +37,26 @@ class Statements:
             del self.standing[when]
         return True
 
+    def beside(self, market: "Statements") -> Iterator[tuple[When, set[str | None]]]:
+        """A share's own and the market's, but for those that it has cancelled."""
+        yield from self.standing.items()
+        for when, accounts in market.standing.items():
+            own = (each for each in self._known.get(when, {}).values() if each.cancelled)
+            rivals = ((each, market.rival(each) or each) for each in own)
+            undone = {ours.account for ours, theirs in rivals if ours.revision > theirs.revision}
+            yield when, accounts - undone if undone else accounts
+
     def forget(self, before: date) -> None:
-        """Of the earlier days, only each account's last can still matter."""
+        """Of the earlier days, only each account's last can still matter, and cancellations."""
         known, last = sorted(self, key=_in_time), dict[str | None, Statement]()
         for each in (each for each in known if each.date < before and not each.cancelled):
             last = {} if each.account is None else last
             last[each.account] = each
         self._known, self.standing = defaultdict(dict), {}
-        for each in [*last.values(), *(each for each in known if each.date >= before)]:
+        for each in [
+            *last.values(),
+            *(each for each in known if each.date >= before or each.cancelled),
+        ]:
             self.file(each)
 
 

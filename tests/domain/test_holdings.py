@@ -136,6 +136,8 @@ def test_unused_fields_are_ignored_and_do_not_make_a_repeat_a_conflict():
         *(trade(**{name: 2}) for name in ("efect", "Revision", "canceled", "revisoin", "CANCEL")),
         position(long=1, asOf="end"),
         price("1.10", seriesId="C1"),
+        price("1.10", isin="C1"),
+        statement(account_no="HOUSE"),
         close() | {"ticker": "ACME"},
         announce(split(), colour="red"),
     ],
@@ -167,3 +169,15 @@ def test_a_position_that_opens_the_ex_date_under_the_old_id_is_that_of_the_cum_c
     assert (market.reasons(), market.reasons("rejected")) == ([], ["too_late"])
     run(tmp_path, [*buzzi(), trade(), position(long=15, date=EX), close()])
     assert explain(DirectoryArchive(tmp_path), "HOUSE", "C1")[1].lines[-1].endswith("15, short 0")
+
+
+def test_the_statement_of_that_morning_does_not_wipe_such_a_position():
+    later = announce(split(), id="A2", ex_date="2022-12-02")
+    market = Market(*buzzi(), position(long=15, date=EX), statement(EX), later)
+    market.send(close("2022-10-31"), close("2022-11-01"), close("2022-12-01"))
+    assert market.held(ex_date="2022-12-02") == {"HOUSE": (15, 0)}
+
+
+def test_a_share_can_cancel_for_itself_a_statement_that_was_for_every_share():
+    undone = statement(underlying="ACME", revision=2, cancelled=True)
+    assert in_any_order(position(long=5, date=EVE), statement(), undone).held() == {"HOUSE": (5, 0)}

@@ -96,11 +96,22 @@ class Underlying:
             return series
         return None
 
+    def _as_read(self, move):
+        """A position that opens an ex date under the old name also closes the cum date."""
+        old = self.named.get(move["series"])
+        if move["type"] != "position" or move.get("as_of") == "end" or old is None:
+            return [move]
+        if old.last == FOR_EVER or shift(old.last, 1) != move["date"]:
+            return [move]
+        new = f"{old.listing['id']}@{move['date']}"
+        return [move | {"date": old.last, "as_of": "end"}, move | {"series": new}]
+
     def _effective_moves(self):
         """By first id and account."""
         moves = defaultdict(lambda: defaultdict(list))
         suspended = {action.cum for action in self.actions if self._suspends(action)}
-        for move in (move for type_ in MOVES for move in self.facts[type_]):
+        sent = (move for type_ in MOVES for move in self.facts[type_])
+        for move in (each for move in sent for each in self._as_read(move)):
             if (series := self._find(move)) is None:
                 continue
             day, delivers = move["date"], move["type"] in ("exercise", "assignment")
