@@ -111,7 +111,7 @@ class Underlying:
         moves = defaultdict(lambda: defaultdict(list))
         suspended = {action.cum for action in self.actions if self._suspends(action)}
         sent = (move for type_ in MOVES for move in self.facts[type_])
-        for move in (each for move in sent for each in self._as_read(move)):
+        for move in (each for one in sent for each in self._as_read(one)):
             if (series := self._find(move)) is None:
                 continue
             day, delivers = move["date"], move["type"] in ("exercise", "assignment")
