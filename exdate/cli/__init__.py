@@ -35,7 +35,15 @@ app = typer.Typer(
 )
 _PANELS = {
     "With no broker": (local.demo, local.run, inspect.inspect, notice.notice),
-    "On Kafka": (kafka.broker, kafka.topics, kafka.worker, kafka.send, kafka.close, kafka.tail),
+    "On Kafka": (
+        kafka.broker,
+        kafka.topics,
+        kafka.worker,
+        kafka.send,
+        kafka.close,
+        kafka.tail,
+        kafka.abort,
+    ),
     "Results": (
         console.console,
         positions.positions,

@@ -102,7 +102,7 @@ def worker(
         option("session-timeout", "Seconds of silence before others take over.", min=1, max=1800),
     ] = 20,
     accept_lost_inputs: Annotated[
-        bool, option("accept-lost-inputs", "Go on past inputs that retention has deleted.")
+        bool, option("accept-lost-inputs", "Go on past what a topic has lost.")
     ] = False,
     snapshot_records: Annotated[
         int, option("snapshot-records", "The fewest records between two snapshots.", min=1)
@@ -188,6 +188,25 @@ def _send(batches: Iterable["Batch"], connection: Connection, rules: Rules, form
         say(f"Nothing was sent. Bad records: {outcome.bad:,}.", "red")
         raise typer.Exit(1)
     show_rows([{"sent": outcome.sent}], format.is_table)
+
+
+@grouped
+def abort(
+    transactional_id: Annotated[str, typer.Argument(help="As a worker's log or doctor gives it.")],
+    connection: Connection,
+) -> None:
+    """Ends a transaction that a dead producer has left open. Nothing that it wrote will count.
+
+    Example: exdate abort exdate-send-host-4242-a1b2c3
+    """
+    import asyncio
+
+    from ..streams.kafka import transactions
+    from ..terminal.screen import say
+
+    ended = asyncio.run(transactions.abort(connection.cluster(), transactional_id))
+    topics = ", ".join(sorted({each.place.topic for each in ended}))
+    say(f"Aborted. What it wrote to {topics} does not count: send that again.")
 
 
 @grouped

@@ -84,6 +84,12 @@ class Connection:
     sasl_password_file: Annotated[
         Path | None, option("sasl-password-file", "Or set EXDATE_SASL_PASSWORD.", "Kafka")
     ] = None
+    transaction_timeout: Annotated[
+        int,
+        option(
+            "transaction-timeout", "Seconds: above the longest close.", "Kafka", min=1, max=86400
+        ),
+    ] = 600
 
     def cluster(self) -> "Cluster":
         from ..errors import UsageError
@@ -91,7 +97,8 @@ class Connection:
         from ..streams.kafka.security import Security
 
         secured = {k: v for k, v in vars(self).items() if k.startswith(("tls", "sasl"))}
-        cluster = Cluster(self.broker, self.prefix, Security.from_environment(**secured))
+        security = Security.from_environment(**secured)
+        cluster = Cluster(self.broker, self.prefix, security, self.transaction_timeout)
         for server in cluster.servers or [""]:
             address = re.fullmatch(r"([\w.-]+|\[[0-9a-fA-F:]+\])(?::([0-9]{1,5}))?", server, re.A)
             if not address or int(address[2] or 0) > 65535:

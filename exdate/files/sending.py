@@ -3,7 +3,7 @@
 import json
 import tempfile
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import IO
 
 import orjson
@@ -19,6 +19,7 @@ from ..streams.kafka.cluster import Cluster
 from ..streams.kafka.writing import send_events
 
 MOST_PROBLEMS = 100
+SLOWEST_BYTES_A_SECOND = 200_000
 
 
 @dataclass(slots=True)
@@ -61,6 +62,9 @@ async def check_and_send(cluster: Cluster, policy: Policy, batches: Iterable[Bat
                 assert record is not None
                 spool.write(b"%b\n%b" % (orjson.dumps([type_, underlying, len(record)]), record))
         if not outcome.bad:
+            # If this is killed, every close waits for the timeout. So it is as short as is safe.
+            enough = 60 + spool.tell() // SLOWEST_BYTES_A_SECOND
+            cluster = replace(cluster, transaction_seconds=min(enough, cluster.transaction_seconds))
             outcome.sent = await send_events(cluster, _unspool(spool))
     return outcome
 

@@ -81,6 +81,14 @@ class Intake:
             due.positions[SESSIONS] = markers.end
         return due
 
+    def awaited(self) -> tuple[dict[str, int], dict[Place, int]]:
+        """The offsets that the next marker waits for: in this partition's topics, and elsewhere."""
+        if not self._waiting:
+            return {}, {}
+        if (here := self._waiting[0].here) is None:
+            return {}, self._waiting[0].elsewhere
+        return {name: here[name] for name in FACT_TOPICS if self.read[name] < here.get(name, 0)}, {}
+
     async def _hold(self, batch: Batch, end: int) -> None:
         # One that another partition has passed on has waited for the others already.
         first_hand = len(batch.notes) < len(batch.records) and self._partitions > 1
@@ -96,10 +104,14 @@ class Intake:
 
     async def _others_are_on_their_way(self, markers: _Markers) -> bool:
         reached = await self._log.positions_elsewhere()
-        unread = sum(max(end - reached.get(at, 0), 0) for at, end in markers.elsewhere.items())
+        markers.elsewhere = {
+            at: end for at, end in markers.elsewhere.items() if reached.get(at, 0) < end
+        }
+        unread = sum(end - max(reached.get(at, 0), 0) for at, end in markers.elsewhere.items())
         if unread != markers.unread_elsewhere:
             markers.unread_elsewhere, markers.progressed = unread, monotonic()
         if unread and monotonic() - markers.progressed > PATIENCE_WITH_OTHERS_SECONDS:
-            logger.warning("A marker waits no longer for other partitions, which are not moving")
+            places = ", ".join(f"{topic} {number}" for topic, number in markers.elsewhere)
+            logger.warning("A close waits no longer for partitions that are not moving: %s", places)
             return False
         return unread > 0

@@ -15,13 +15,14 @@ from ...schemas.cloudevents import shared_headers
 from ...schemas.encoding import Records
 from ...schemas.journal import is_of_format_1
 from ...schemas.snapshot import starts_a_snapshot
-from ...schemas.topics import FACT_TOPICS, INPUTS, JOURNAL, SNAPSHOTS
+from ...schemas.topics import FACT_TOPICS, INPUTS, JOURNAL, OUTPUTS, SNAPSHOTS
 from ..history.stored import Stored
+from ..kafka.batches import first_error
 from ..kafka.blocking import Bridge
 from ..kafka.cluster import PATIENCE_SECONDS, Cluster, ClusterError, disconnect
-from ..kafka.reading import end_offsets, last_record, read
+from ..kafka.reading import end_offsets, first_record, last_record, read
 from ..kafka.stored import StoredInKafka
-from ..kafka.topic_ids import topic_ids
+from ..kafka.survey import survey
 from ..kafka.topics import partition_count
 from ..kafka.writing import BatchWriter
 from ..routing import Forward
@@ -51,8 +52,10 @@ class Log(Protocol):
     async def others_know_handovers(self) -> bool:
         """False while a partition is still with the first release, which would reject them."""
 
-    async def input_logs(self) -> dict[str, str]:
-        """Each input topic's id, where the broker gives one."""
+    async def topic_ids(self) -> dict[str, str]:
+        """Each topic's id, where the broker gives one."""
+
+    async def has_published(self) -> bool: ...
 
     async def input_ends(self) -> dict[str, int]: ...
 
@@ -81,6 +84,9 @@ class Log(Protocol):
 
     async def prune_snapshots(self) -> None:
         """Deletes all but the snapshot just committed, and the one before it."""
+
+    def first_error(self) -> Exception | None:
+        """What has doomed the transaction, if Kafka has said."""
 
     async def close(self) -> None: ...
 
@@ -137,9 +143,14 @@ class KafkaLog:
                 return False
         return True
 
-    async def input_logs(self) -> dict[str, str]:
-        ids = await topic_ids(self._cluster, [place.topic for place in self._inputs])
-        return {self._cluster.short_name(topic): id_ for topic, id_ in ids.items()}
+    async def topic_ids(self) -> dict[str, str]:
+        seen = await survey(self._cluster, self._producer.client)
+        seen.partition_count()  # a topic that is missing now may come back as another
+        return seen.ids
+
+    async def has_published(self) -> bool:
+        places = [self._cluster.place(name, self._partition) for name in OUTPUTS]
+        return await first_record(self._cluster, places) is not None
 
     async def input_ends(self) -> dict[str, int]:
         ends = await self._probe.end_offsets(list(self._inputs))
@@ -207,6 +218,9 @@ class KafkaLog:
                 await asyncio.wait_for(admin.delete_records(older), PATIENCE_SECONDS)
         except ClusterError as error:
             logger.warning("Old snapshots are left for retention to delete. %s", error)
+
+    def first_error(self) -> Exception | None:
+        return first_error(self._producer)
 
     async def close(self) -> None:
         if self._abortable:

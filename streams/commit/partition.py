@@ -16,6 +16,7 @@ from ...schemas.batches import Batch, cut_into_entries
 from ...schemas.encoding import Records
 from ...schemas.entries import DamagedJournal, Inputs
 from ...schemas.policy import BadRules, Options
+from ...schemas.topics import INPUTS, JOURNAL, OUTPUTS
 from .. import release
 from ..clock import utc_now
 from ..engine import Engine
@@ -27,10 +28,19 @@ from .recovery import load_engine
 
 logger = logging.getLogger(__name__)
 IDLE_TURNS = 4
+_INPUTS_LOST = "Facts may be lost. Send them again, and restart with --accept-lost-inputs."
+_OUTPUTS_LOST = (
+    "Outputs are lost, and consumers may have missed them. Restore a backup (see docs/runbook.md), "
+    "or restart with --accept-lost-inputs, after which verify fails."
+)
 
 
 class MustStop(Exception):
     """Going on would publish wrong figures, and trying again would not help."""
+
+
+class StartAgain(Exception):
+    """A topic is no longer as recovery found it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +61,7 @@ class Partition:
         """Of the journal's last entry."""
         self._policy, self._logs = Policy(), dict[str, str]()
         self._idle_turns = 0
-        self.committed_at = 0.0
+        self.committed_at = monotonic()
         """For metrics, which leave out any snapshot that follows a commit."""
 
     async def recover(self) -> None:
@@ -63,7 +73,12 @@ class Partition:
             )
         except DamagedJournal as damage:
             raise MustStop(str(damage)) from None
-        remade = await self._remade_inputs()
+        if self._last_offset < 0 and await self.log.has_published():
+            raise MustStop(
+                "Its journal is empty, but outputs have been published: the journal's topic has "
+                "been deleted and made again, or emptied. Restore a backup: see docs/runbook.md."
+            )
+        remade = await self._remade_topics()
         if takeover is not None:
             await self._commit([replace(takeover, resends=await self.log.others_know_handovers())])
             logger.warning(
@@ -74,8 +89,9 @@ class Partition:
                 extra={"event": "upgraded", "partition": self.engine.partition},
             )
         if remade:
+            positions = {topic: 0 for topic in remade if topic in INPUTS}
             await self._commit(
-                [Inputs(time=self.settings.clock(), positions=remade, logs=self._logs)]
+                [Inputs(time=self.settings.clock(), positions=positions, logs=self._logs)]
             )
         try:
             self._policy = self.settings.options.over(self.engine.books.policy)
@@ -84,9 +100,7 @@ class Partition:
 
     async def serve(self, fetches: Mapping[str, Fetch]) -> dict[str, int]:
         """Commits what is due. Returns the offsets that the consumer must go back to."""
-        due, engine = await self.intake.take(fetches), self.engine
-        if due.gaps:
-            await self._face_retention(due.gaps)
+        due, engine = await self.intake.take(await self._checked(fetches)), self.engine
         if restates := engine.journal.length and engine.policy_change(self._policy):
             logger.warning(
                 "Partition %d takes new settings, which may revise outputs", engine.partition
@@ -102,6 +116,19 @@ class Partition:
         if self._snapshot_is_due():
             await self.save_snapshot()
         return due.gaps
+
+    def check_topics(self, ids: Mapping[str, str]) -> None:
+        """Given ids that were asked for after a fetch, it shows that the fetch is of our logs."""
+        for topic, known in self._logs.items():
+            if ids.get(topic, known) != known:
+                raise StartAgain(_remade(topic))
+
+    async def keep_alive(self) -> None:
+        """Kafka forgets a transactional id, and a group's offsets, that are long out of use."""
+        await self.log.begin()
+        await self.log.add_offsets(dict.fromkeys(INPUTS, 0) | self.engine.journal.positions)
+        await self.log.commit()
+        self.committed_at = monotonic()
 
     async def save_snapshot(self) -> None:
         await self.log.begin()
@@ -160,26 +187,24 @@ class Partition:
             "Reopening %s from %s: %s", underlying, request.since, said or "done", extra=fields
         )
 
-    async def _remade_inputs(self) -> dict[str, int]:
-        """The journal's offsets mean nothing in these topics, which are read from the start."""
-        journal, self._logs = self.engine.journal, await self.log.input_logs()
-        positions, remade = dict(journal.positions), {}
-        for topic, end in (await self.log.input_ends()).items():
-            ids = journal.logs.get(topic), self._logs.get(topic)
-            if end < positions.get(topic, 0) or (all(ids) and ids[0] != ids[1]):
-                lost = (
-                    f"The journal has read {topic} up to offset {positions.get(topic, 0)}, but "
-                    "that topic has been deleted and made again, or truncated: facts may be lost."
-                )
-                self._face_loss(lost)
-                remade[topic] = 0
-        self.intake = Intake(positions | remade, self.log, self.engine.partitions)
+    async def _remade_topics(self) -> list[str]:
+        """The journal's offsets mean nothing in these. The inputs are read from the start."""
+        journal, ids = self.engine.journal, await self.log.topic_ids()
+        self._logs = {topic: ids[topic] for topic in (*INPUTS, *OUTPUTS, JOURNAL) if topic in ids}
+        ends, positions, remade = await self.log.input_ends(), dict(journal.positions), []
+        for topic in (*INPUTS, *OUTPUTS):
+            was, now = journal.logs.get(topic), ids.get(topic)
+            if ends.get(topic, 0) < positions.get(topic, 0) or (was and now and was != now):
+                self._face_loss(_remade(topic), _INPUTS_LOST if topic in INPUTS else _OUTPUTS_LOST)
+                remade.append(topic)
+                positions.pop(topic, None)
+        self.intake = Intake(positions, self.log, self.engine.partitions)
         return remade
 
-    def _face_loss(self, lost: str) -> None:
+    def _face_loss(self, lost: str, remedy: str) -> None:
         if not self.settings.accept_lost_inputs:
-            raise MustStop(f"{lost} Send them again, and restart with --accept-lost-inputs.")
-        logger.error(lost)
+            raise MustStop(f"{lost} {remedy}")
+        logger.error("%s The loss is accepted.", lost, extra={"event": "loss_accepted"})
 
     def _snapshot_is_due(self) -> bool:
         """Its cost follows the live state, so one is taken only after as much work."""
@@ -189,13 +214,25 @@ class Partition:
         is_idle = self._idle_turns >= IDLE_TURNS
         return self.engine.journal.work >= (size // 10 if is_idle else size * 2)
 
-    async def _face_retention(self, gaps: dict[str, int]) -> None:
-        starts = await self.log.input_starts()
-        for topic, wanted in gaps.items():
-            if starts[topic] > wanted:
-                lost = (
-                    f"Retention has deleted offsets {wanted} to {starts[topic] - 1} of {topic}, "
-                    f"partition {self.engine.partition}, before they were read: facts are lost."
+    async def _checked(self, fetches: Mapping[str, Fetch]) -> Mapping[str, Fetch]:
+        """A fetch that starts elsewhere than we stand may mean that the log has lost records."""
+        read, checked = self.intake.read, dict(fetches)
+        if behind := [topic for topic, fetch in fetches.items() if fetch.start < read[topic]]:
+            ends = await self.log.input_ends()
+            if shortened := [topic for topic in behind if ends[topic] < read[topic]]:
+                raise StartAgain(_remade(shortened[0]))
+        if ahead := [topic for topic, fetch in fetches.items() if fetch.start > read[topic]]:
+            starts = await self.log.input_starts()
+            for topic in (each for each in ahead if starts[each] > read[each]):
+                self._face_loss(
+                    f"Retention has deleted offsets {read[topic]} to {starts[topic] - 1} of "
+                    f"{topic}, partition {self.engine.partition}, before they were read.",
+                    _INPUTS_LOST,
                 )
-                self._face_loss(lost)
-                gaps[topic] = self.intake.read[topic] = starts[topic]
+                # As a fetch of nothing, the skip is journalled now, and so is accepted only once.
+                checked[topic] = Fetch(read[topic], starts[topic], Batch(topic, [], []))
+        return checked
+
+
+def _remade(topic: str) -> str:
+    return f"The topic {topic} has been deleted and made again, or truncated."

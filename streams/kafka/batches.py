@@ -1,6 +1,6 @@
-"""Fills aiokafka's record batches, by a private name: its public wrapper adds a third to the cost.
+"""The private names that writing needs: the public way to fill a batch costs a third more.
 
-It is apart from faust_hooks.py only so that `exdate send` need not import Faust.
+They are apart from faust_hooks.py only so that `exdate send` need not import Faust.
 """
 
 from collections.abc import Iterable
@@ -23,3 +23,9 @@ def fill_batch(batch: Any, messages: Iterable[Message], timestamp: int) -> Messa
         count += 1
     batch._relative_offset = count
     return left_over
+
+
+def first_error(producer: Any) -> Exception | None:
+    """What has doomed its transaction. Later calls fail too, but only for being out of turn."""
+    ending = producer._txn_manager._transaction_waiter
+    return ending.exception() if ending and ending.done() and not ending.cancelled() else None

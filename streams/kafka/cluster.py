@@ -9,8 +9,9 @@ from typing import Any
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient
-from aiokafka.errors import KafkaConnectionError, KafkaError
+from aiokafka.errors import KafkaConnectionError, KafkaError, NodeNotReadyError
 
+from .complaints import complaint, root_of
 from .diagnosis import Cause, diagnose
 from .security import Security
 
@@ -30,12 +31,17 @@ class Unreachable(ClusterError):
     """Waiting may help."""
 
 
+class TopicsMissing(ClusterError):
+    """Waiting may help: someone may be about to create them."""
+
+
 @dataclass(frozen=True, slots=True)
 class Cluster:
     broker: str = "localhost:9092"
     """One `host:port`, or several with commas between."""
     prefix: str = "exdate"
     security: Security = field(default_factory=Security)
+    transaction_seconds: int = TRANSACTION_SECONDS
 
     @classmethod
     def from_environment(cls, broker: str | None, prefix: str | None) -> "Cluster":
@@ -84,7 +90,7 @@ class Cluster:
         return AIOKafkaProducer(
             **self.client_options(),
             transactional_id=transactional_id,
-            transaction_timeout_ms=TRANSACTION_SECONDS * 1000,
+            transaction_timeout_ms=self.transaction_seconds * 1000,
             # aiokafka runs lz4 at level 9, which is far slower than this and no smaller.
             compression_type="zstd",
             max_batch_size=BATCH_BYTES,
@@ -99,14 +105,20 @@ class Cluster:
                 async with asyncio.timeout(PATIENCE_SECONDS):
                     await client.start()
             except (KafkaConnectionError, TimeoutError) as error:
-                raise await self._why_not(error) from error
+                raise await self.why_not(error) from error
             yield client
         except (KafkaError, OSError) as error:
             raise self.failure(error) from error
         finally:
             await disconnect(client)
 
-    async def _why_not(self, error: Exception) -> ClusterError:
+    @asynccontextmanager
+    async def asking(self) -> AsyncIterator[Any]:
+        """An `AIOKafkaClient`, for requests of our own."""
+        async with self.connected(self.producer()) as producer:
+            yield producer.client
+
+    async def why_not(self, error: Exception) -> ClusterError:
         cause, detail = await diagnose(self.servers, self.security.client_options)
         kafka = f"Kafka at {self.broker}"
         match cause:
@@ -126,12 +138,17 @@ class Cluster:
         return self.failure(error)
 
     def failure(self, error: Exception) -> ClusterError:
-        if isinstance(error, KafkaConnectionError | ConnectionError | TimeoutError):
+        if said := complaint(error):
+            return ClusterError(said)
+        cause = root_of(error)
+        if isinstance(
+            cause, KafkaConnectionError | NodeNotReadyError | ConnectionError | TimeoutError
+        ):
             return Unreachable(
                 f"Cannot reach Kafka at {self.broker}. Start a broker (exdate broker), "
                 "or name another with --broker or EXDATE_BROKER."
             )
-        return ClusterError(f"Kafka at {self.broker} answered: {str(error) or repr(error)}")
+        return ClusterError(f"Kafka at {self.broker} answered: {str(cause) or repr(cause)}")
 
 
 async def disconnect(client: Any) -> None:

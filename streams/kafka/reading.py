@@ -10,6 +10,7 @@ from aiokafka import ConsumerRecord, TopicPartition
 from ...schemas.topics import OUTPUTS
 from .cluster import PATIENCE_SECONDS, Cluster, ClusterError
 from .topics import partition_count
+from .transactions import lasting_transactions
 
 Offsets = dict[TopicPartition, int]
 
@@ -49,10 +50,9 @@ async def read(
                 if now != reached:
                     reached, progressed = now, monotonic()
                 elif monotonic() - progressed > PATIENCE_SECONDS:
-                    raise ClusterError(
-                        f"Cannot read {min(ahead).topic} to its end: the broker has gone, or a "
-                        "transaction is still open. If a worker has died, start one."
-                    )
+                    found = await lasting_transactions(cluster, ahead)
+                    why = found[0].explained(cluster) if found else "Is its broker there?"
+                    raise ClusterError(f"Cannot read {min(ahead).topic} to its end. {why}")
                 ahead = {place for place in ahead if now[place] < ends[place]}
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ...schemas import topics
 
 _DAY_MS = 24 * 3600 * 1000
+_FEWEST_INPUT_DAYS = 7
 _LARGEST_RECORD = 1_000_000
 
 
@@ -23,7 +24,9 @@ class Durability:
     def settings(self, name: str, replicas: int) -> dict[str, str]:
         # The journal has the inputs' records, and snapshots can be made again from it.
         expires = name in (*topics.INPUTS, topics.SNAPSHOTS)
-        return {
+        # Retention goes by a record's time, and a producer may give any.
+        stamped = {"message.timestamp.type": "LogAppendTime"} if name in topics.INPUTS else {}
+        return stamped | {
             "cleanup.policy": "delete",
             "retention.ms": str(self.input_retention_days * _DAY_MS if expires else -1),
             "retention.bytes": "-1",
@@ -40,6 +43,8 @@ def risks(name: str, replicas: int, settings: Mapping[str, str]) -> Iterator[str
         for limit in ("retention.ms", "retention.bytes"):
             if settings.get(limit, "-1") != "-1":
                 yield f"{limit}={settings[limit]} will delete {lost}. Set it to -1."
+    if name in topics.INPUTS:
+        yield from _risks_to_inputs(settings)
     if int(settings.get("max.message.bytes", _LARGEST_RECORD)) < _LARGEST_RECORD:
         yield f"max.message.bytes is below {_LARGEST_RECORD:,}, which can stall a partition."
     if settings.get("unclean.leader.election.enable") == "true":
@@ -48,3 +53,18 @@ def risks(name: str, replicas: int, settings: Mapping[str, str]) -> Iterator[str
         yield "it has one replica, so one lost disk loses the journal. That is for trials only."
     elif replicas > 1 and int(settings.get("min.insync.replicas", 2)) < 2:
         yield "min.insync.replicas=1 can lose committed records with one broker. Set it to 2."
+
+
+def _risks_to_inputs(settings: Mapping[str, str]) -> Iterator[str]:
+    unread = "can delete facts before a worker has read them"
+    if (size := settings.get("retention.bytes", "-1")) != "-1":
+        yield f"retention.bytes={size} {unread}. Set it to -1."
+    if (kept := int(settings.get("retention.ms", -1))) < 0:
+        return
+    if kept < _FEWEST_INPUT_DAYS * _DAY_MS:
+        yield f"retention.ms={kept} {unread}. Keep inputs for {_FEWEST_INPUT_DAYS} days or more."
+    if settings.get("message.timestamp.type") == "CreateTime":
+        yield (
+            f"message.timestamp.type=CreateTime {unread}, if a producer stamps them with an old "
+            "date. Set it to LogAppendTime."
+        )

@@ -10,13 +10,11 @@ from aiokafka.errors import TopicAlreadyExistsError, for_code
 
 from ...schemas import topics
 from .cluster import PATIENCE_SECONDS, Cluster, ClusterError
+from .cluster import TopicsMissing as TopicsMissing
+from .survey import Survey, look_at, shared_count
 from .topic_settings import Durability, risks
 
 DEFAULT_PARTITIONS = 4
-
-
-class TopicsMissing(ClusterError):
-    """Waiting may help: someone may be about to create them."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,13 +27,7 @@ class TopicReport:
 
 
 async def partition_count(cluster: Cluster) -> int:
-    async with cluster.connected(cluster.admin()) as admin:
-        counts = await _existing(admin, cluster)
-    if missing := [name for name in topics.ALL if name not in counts]:
-        raise TopicsMissing(
-            f"The topic {cluster.topic(missing[0])} does not exist. Create it with: exdate topics"
-        )
-    return _shared_count(counts, cluster)
+    return (await look_at(cluster)).partition_count()
 
 
 async def ensure_topics(
@@ -43,8 +35,8 @@ async def ensure_topics(
 ) -> list[TopicReport]:
     """Never changes a topic that exists: it says what is risky about it."""
     async with cluster.connected(cluster.admin()) as admin:
-        before = await _existing(admin, cluster)
-        count = _shared_count(before, cluster) if before else partitions or DEFAULT_PARTITIONS
+        before = (await look_at(cluster)).counts
+        count = shared_count(before, cluster) if before else partitions or DEFAULT_PARTITIONS
         if partitions not in (None, count):
             raise ClusterError(
                 f"The topics have {count} partitions, not {partitions}. The count cannot change "
@@ -52,31 +44,31 @@ async def ensure_topics(
             )
         if new := [name for name in topics.ALL if name not in before]:
             await _create(admin, cluster, new, count, durability or Durability())
-        names = [cluster.topic(name) for name in topics.ALL]
-        replicas = {
-            each["topic"]: min(len(partition["replicas"]) for partition in each["partitions"])
-            for each in await admin.describe_topics()
-            if each["topic"] in names
-        }
-        described = await admin.describe_configs(
-            [ConfigResource(ConfigResourceType.TOPIC, n) for n in names]
-        )
-    settings = {
-        topic: {entry[0]: entry[1] for entry in entries}
-        for answer in described
-        for code, _, _, topic, entries in answer.resources
-        if not code
+        seen, settings = await _all_there(cluster), await settings_of(admin, cluster)
+    replicas = {
+        name: min(it.count for it in topic.partitions) for name, topic in seen.topics.items()
     }
     return [
         TopicReport(
-            topic,
+            cluster.topic(name),
             count,
-            replicas.get(topic, 0),
+            replicas[name],
             name in new,
-            _warnings(name, replicas.get(topic, 0), settings.get(topic)),
+            _warnings(name, replicas[name], settings.get(name)),
         )
-        for name, topic in zip(topics.ALL, names, strict=True)
+        for name in topics.ALL
     ]
+
+
+async def settings_of(admin: AIOKafkaAdminClient, cluster: Cluster) -> dict[str, dict[str, str]]:
+    """By short name, for the topics whose settings this user may read."""
+    asked = [ConfigResource(ConfigResourceType.TOPIC, cluster.topic(name)) for name in topics.ALL]
+    return {
+        cluster.short_name(topic): {entry[0]: entry[1] for entry in entries}
+        for answer in await admin.describe_configs(asked)
+        for code, _, _, topic, entries in answer.resources
+        if not code
+    }
 
 
 def _warnings(name: str, replicas: int, settings: dict[str, str] | None) -> list[str]:
@@ -103,30 +95,19 @@ async def _create(
         )
         for name in names
     ]
-    for _, code, *_ in (await admin.create_topics(new)).topic_errors:
+    for topic, code, *reason in (await admin.create_topics(new)).topic_errors:
         if code and for_code(code) is not TopicAlreadyExistsError:
-            raise for_code(code)()
-    async with asyncio.timeout(PATIENCE_SECONDS):
-        while len(await _existing(admin, cluster)) < len(topics.ALL):
-            await asyncio.sleep(0.1)
+            why = next(filter(None, reason), "it gives no reason.")
+            raise ClusterError(f"Kafka refuses to create {topic} ({for_code(code).message}): {why}")
+    await _all_there(cluster)
     async with cluster.connected(cluster.consumer()) as consumer:
         # A partition is listed a moment before its leader can serve it.
         await consumer.end_offsets([TopicPartition(t.name, n) for t in new for n in range(count)])
 
 
-async def _existing(admin: AIOKafkaAdminClient, cluster: Cluster) -> dict[str, int]:
-    # All topics are listed: asking for one by name makes some brokers create it.
-    described = {each["topic"]: len(each["partitions"]) for each in await admin.describe_topics()}
-    return {name: count for name in topics.ALL if (count := described.get(cluster.topic(name)))}
-
-
-def _shared_count(counts: dict[str, int], cluster: Cluster) -> int:
-    (fewest, least), (most, greatest) = (
-        pick(counts.items(), key=lambda each: each[1]) for pick in (min, max)
-    )
-    if least != greatest:
-        raise ClusterError(
-            f"The topics' partition counts differ: {cluster.topic(fewest)} has {least} and "
-            f"{cluster.topic(most)} has {greatest}. All must have the same."
-        )
-    return least
+async def _all_there(cluster: Cluster) -> Survey:
+    """Each broker hears of a new topic in its own time."""
+    async with asyncio.timeout(PATIENCE_SECONDS):
+        while len((seen := await look_at(cluster)).counts) < len(topics.ALL):
+            await asyncio.sleep(0.1)
+    return seen

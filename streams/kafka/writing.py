@@ -2,6 +2,8 @@
 
 import asyncio
 from collections.abc import Iterable
+from os import getpid
+from socket import gethostname
 from time import time
 from typing import Any
 from uuid import uuid4
@@ -10,7 +12,7 @@ from aiokafka import AIOKafkaProducer, TopicPartition
 
 from ...schemas.topics import INPUT_TOPIC, SESSIONS
 from ..routing import partition_of
-from .batches import Message, fill_batch
+from .batches import Message, fill_batch, first_error
 from .cluster import PATIENCE_SECONDS, Cluster
 from .topics import partition_count
 
@@ -64,7 +66,9 @@ class BatchWriter:
 async def send_events(cluster: Cluster, events: Iterable[tuple[str, str | None, bytes]]) -> int:
     """Publishes (type, underlying, record) in one transaction: all of them, or none."""
     partitions, count = await partition_count(cluster), 0
-    async with cluster.connected(cluster.producer(f"{cluster.prefix}-send-{uuid4()}")) as producer:
+    # If it is killed, its name tells whoever is kept waiting where to look.
+    name = f"{cluster.prefix}-send-{gethostname()}-{getpid()}-{uuid4().hex[:6]}"
+    async with cluster.connected(cluster.producer(name)) as producer:
         writer = BatchWriter(producer)
         await producer.begin_transaction()
         try:
@@ -77,9 +81,12 @@ async def send_events(cluster: Cluster, events: Iterable[tuple[str, str | None, 
                 )
                 count += 1
             await writer.flush()
-        except BaseException:
+        except BaseException as error:
+            cause = first_error(producer) if isinstance(error, Exception) else None
             # Left open, the transaction would hold up every worker until it timed out.
             await asyncio.wait([asyncio.ensure_future(producer.abort_transaction())], timeout=5)
+            if cause and cause is not error:
+                raise cause from error
             raise
         async with asyncio.timeout(PATIENCE_SECONDS):
             await producer.commit_transaction()

@@ -10,6 +10,8 @@ from aiokafka.errors import KafkaError
 from ..worker import faust_hooks
 
 REPEAT_SECONDS = 60
+_ALSO_RAISE = ("bootstrap", "_sender_routine", "handle_response", "perform_group_join")
+"""aiokafka's functions that log what they also raise. We work out the cause, and tell that."""
 
 
 class RetryFilter(logging.Filter):
@@ -22,8 +24,8 @@ class RetryFilter(logging.Filter):
     def filter(self, record: logging.LogRecord) -> bool:
         if not record.name.startswith("aiokafka"):
             return True
-        if record.funcName == "bootstrap":
-            return False  # it raises too, and then the cause is worked out and told
+        if record.funcName in _ALSO_RAISE:
+            return False
         call = record.pathname, record.lineno
         if record.created - self._last_logged.get(call, -inf) < REPEAT_SECONDS:
             return False

@@ -22,6 +22,10 @@ class Metrics:
             "input_lag", "Offsets not yet committed.", "topic", "partition"
         )
         self.partitions = self._gauge("partitions", "Partitions assigned to this worker.", "state")
+        self.troubles = self._gauge("trouble", "1 while the worker cannot do its job.", "kind")
+        self.close_waiting = self._gauge(
+            "close_waiting_seconds", "How long a marker has waited for what was sent before it."
+        )
         self.adjustments = self._gauge("adjustments", "Adjustments in the window.", "status")
         self.in_doubt = self._gauge("adjustments_in_doubt", "Those that have a doubt.", "status")
         self.next_cum_date = self._gauge(

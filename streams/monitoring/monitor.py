@@ -4,10 +4,12 @@ import logging
 from collections import Counter
 from collections.abc import Collection, Mapping
 from datetime import UTC, date, datetime, time
+from time import monotonic
 
 from ...domain.outputs import AdjustmentStatus, Status
 from ..engine import Engine
 from .metrics import Metrics
+from .troubles import Troubles
 
 logger = logging.getLogger(__name__)
 
@@ -20,10 +22,17 @@ class Monitor:
 
     def __init__(self) -> None:
         self.metrics = Metrics()
-        self.not_ready: str | None = "starting"
+        self.troubles = Troubles(self.metrics.troubles)
+        self._partitions_not_ready: str | None = "starting"
         self._statuses: dict[int, Statuses] = {}
         self._lags: set[tuple[str, int]] = set()
+        self._waiting_since: dict[int, float] = {}
+        self._told_waiting: set[int] = set()
         self.see_partitions(None, (), {})
+
+    @property
+    def not_ready(self) -> str | None:
+        return " ".join(filter(None, (*self.troubles.reasons, self._partitions_not_ready))) or None
 
     def see_recovery(self, engine: Engine, seconds: float) -> None:
         self.metrics.recoveries.observe(seconds)
@@ -66,21 +75,44 @@ class Monitor:
             self.metrics.input_lag.labels(topic, partition).set(lag)
         self._lags.update(lags)
 
+    def see_waiting(self, awaited: Mapping[int, Mapping[tuple[str, int], int]]) -> None:
+        """For each partition whose close waits, the offsets that must be read first."""
+        now = monotonic()
+        self._waiting_since = {n: self._waiting_since.get(n, now) for n in awaited}
+        self.metrics.close_waiting.set(now - min(self._waiting_since.values(), default=now))
+        self._told_waiting &= awaited.keys()
+        for number in awaited.keys() - self._told_waiting:
+            if self._waiting_since[number] < now:
+                self._told_waiting.add(number)
+                places = [
+                    f"{t}, partition {n}, to offset {at}" for (t, n), at in awaited[number].items()
+                ]
+                message = "The close of partition %d waits for what was sent before it: %s"
+                fields = {"event": "waiting", "partition": number}
+                logger.warning(message, number, "; ".join(places[:6]), extra=fields)
+
     def see_partitions(
-        self, assigned: Collection[int] | None, live: Collection[int], stopped: Mapping[int, str]
+        self,
+        assigned: Collection[int] | None,
+        live: Collection[int],
+        stopped: Mapping[int, str],
+        failing: Mapping[int, str] | None = None,
     ) -> None:
-        """`assigned` is None while the worker is not in its group."""
+        """`assigned` is None while the worker is not in its group.
+
+        A partition that is `failing` counts as recovering, however often it gets to its feet.
+        """
+        live = set(live) - set(failing or ())
         recovering = sorted(set(assigned or ()) - set(live) - set(stopped))
         for state, numbers in ("live", live), ("recovering", recovering), ("stopped", stopped):
             self.metrics.partitions.labels(state).set(len(numbers))
+        reasons = [f"Partition {n} has stopped. {why}" for n, why in stopped.items()]
+        reasons += [f"Partition {n} has failed. {why}" for n, why in (failing or {}).items()]
         if assigned is None:
-            self.not_ready = "waiting for Kafka, the topics or the consumer group"
-        elif stopped:
-            self.not_ready = " ".join(
-                f"Partition {n} has stopped. {why}" for n, why in stopped.items()
-            )
-        else:
-            self.not_ready = f"recovering partitions {recovering}" if recovering else None
+            reasons = ["Waiting for Kafka, the topics or the consumer group."]
+        elif recovering and not reasons:
+            reasons = [f"Recovering partitions {recovering}."]
+        self._partitions_not_ready = " ".join(reasons) or None
         for gone in [lag for lag in self._lags if lag[1] not in (assigned or ())]:
             self.metrics.input_lag.remove(*gone)
             self._lags.remove(gone)

@@ -1,10 +1,11 @@
 """Makes Faust hand its agent whole fetches, committed records only, with their bounds.
 
-Private names of Faust and aiokafka are used only here, and in kafka/batches.py and
-kafka/lenient.py. A test fails if one of them moves.
+Private names of Faust and aiokafka are used only here, in membership.py, and in kafka/batches.py
+and kafka/lenient.py. A test fails if one of them moves.
 """
 
 import asyncio
+from collections.abc import Callable
 from itertools import count
 from time import monotonic
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 import faust
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 from aiokafka.coordinator.assignors.range import RangePartitionAssignor
+from aiokafka.errors import KafkaError
 from faust.app.base import BootStrategy
 from faust.transport.drivers import aiokafka as driver
 
@@ -20,8 +22,10 @@ from ..commit.intake import Fetch
 from ..kafka.cluster import Cluster
 from ..kafka.lenient import fetch_again_leniently
 from ..routing import read_note
+from .membership import watch_membership
 
 FETCH_BYTES = 1 << 20
+JOIN_SECONDS = 30
 TICK_SECONDS = 0.25
 """An idle consumer still reports where it is this often, so a dropped fetch is always noticed."""
 
@@ -38,6 +42,22 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
     app: "FetchingApp"
     # Faust drops a message whose offset is not above the last one's, as after a seek back.
     _poll_numbers = count(1 << 62)
+    _watching: asyncio.Task[None] | None = None
+
+    async def on_start(self) -> None:
+        await super().on_start()
+        session = self.app.conf.broker_session_timeout
+        self._watching = asyncio.create_task(
+            watch_membership(self._consumer, session, max(session, JOIN_SECONDS), self._lost)
+        )
+
+    async def on_thread_stop(self) -> None:
+        if self._watching:
+            self._watching.cancel()
+        await super().on_thread_stop()
+
+    def _lost(self, error: Exception, for_good: bool) -> None:
+        self.app.loop.call_soon_threadsafe(self.app.on_group_lost, error, for_good)
 
     def _create_worker_consumer(self, transport: Any) -> AIOKafkaConsumer:
         session_ms = int(self.app.conf.broker_session_timeout * 1000)
@@ -48,8 +68,8 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
             max_partition_fetch_bytes=FETCH_BYTES,
             session_timeout_ms=session_ms,
             heartbeat_interval_ms=min(1000, session_ms // 4),
-            rebalance_timeout_ms=max(session_ms, 30_000),
-            request_timeout_ms=max(session_ms, 30_000) + 5000,
+            rebalance_timeout_ms=max(session_ms, JOIN_SECONDS * 1000),
+            request_timeout_ms=max(session_ms, JOIN_SECONDS * 1000) + 5000,
             max_poll_interval_ms=24 * 3600 * 1000,
         )
 
@@ -92,6 +112,9 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
         except UnicodeDecodeError:
             fetch_again_leniently(consumer)
             return poll  # what was lost with it shows as a gap, and is fetched again too
+        except KafkaError as error:  # it would stop Faust, and with it every partition
+            self.app.fetch_failure = monotonic(), error
+            return poll
         for place, start in starts.items():
             name = self.app.cluster.short_name(place.topic)
             fetch = Fetch(start, states[place].position, _batch(name, fetched.get(place, [])))
@@ -155,6 +178,9 @@ class FetchingApp(faust.App):
         self.cluster = cluster
         self.rewinds: dict[TopicPartition, int] = {}
         """Seeks that the consumer's thread makes before its next fetch."""
+        self.fetch_failure: tuple[float, KafkaError] | None = None
+        self.has_given_up = asyncio.Event()
+        self.on_group_lost: Callable[[Exception, bool], None] = lambda error, for_good: None
 
     def _new_transport(self) -> _Transport:
         return _Transport(self.conf.broker_consumer, self)

@@ -1,91 +1,92 @@
-"""The runbook's table of ACLs, granted just as it is printed, on a broker that enforces them."""
+"""The runbook's table of ACLs, granted just as it is printed, and taken away from under a worker."""
 
-import re
 from contextlib import closing
 
 import pytest
-from confluent_kafka import admin
 
-from exdate.streams.local.broker import LocalBroker
-from exdate.streams.local.child import free_port
-from tests.support.commands import ROOT
 from tests.support.deployment import Deployment
+from tests.support.events import buzzi, close, trade
+from tests.support.guarded import GuardedBroker, acl, runbook_acls
 from tests.support.market import Market
+from tests.support.probes import Watched
 from tests.support.reference import BMPS_FACTS, BMPS_FILE
 
-ROLES = ("admin", "worker", "sender", "reader")
-RESOURCES = {"topic": "TOPIC", "group": "GROUP", "transactional id": "TRANSACTIONAL_ID"}
+FACTS = [*buzzi(), trade(), close()]
 
 
-@pytest.fixture
-def listeners(java, tmp_path):
-    """One for the test, which may do anything, and one that holds each role to its ACLs."""
-    free, guarded, controller = (f"127.0.0.1:{free_port()}" for _ in range(3))
-    users = " ".join(f'user_{role}="{role}-password"' for role in ROLES)
-    login = f"org.apache.kafka.common.security.plain.PlainLoginModule required {users};"
-    settings = {
-        "listeners": f"PLAINTEXT://{free},SASL_PLAINTEXT://{guarded},CONTROLLER://{controller}",
-        "listener.security.protocol.map": (
-            "PLAINTEXT:PLAINTEXT,SASL_PLAINTEXT:SASL_PLAINTEXT,CONTROLLER:PLAINTEXT"
-        ),
-        "controller.quorum.voters": f"1@{controller}",
-        "sasl.enabled.mechanisms": "PLAIN",
-        "listener.name.sasl_plaintext.plain.sasl.jaas.config": login,
-        "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
-        "super.users": "User:ANONYMOUS",
-    }
-    broker = LocalBroker(tmp_path / "kafka", int(free.split(":")[1]), settings)
+@pytest.fixture(scope="module")
+def guarded(java, tmp_path_factory):
+    broker = GuardedBroker(tmp_path_factory.mktemp("kafka"))
     broker.start()
-    yield free, guarded
+    yield broker
     broker.kill()
 
 
-def runbook_acls(prefix):
-    rows = rf"^\| ({'|'.join(ROLES)}) \| (.*) \| (.*) \| (.*) \|$"
-    runbook = (ROOT / "docs" / "runbook.md").read_text()
-    return [
-        admin.AclBinding(
-            RESOURCES[resource],
-            name.replace("PREFIX", prefix).removesuffix("*"),
-            "PREFIXED" if name.endswith("*") else "LITERAL",
-            f"User:{role}",
-            "*",
-            re.sub(r"\B(?=[A-Z])", "_", operation).upper(),
-            "ALLOW",
-        )
-        for role, operations, resource, names in re.findall(rows, runbook, re.M)
-        for operation in operations.split(", ")
-        for name in re.findall(r"`(.*?)`", names)
-    ]
+@pytest.fixture
+def kafka(guarded, tmp_path):
+    with closing(Deployment(guarded.address, tmp_path, partitions=2)) as deployment:
+        guarded.grant(runbook_acls(deployment.prefix))
+        yield deployment
 
 
-def test_each_role_can_do_its_work_with_the_runbooks_acls(listeners, tmp_path):
-    free, guarded = listeners
+def test_each_role_can_do_its_work_with_the_runbooks_acls(guarded, kafka, tmp_path):
+    signed_in, copy = guarded.signed_in, tmp_path / "copy"
+    guarded.grant(runbook_acls("b"))
+    worker = Watched(kafka, "--snapshot-records", 1, **signed_in("worker"))
+    kafka.exdate("send", BMPS_FILE, env=signed_in("sender"))
+    kafka.wait_until_like(Market(*BMPS_FACTS))
+    for command in (["verify"], ["preview"], ["backup", copy]):
+        kafka.exdate(*command, env=signed_in("reader"))
 
-    def signed_in(role):
-        return {
-            "EXDATE_BROKER": guarded,
-            "EXDATE_SASL_MECHANISM": "PLAIN",
-            "EXDATE_SASL_USERNAME": role,
-            "EXDATE_SASL_PASSWORD": f"{role}-password",
-        }
+    made = kafka.exdate("topics", "--prefix", "b", "--partitions", 1, env=signed_in("admin"))
+    assert "cannot be read" not in made.stderr
+    kafka.exdate("restore", copy, "--prefix", "b", env=signed_in("worker"))
 
-    with closing(Deployment(free, tmp_path, partitions=1)) as kafka:
-        client, copy = admin.AdminClient(kafka.client), tmp_path / "copy"
-        for granted in client.create_acls(runbook_acls(kafka.prefix) + runbook_acls("b")).values():
-            granted.result(30)
+    refused = kafka.exdate("send", BMPS_FILE, env=signed_in("reader"), status=2)
+    assert f"to Write the transactional id {kafka.prefix}-send-" in refused.stderr
+    assert worker.errors() == []
+    assert "left for retention" not in kafka.logs()
 
-        kafka.start_worker("--snapshot-records", 1, **signed_in("worker"))
-        kafka.exdate("send", BMPS_FILE, env=signed_in("sender"))
-        kafka.wait_until_like(Market(*BMPS_FACTS))
-        for command in (["verify"], ["preview"], ["backup", copy]):
-            kafka.exdate(*command, env=signed_in("reader"))
 
-        made = kafka.exdate("topics", "--prefix", "b", "--partitions", 1, env=signed_in("admin"))
-        assert "cannot be read" not in made.stderr
-        kafka.exdate("restore", copy, "--prefix", "b", env=signed_in("worker"))
+def test_a_worker_that_loses_its_group_lets_go_of_its_partitions_and_joins_again(guarded, kafka):
+    group = acl("worker", "Read", "group", kafka.prefix)
+    guarded.withdraw(group)
+    first = Watched(kafka, **guarded.signed_in("worker"))
+    for _ in "before its first assignment", "while it is at work":
+        first.wait_until_it_says(f"to Read the group {kafka.prefix}")
+        assert (first.metric("trouble", "group"), first.metric("partitions", "live")) == (1, 0)
+        guarded.grant([group])
+        first.wait_until_ready()
+        guarded.withdraw(group)
+    guarded.grant([group])
+    assert "to Read the group" in first.errors()[0]
 
-        refused = kafka.exdate("send", BMPS_FILE, env=signed_in("reader"), status=2)
-        assert "Authorization" in refused.stderr
-        for trouble in ("Authorization", "left for retention"):
-            assert trouble not in kafka.logs()
+    second = Watched(kafka, **guarded.signed_in("worker")).wait_until_ready()
+    kafka.wait_for(lambda: [it.metric("partitions", "live") for it in (first, second)] == [1, 1])
+    kafka.send(FACTS)
+    kafka.wait_until_like(Market(*FACTS))
+    assert first.lines("restart") + second.lines("restart") == []
+
+
+@pytest.mark.parametrize(
+    ("operation", "resource", "name"),
+    [
+        ("Write", "topic", "PREFIX.journal"),
+        ("Read", "topic", "PREFIX.positions"),
+        ("Write", "transactional id", "PREFIX-0"),
+    ],
+)
+def test_a_worker_names_the_acl_that_it_has_lost_and_goes_on_once_it_is_back(
+    guarded, kafka, operation, resource, name
+):
+    name = name.replace("PREFIX", kafka.prefix)
+    worker = Watched(kafka, **guarded.signed_in("worker")).wait_until_ready()
+    guarded.grant([denial := acl("worker", operation, resource, name, "DENY")])
+    kafka.send(FACTS)
+    worker.wait_until_it_says(f"to {operation} the {resource} {name}")
+    if operation == "Write":
+        kafka.wait_for(lambda: len(worker.lines("restart")) >= 3)
+    assert all(name in each for each in worker.errors()), worker.errors()
+    guarded.withdraw(denial)
+    kafka.wait_until_like(Market(*FACTS))
+    worker.wait_until_ready()

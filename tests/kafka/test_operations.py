@@ -1,32 +1,13 @@
 import time
-from urllib.error import HTTPError, URLError
-from urllib.request import ProxyHandler, build_opener
 
 import pytest
 from confluent_kafka.admin import AdminClient, AlterConfigOpType, ConfigEntry, ConfigResource
-from prometheus_client.parser import text_string_to_metric_families
 
 from exdate.streams.local.child import Child, free_port
 from tests.support.commands import EXDATE, environment
 from tests.support.events import announce, buzzi, close, dividend, read_lines, trade
 from tests.support.market import Market
-
-
-def get(port, path):
-    try:
-        with build_opener(ProxyHandler({})).open(
-            f"http://127.0.0.1:{port}{path}", timeout=10
-        ) as answer:
-            return answer.status, answer.read().decode()
-    except HTTPError as answer:
-        return answer.code, answer.read().decode()
-    except URLError:
-        return None, ""
-
-
-def metrics(port):
-    families = text_string_to_metric_families(get(port, "/metrics")[1])
-    return {(s.name, *s.labels.values()): s.value for family in families for s in family.samples}
+from tests.support.probes import get, metrics
 
 
 def test_a_worker_with_no_broker_is_alive_but_not_ready_and_stops_cleanly(tmp_path):

@@ -150,8 +150,11 @@ class MemoryLog:
         journals = (self.broker.values((JOURNAL, number)) for number in others)
         return not any(lines and is_of_format_1(lines[-1]) for lines in journals)
 
-    async def input_logs(self):
+    async def topic_ids(self):
         return {}
+
+    async def has_published(self):
+        return any(self.broker.values((topic, self.partition)) for topic in OUTPUTS)
 
     async def input_ends(self):
         return {topic: len(self.broker.logs[topic, self.partition]) for topic in INPUTS}

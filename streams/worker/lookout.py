@@ -1,0 +1,111 @@
+"""Watches what others do to the cluster, so that a worker can say why it cannot do its job."""
+
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from time import monotonic
+from typing import Any
+
+from aiokafka import TopicPartition
+from aiokafka.errors import KafkaError, KafkaTimeoutError, TopicAuthorizationFailedError
+
+from ...schemas.topics import ALL, SESSIONS
+from ..kafka.cluster import Cluster, ClusterError
+from ..kafka.complaints import root_of
+from ..kafka.survey import Survey, survey
+from ..kafka.transactions import OpenTransaction, identified, open_transactions
+from ..monitoring.troubles import Trouble, Troubles
+
+LOOK_SECONDS = 2
+AWAY_SECONDS = 5
+"""One broker's silence is no news. This long with no answer from any is."""
+OPEN_SECONDS = 3
+"""A transaction that is shorter than this holds nothing up for long."""
+
+
+class Lookout:
+    def __init__(self, cluster: Cluster, client: Any, first: Survey, troubles: Troubles) -> None:
+        self._cluster, self._client, self._troubles = cluster, client, troubles
+        self.latest, self._answered = first, monotonic()
+        self._count = first.partition_count()
+        self._open_since: dict[tuple[TopicPartition, int, int], float] = {}
+
+    @property
+    def topics_are_sound(self) -> bool:
+        return self.latest.counts == dict.fromkeys(ALL, self._count)
+
+    async def look(self) -> bool:
+        """False if Kafka did not answer."""
+        try:
+            self.latest = await survey(self._cluster, self._client)
+        except (KafkaError, OSError) as error:
+            if monotonic() - self._answered > AWAY_SECONDS:
+                self._troubles.set(Trouble.KAFKA, str(await self._cluster.why_not(error)))
+            return False
+        self._answered = monotonic()
+        self._troubles.set(Trouble.KAFKA, None)
+        self._troubles.set(Trouble.TOPICS, next(self._faults(), None))
+        return True
+
+    def _faults(self) -> Iterator[str]:
+        try:
+            if (count := self.latest.partition_count()) != self._count:
+                yield count_has_changed(count, self._count)
+        except ClusterError as error:
+            yield str(error)
+        for operation in "Read", "Write":
+            yield from self.latest.refusals(operation)
+
+    async def watch_transactions(
+        self, numbers: Collection[int], awaited: Collection[TopicPartition]
+    ) -> None:
+        """One on a topic of facts is its producer's own business, until a close waits for it."""
+        own = {self._cluster.place(name, number) for name in ALL for number in numbers}
+        now, found = (
+            monotonic(),
+            await open_transactions(self._client, self.latest, {*own, *awaited}),
+        )
+        self._open_since = {
+            each.identity: self._open_since.get(each.identity, now) for each in found
+        }
+        lasting = [each for each in found if now - self._open_since[each.identity] > OPEN_SECONDS]
+        with suppress(KafkaError):
+            named = await identified(self._client, lasting)
+            still = await open_transactions(self._client, self.latest, {it.place for it in named})
+            identities = {each.identity for each in still}
+            told = (self._told(each, awaited) for each in named if each.identity in identities)
+            self._troubles.set(Trouble.TRANSACTION, next(filter(None, told), None))
+
+    def _told(self, it: OpenTransaction, awaited: Collection[TopicPartition]) -> str | None:
+        if it.place in awaited:
+            return f"A close is waiting. {it.explained(self._cluster)}"
+        if self._cluster.short_name(it.place.topic) == SESSIONS and not self._is_a_workers(it):
+            return f"No later marker can be read. {it.explained(self._cluster)}"
+        return it.explained(self._cluster) if it.is_hanging(self._cluster) else None
+
+    def _is_a_workers(self, it: OpenTransaction) -> bool:
+        """A worker passes a marker on inside its own close, which may well be a long one."""
+        return it.name in {f"{self._cluster.prefix}-{number}" for number in range(self._count)}
+
+    async def why_it_failed(self, number: int, error: Exception) -> str:
+        """aiokafka retries much for ever, so our timeout says nothing of the cause."""
+        if isinstance(root_of(error), TimeoutError | KafkaTimeoutError):
+            if not await self.look():
+                return str(await self._cluster.why_not(error))
+            weak = next(self.latest.weak_replicas([number]), None)
+            return next(self._faults(), None) or (
+                f"Kafka did not finish a request in time, and {weak} Bring its brokers back, "
+                "or lower min.insync.replicas."
+                if weak
+                else "Kafka did not finish a request in time, though it answers others."
+            )
+        if isinstance(root_of(error), TopicAuthorizationFailedError) and await self.look():
+            return next(self._faults(), str(self._cluster.failure(error)))
+        is_kafkas = isinstance(error, KafkaError | OSError)
+        return str(self._cluster.failure(error) if is_kafkas else error)
+
+
+def count_has_changed(count: int, written: int) -> str:
+    return (
+        f"The topics have {count} partitions, but the journal was written for {written}. "
+        "Change the count only with backup and restore: see docs/runbook.md."
+    )
