@@ -1,4 +1,4 @@
-"""The runbook's table of ACLs, granted just as it is printed, and taken away from under a worker."""
+"""The runbook's table of ACLs, granted just as it is printed, and then taken from a worker."""
 
 from contextlib import closing
 

@@ -5,6 +5,7 @@ import re
 import shlex
 import subprocess
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 from aiokafka.protocol.produce import ProduceRequest
@@ -126,7 +127,7 @@ async def leave_hanging(cluster, topic):
 @pytest.mark.parametrize("topic", ["positions", "cash"])
 def test_a_hanging_transaction_is_named_with_the_command_that_ends_it(kafka, java, topic):
     worker = Watched(kafka).wait_until_ready()
-    asyncio.run(leave_hanging(kafka.cluster, topic))
+    asyncio.run(leave_hanging(replace(kafka.cluster, transaction_seconds=1), topic))
     kafka.send(FACTS)
     said = worker.wait_until_it_says(f"on {kafka.topic(topic)}, partition 0, from offset 0")
     assert "hanging" in said

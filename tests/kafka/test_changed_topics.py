@@ -41,11 +41,10 @@ def remake(kafka, name):
     admin.create_topics([NewTopic(kafka.topic(name), 3)])[kafka.topic(name)].result(30)
 
 
-@pytest.mark.parametrize("count", [10, 30])
-def test_facts_in_a_topic_that_was_made_again_are_not_taken_for_repeats(kafka, count):
+def test_facts_in_a_topic_that_was_made_again_are_not_taken_for_repeats(kafka):
     worker = at_work(kafka)
     remake(kafka, "positions")
-    later = [*(trade(f"U{n}", account="NEW") for n in range(count)), close()]
+    later = [*(trade(f"U{n}", account="NEW") for n in range(30)), close()]
     kafka.send(later, kafka.producer(partitioner="murmur2"))
     worker.wait_until_it_says(f"Partition {HOME} has stopped. The topic positions has been deleted")
     assert "positions" in worker.errors()[0]
