@@ -1,5 +1,7 @@
 """Which topic carries which event. A topic's full name is `PREFIX.name`."""
 
+from enum import StrEnum, auto
+
 SESSIONS = "sessions"
 JOURNAL = "journal"
 SNAPSHOTS = "snapshots"
@@ -39,3 +41,12 @@ INPUTS = tuple(dict.fromkeys(INPUT_TOPIC.values()))
 FACT_TOPICS = tuple(name for name in INPUTS if name != SESSIONS)
 OUTPUTS = tuple(dict.fromkeys(OUTPUT_TOPIC.values()))
 ALL = (*INPUTS, *OUTPUTS, JOURNAL, SNAPSHOTS)
+
+
+class Role(StrEnum):
+    """Who uses the topics. Each needs other ACLs."""
+
+    WORKER = auto()
+    SENDER = auto()
+    READER = auto()
+    ADMIN = auto()

@@ -42,6 +42,28 @@ groups:
           summary: A partition has been recovering for 15 minutes.
           runbook: docs/runbook.md#partition-not-recovering
 
+      - alert: ExdatePartitionRestarting
+        expr: increase(exdate_partition_restarts_total[15m]) > 5
+        labels: {severity: warning}
+        annotations:
+          summary: Partitions keep starting again on {{ $labels.instance }}.
+          runbook: docs/runbook.md#partition-restarting
+
+      - alert: ExdateWorkerInTrouble
+        expr: exdate_trouble > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} cannot do its job ({{ $labels.kind }}). Its /ready says why."
+          runbook: docs/runbook.md#worker-in-trouble
+
+      - alert: ExdateCloseWaiting
+        expr: max(exdate_close_waiting_seconds) > 120
+        labels: {severity: critical}
+        annotations:
+          summary: A close has waited for over two minutes.
+          runbook: docs/runbook.md#close-waiting
+
       - alert: ExdateNoWorker
         expr: absent(sum(exdate_partitions) > 0)
         for: 5m

@@ -13,6 +13,7 @@ from . import (
     audit,
     backup,
     console,
+    doctor,
     doubts,
     inspect,
     journal,
@@ -42,7 +43,8 @@ _PANELS = {
         kafka.send,
         kafka.close,
         kafka.tail,
-        kafka.abort,
+        doctor.doctor,
+        doctor.abort,
     ),
     "Results": (
         console.console,

@@ -8,7 +8,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import Connection, Files, Format, FormatOption, Rules, Tables, grouped, option
+from .options import (
+    Connection,
+    Files,
+    Format,
+    FormatOption,
+    Rules,
+    SessionTimeout,
+    Tables,
+    grouped,
+    option,
+)
 
 if TYPE_CHECKING:
     from ..schemas.batches import Batch
@@ -97,10 +107,7 @@ def topics(
 def worker(
     connection: Connection,
     rules: Rules,
-    session_timeout: Annotated[
-        float,
-        option("session-timeout", "Seconds of silence before others take over.", min=1, max=1800),
-    ] = 20,
+    session_timeout: SessionTimeout = 20,
     accept_lost_inputs: Annotated[
         bool, option("accept-lost-inputs", "Go on past what a topic has lost.")
     ] = False,
@@ -188,25 +195,6 @@ def _send(batches: Iterable["Batch"], connection: Connection, rules: Rules, form
         say(f"Nothing was sent. Bad records: {outcome.bad:,}.", "red")
         raise typer.Exit(1)
     show_rows([{"sent": outcome.sent}], format.is_table)
-
-
-@grouped
-def abort(
-    transactional_id: Annotated[str, typer.Argument(help="As a worker's log or doctor gives it.")],
-    connection: Connection,
-) -> None:
-    """Ends a transaction that a dead producer has left open. Nothing that it wrote will count.
-
-    Example: exdate abort exdate-send-host-4242-a1b2c3
-    """
-    import asyncio
-
-    from ..streams.kafka import transactions
-    from ..terminal.screen import say
-
-    ended = asyncio.run(transactions.abort(connection.cluster(), transactional_id))
-    topics = ", ".join(sorted({each.place.topic for each in ended}))
-    say(f"Aborted. What it wrote to {topics} does not count: send that again.")
 
 
 @grouped

@@ -47,6 +47,11 @@ Kept = Annotated[
 ]
 
 
+SessionTimeout = Annotated[
+    float, option("session-timeout", "Seconds of silence before others take over.", min=1, max=1800)
+]
+
+
 class Format(StrEnum):
     AUTO = "auto"
     TABLE = "table"

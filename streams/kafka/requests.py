@@ -3,7 +3,7 @@
 from types import new_class
 from typing import Any
 
-from aiokafka.protocol.api import Request, RequestStruct, Response
+from aiokafka.protocol.api import Request, RequestStruct, Response, ResponseHeader_v0
 from aiokafka.protocol.types import (
     Boolean,
     CompactArray,
@@ -135,3 +135,14 @@ LIST_TRANSACTIONS = Call(
         transactions=records(name=TEXT, producer=Int64, state=TEXT),
     ),
 )
+
+API_VERSIONS = Call(
+    18,
+    3,
+    record(software=TEXT, version=TEXT),
+    record(error=Int16, requests=records(key=Int16, oldest=Int16, newest=Int16), throttle=Int32),
+    # Its answer alone keeps the first header, so that any client can read it.
+    parse_response_header=lambda _, data: ResponseHeader_v0.decode(data),
+)
+FEATURES = records(name=TEXT, oldest=Int16, newest=Int16)
+"""Tag 0 of that answer."""

@@ -77,12 +77,19 @@ def _warnings(name: str, replicas: int, settings: dict[str, str] | None) -> list
     return list(risks(name, replicas, settings))
 
 
+async def try_creating(admin: AIOKafkaAdminClient, cluster: Cluster, names: list[str]) -> None:
+    """Raises what `ensure_topics` would with no options, and creates nothing."""
+    await _create(admin, cluster, names, DEFAULT_PARTITIONS, Durability(), for_real=False)
+
+
 async def _create(
     admin: AIOKafkaAdminClient,
     cluster: Cluster,
     names: list[str],
     count: int,
     durability: Durability,
+    *,
+    for_real: bool = True,
 ) -> None:
     brokers = len((await admin.describe_cluster())["brokers"])
     if (replicas := durability.replicas(brokers)) > brokers:
@@ -95,10 +102,14 @@ async def _create(
         )
         for name in names
     ]
-    for topic, code, *reason in (await admin.create_topics(new)).topic_errors:
+    for topic, code, *reason in (
+        await admin.create_topics(new, validate_only=not for_real)
+    ).topic_errors:
         if code and for_code(code) is not TopicAlreadyExistsError:
             why = next(filter(None, reason), "it gives no reason.")
             raise ClusterError(f"Kafka refuses to create {topic} ({for_code(code).message}): {why}")
+    if not for_real:
+        return
     await _all_there(cluster)
     async with cluster.connected(cluster.consumer()) as consumer:
         # A partition is listed a moment before its leader can serve it.

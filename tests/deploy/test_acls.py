@@ -6,9 +6,9 @@ import pytest
 
 from tests.support.deployment import Deployment
 from tests.support.events import buzzi, close, trade
-from tests.support.guarded import GuardedBroker, acl, runbook_acls
+from tests.support.guarded import ROLES, GuardedBroker, acl, runbook_acls
 from tests.support.market import Market
-from tests.support.probes import Watched
+from tests.support.probes import Watched, diagnosis
 from tests.support.reference import BMPS_FACTS, BMPS_FILE
 
 FACTS = [*buzzi(), trade(), close()]
@@ -38,14 +38,43 @@ def test_each_role_can_do_its_work_with_the_runbooks_acls(guarded, kafka, tmp_pa
     for command in (["verify"], ["preview"], ["backup", copy]):
         kafka.exdate(*command, env=signed_in("reader"))
 
+    for role in ROLES:
+        prefix = "b" if role == "admin" else kafka.prefix
+        kafka.exdate("doctor", "--role", role, "--prefix", prefix, env=signed_in(role))
     made = kafka.exdate("topics", "--prefix", "b", "--partitions", 1, env=signed_in("admin"))
     assert "cannot be read" not in made.stderr
+    assert '"created":false' not in made.stdout
     kafka.exdate("restore", copy, "--prefix", "b", env=signed_in("worker"))
 
     refused = kafka.exdate("send", BMPS_FILE, env=signed_in("reader"), status=2)
     assert f"to Write the transactional id {kafka.prefix}-send-" in refused.stderr
     assert worker.errors() == []
     assert "left for retention" not in kafka.logs()
+
+
+def test_doctor_names_each_acl_that_is_missing(guarded, kafka):
+    prefix = kafka.prefix
+    denied = {
+        "topic ACLs": ("Delete", "topic", f"{prefix}.snapshots"),
+        "group": ("Read", "group", prefix),
+        "transactional id": ("Write", "transactional id", f"{prefix}-*"),
+    }
+    guarded.grant([acl("worker", *each, "DENY") for each in denied.values()])
+    found = diagnosis(kafka, "fault", env=guarded.signed_in("worker"), status=1)
+    for check, (operation, resource, name) in denied.items():
+        assert f"to {operation} the {resource} {name.strip('*')}" in found[check]
+
+    found = diagnosis(
+        kafka,
+        "fault",
+        "--role",
+        "admin",
+        "--prefix",
+        "other",
+        env=guarded.signed_in("admin"),
+        status=1,
+    )
+    assert "Kafka refuses to create other." in found["topic ACLs"]
 
 
 def test_a_worker_that_loses_its_group_lets_go_of_its_partitions_and_joins_again(guarded, kafka):

@@ -17,7 +17,7 @@ from tests.support.commands import EXDATE, environment
 from tests.support.deployment import Deployment
 from tests.support.events import as_record, buzzi, close, trade
 from tests.support.market import Market
-from tests.support.probes import Watched
+from tests.support.probes import Watched, diagnosis
 
 FACTS = [*buzzi(), trade(), close()]
 IDS_EXPIRE_SECONDS = 6
@@ -51,6 +51,8 @@ def test_a_timeout_that_the_broker_refuses_is_named(kafka, option, seconds):
     worker = Watched(kafka, f"--{option}-timeout", seconds)
     worker.wait_until_it_says(f"Set --{option}-timeout")
     assert f"Set --{option}-timeout" in worker.errors()[0]
+    [said] = diagnosis(kafka, "fault", f"--{option}-timeout", seconds, status=1).values()
+    assert f"Set --{option}-timeout" in said
 
 
 def kafka_transactions(kafka, java, *arguments):
@@ -106,6 +108,7 @@ def test_a_close_names_the_killed_send_that_it_waits_for(kafka, left_open, said)
     assert f"-{killed.pid}-" in name
     assert worker.metric("trouble", "transaction") == 1
 
+    assert f"exdate abort {name}" in diagnosis(kafka, "warning")["open transactions"]
     assert "No transaction" in kafka.exdate("abort", f"{kafka.prefix}-0", status=2).stderr
     kafka.exdate("abort", name)
     kafka.wait_until_like(Market(*FACTS), seconds=30)
@@ -134,6 +137,8 @@ def test_a_hanging_transaction_is_named_with_the_command_that_ends_it(kafka, jav
     if topic == "positions":
         assert worker.metric("close_waiting_seconds") > 0
         assert "positions, partition 0, to offset 2" in worker.lines("waiting")[0]["message"]
+    else:
+        assert diagnosis(kafka, "fault", status=1)["open transactions"] in said
 
     remedy = re.search(r"kafka-transactions.sh (abort .* --start-offset \d+)", said)[1]
     kafka_transactions(kafka, java, *shlex.split(remedy))

@@ -60,3 +60,12 @@ class Watched:
         lines = self.lines()
         assert not any("exception" in each for each in lines), lines
         return [each["message"] for each in lines if each["level"] in ("error", "critical")]
+
+
+def diagnosis(kafka, verdict, *options, **more):
+    """What `exdate doctor` says with this verdict, by check."""
+    found = {}
+    for each in read_lines(kafka.exdate("doctor", *options, **more).stdout):
+        if each["verdict"] == verdict:
+            found[each["check"]] = f"{found.get(each['check'], '')} {each['says']}".strip()
+    return found
