@@ -10,8 +10,7 @@ from ..streams.history.stored import Stored
 from ..streams.kafka.blocking import Bridge
 from ..streams.kafka.cluster import Cluster
 from ..streams.kafka.reading import read_outputs
-from ..streams.kafka.stored import StoredInKafka
-from ..streams.kafka.topics import partition_count
+from ..streams.kafka.stored import StoredInKafka, stored_count
 from .copies import Copy, copies_in
 from .directory import Directory
 
@@ -43,7 +42,7 @@ class DirectoryArchive:
 class KafkaArchive:
     def __init__(self, cluster: Cluster, bridge: Bridge) -> None:
         self._cluster, self._bridge = cluster, bridge
-        count = bridge.run(partition_count(cluster))
+        count = bridge.run(stored_count(cluster))
         self.parts = [StoredInKafka(cluster, bridge, number, count) for number in range(count)]
 
     def outputs(self) -> Iterator[list[bytes]]:

@@ -1,14 +1,18 @@
 """One partition's journal and outputs in Kafka, for blocking code to read."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 
+from ...schemas.entries import DamagedJournal
 from ...schemas.format1.order import Stamped
+from ...schemas.journal import read_line
 from ...schemas.topics import JOURNAL, OUTPUTS
 from ..history.stored import Stream
 from .blocking import Bridge
 from .cluster import Cluster
-from .reading import Offsets, end_offsets, read
+from .reading import Offsets, end_offsets, first_record, read
+from .survey import look_at
 
 
 class StoredInKafka:
@@ -47,3 +51,19 @@ class StoredInKafka:
         starts = {self._cluster.place(topic, self.partition): start}
         for _, records in self._bridge.iterate(read(self._cluster, starts, ends)):
             yield from ((record.timestamp, record.value or b"") for record in records)
+
+
+async def journalled_count(cluster: Cluster, present: int) -> int:
+    """The partition count that the journal was written for, or `present` if it does not tell."""
+    line = await first_record(cluster, [cluster.place(JOURNAL, n) for n in range(present)])
+    with suppress(DamagedJournal):  # whoever reads that partition will say so
+        if line:
+            return read_line(line)[0].partitions
+    return present
+
+
+async def stored_count(cluster: Cluster) -> int:
+    """Partitions that were added since hold nothing of ours, and must not bar a backup."""
+    seen = await look_at(cluster)
+    seen.check_presence()
+    return min(await journalled_count(cluster, seen.counts[JOURNAL]), *seen.counts.values())

@@ -54,6 +54,10 @@ class Survey:
 
     def partition_count(self) -> int:
         """Raises unless every topic is there, with the same count."""
+        self.check_presence()
+        return shared_count(self.counts, self.cluster)
+
+    def check_presence(self) -> None:
         for name, topic in self.topics.items():
             if "Describe" in topic.denied:
                 raise TopicsMissing(refusal("Describe", "topic", self.cluster.topic(name)))
@@ -62,7 +66,6 @@ class Survey:
                     f"The topic {self.cluster.topic(name)} does not exist. "
                     "Create it with: exdate topics"
                 )
-        return shared_count(self.counts, self.cluster)
 
     def refusals(self, operation: str, names: Collection[str] = ALL) -> Iterator[str]:
         if denied := [name for name in names if operation in self.topics[name].denied]:
@@ -86,7 +89,8 @@ def shared_count(counts: Mapping[str, int], cluster: Cluster) -> int:
     if least != greatest:
         raise ClusterError(
             f"The topics' partition counts differ: {cluster.topic(fewest)} has {least} and "
-            f"{cluster.topic(most)} has {greatest}. All must have the same."
+            f"{cluster.topic(most)} has {greatest}. All must have the same: "
+            "back up, and restore under another prefix."
         )
     return least
 

@@ -8,12 +8,10 @@ from contextlib import suppress
 from time import monotonic
 from typing import Any
 
-from ...schemas.entries import DamagedJournal
-from ...schemas.journal import read_line
-from ...schemas.topics import INPUTS, JOURNAL
+from ...schemas.topics import INPUTS
 from ..commit.partition import PartitionSettings
 from ..kafka.cluster import Cluster, ClusterError, TopicsMissing, Unreachable
-from ..kafka.reading import first_record
+from ..kafka.stored import journalled_count
 from ..kafka.survey import Survey, look_at
 from ..monitoring.monitor import Monitor
 from ..monitoring.troubles import Trouble, Troubles
@@ -141,7 +139,8 @@ class Worker:
                 count = seen.partition_count()
                 if refused := next(seen.refusals("Read"), None):
                     raise TopicsMissing(refused)
-                await _check_against_journal(self._cluster, count)
+                if (written := await journalled_count(self._cluster, count)) != count:
+                    raise ClusterError(count_has_changed(count, written))
                 return seen
             except Unreachable as error:
                 troubles.set(Trouble.KAFKA, str(error))
@@ -153,13 +152,6 @@ class Worker:
 async def _run(app: FetchingApp) -> None:
     await app.start()
     await app.wait_until_stopped()
-
-
-async def _check_against_journal(cluster: Cluster, partitions: int) -> None:
-    line = await first_record(cluster, [cluster.place(JOURNAL, n) for n in range(partitions)])
-    with suppress(DamagedJournal):  # that stops its own partition, not the worker
-        if line and (written := read_line(line)[0].partitions) != partitions:
-            raise ClusterError(count_has_changed(partitions, written))
 
 
 async def _shut_down(app: FetchingApp, owner: Owner) -> None:

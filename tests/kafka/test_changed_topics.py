@@ -1,6 +1,7 @@
 """What operators do to topics while a worker runs."""
 
 import time
+from contextlib import closing
 
 import pytest
 from confluent_kafka import TopicPartition
@@ -14,6 +15,7 @@ from confluent_kafka.admin import (
 )
 
 from exdate.streams.routing import partition_of
+from tests.support.deployment import Deployment
 from tests.support.events import as_record, buzzi, close, trade
 from tests.support.market import Market
 from tests.support.probes import Watched
@@ -77,11 +79,17 @@ def test_a_journal_or_outputs_that_were_made_again_stop_the_partition(kafka, nam
     assert kafka.exdate("tail").stdout.count("\n") == len(kafka.history)
 
 
-def test_added_partitions_hold_the_worker_back(kafka):
+def test_added_partitions_hold_the_worker_back_until_the_books_are_moved(kafka, tmp_path):
     worker, admin = at_work(kafka), AdminClient(kafka.client)
     name = kafka.topic("positions")
     admin.create_partitions([NewPartitions(name, 5)])[name].result(30)
     worker.wait_until_it_says(f"{name} has 5")
+    kafka.exdate("backup", tmp_path / "copy")
+    with closing(Deployment(kafka.cluster.broker, tmp_path, partitions=2)) as moved:
+        moved.exdate("restore", tmp_path / "copy")
+        moved.start_worker()
+        moved.send([close()])
+        moved.wait_until_like(Market(*EARLIER, close()))
 
 
 def test_a_loss_that_was_accepted_once_stays_accepted(kafka):
