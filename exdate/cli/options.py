@@ -78,11 +78,31 @@ class Connection:
     tls_cert: Annotated[Path | None, option("tls-cert", "A client certificate.", "Kafka")] = None
     tls_key: Annotated[Path | None, option("tls-key", "Its key, if apart.", "Kafka")] = None
     sasl_mechanism: Annotated[
-        str | None, option("sasl-mechanism", "PLAIN, SCRAM-SHA-256 or SCRAM-SHA-512.", "Kafka")
+        str | None, option("sasl-mechanism", "PLAIN, SCRAM-SHA-256, SCRAM-SHA-512, OAUTHBEARER or GSSAPI.", "Kafka")
     ] = None
     sasl_username: Annotated[str | None, option("sasl-username", "For SASL.", "Kafka")] = None
     sasl_password_file: Annotated[
         Path | None, option("sasl-password-file", "Or set EXDATE_SASL_PASSWORD.", "Kafka")
+    ] = None
+    sasl_kerberos_service: Annotated[
+        str | None, option("sasl-kerberos-service", "For GSSAPI, if not kafka.", "Kafka")
+    ] = None
+    oauth_token_url: Annotated[
+        str | None, option("oauth-token-url", "Get tokens by client credentials.", "OAuth")
+    ] = None
+    oauth_client_id: Annotated[str | None, option("oauth-client-id", "For that URL.", "OAuth")] = None
+    oauth_client_secret_file: Annotated[
+        Path | None, option("oauth-client-secret-file", "Or set EXDATE_OAUTH_CLIENT_SECRET.", "OAuth")
+    ] = None
+    oauth_scope: Annotated[str | None, option("oauth-scope", "To ask that URL for.", "OAuth")] = None
+    oauth_token_file: Annotated[
+        Path | None, option("oauth-token-file", "Or read tokens from this file.", "OAuth")
+    ] = None
+    oauth_provider: Annotated[
+        str | None, option("oauth-provider", "Or call module:name, as for MSK IAM.", "OAuth")
+    ] = None
+    oauth_extensions: Annotated[
+        str | None, option("oauth-extensions", "name=value, with commas between.", "OAuth")
     ] = None
     transaction_timeout: Annotated[
         int,
@@ -96,7 +116,7 @@ class Connection:
         from ..streams.kafka.cluster import Cluster
         from ..streams.kafka.security import Security
 
-        secured = {k: v for k, v in vars(self).items() if k.startswith(("tls", "sasl"))}
+        secured = {k: v for k, v in vars(self).items() if k.startswith(("tls", "sasl", "oauth"))}
         security = Security.from_environment(**secured)
         cluster = Cluster(self.broker, self.prefix, security, self.transaction_timeout)
         for server in cluster.servers or [""]:

@@ -130,6 +130,18 @@ class Cluster:
                 return ClusterError(
                     f"The certificate of {kafka} is not trusted: {detail}. Check --tls-ca."
                 )
+            case Cause.WRONG_HOST:
+                return ClusterError(
+                    f"The certificate of {kafka} is not for {detail}. "
+                    "Give --broker a name that the certificate has."
+                )
+            case Cause.NO_TOKEN:
+                return Unreachable(detail)
+            case Cause.NO_TICKET:
+                return Unreachable(
+                    f"Kerberos gave no ticket for {kafka}: {detail}. "
+                    "Run kinit or set KRB5_CLIENT_KTNAME, and check --sasl-kerberos-service."
+                )
             case Cause.HANGS_UP:  # as a broker that is starting does, too
                 return Unreachable(
                     f"{kafka} closed the connection, or does not answer. Check whether it wants "
@@ -145,7 +157,8 @@ class Cluster:
             cause, KafkaConnectionError | NodeNotReadyError | ConnectionError | TimeoutError
         ):
             return Unreachable(
-                f"Cannot reach Kafka at {self.broker}. Start a broker (exdate broker), "
+                self.security.token_failure
+                or f"Cannot reach Kafka at {self.broker}. Start a broker (exdate broker), "
                 "or name another with --broker or EXDATE_BROKER."
             )
         return ClusterError(f"Kafka at {self.broker} answered: {str(cause) or repr(cause)}")
