@@ -78,7 +78,10 @@ class Connection:
     tls_cert: Annotated[Path | None, option("tls-cert", "A client certificate.", "Kafka")] = None
     tls_key: Annotated[Path | None, option("tls-key", "Its key, if apart.", "Kafka")] = None
     sasl_mechanism: Annotated[
-        str | None, option("sasl-mechanism", "PLAIN, SCRAM-SHA-256, SCRAM-SHA-512, OAUTHBEARER or GSSAPI.", "Kafka")
+        str | None,
+        option(
+            "sasl-mechanism", "PLAIN, SCRAM-SHA-256, SCRAM-SHA-512, OAUTHBEARER or GSSAPI.", "Kafka"
+        ),
     ] = None
     sasl_username: Annotated[str | None, option("sasl-username", "For SASL.", "Kafka")] = None
     sasl_password_file: Annotated[
@@ -90,11 +93,16 @@ class Connection:
     oauth_token_url: Annotated[
         str | None, option("oauth-token-url", "Get tokens by client credentials.", "OAuth")
     ] = None
-    oauth_client_id: Annotated[str | None, option("oauth-client-id", "For that URL.", "OAuth")] = None
+    oauth_client_id: Annotated[str | None, option("oauth-client-id", "For that URL.", "OAuth")] = (
+        None
+    )
     oauth_client_secret_file: Annotated[
-        Path | None, option("oauth-client-secret-file", "Or set EXDATE_OAUTH_CLIENT_SECRET.", "OAuth")
+        Path | None,
+        option("oauth-client-secret-file", "Or set EXDATE_OAUTH_CLIENT_SECRET.", "OAuth"),
     ] = None
-    oauth_scope: Annotated[str | None, option("oauth-scope", "To ask that URL for.", "OAuth")] = None
+    oauth_scope: Annotated[str | None, option("oauth-scope", "To ask that URL for.", "OAuth")] = (
+        None
+    )
     oauth_token_file: Annotated[
         Path | None, option("oauth-token-file", "Or read tokens from this file.", "OAuth")
     ] = None

@@ -56,12 +56,16 @@ class Tokens(AbstractTokenProvider):
 
     def __init__(self, source: Source, extensions: Mapping[str, str]) -> None:
         self.source, self._extensions = source, dict(extensions)
-        self.failure: str | None = None
-        """Why the last attempt to sign in failed, if it did."""
+        self._failure, self._failed = "", -inf
         self._lock = threading.Lock()
         self._held = Token("", -inf)
         self._fetching, self._why_not = threading.Thread(), ""
         self._asked = self._renew_at = -inf
+
+    @property
+    def failure(self) -> str | None:
+        """Why signing in has just failed. While the cause lasts, aiokafka keeps meeting it."""
+        return self._failure if monotonic() - self._failed < 3 * RETRY_SECONDS else None
 
     def extensions(self) -> dict[str, str]:
         return self._extensions
@@ -75,21 +79,20 @@ class Tokens(AbstractTokenProvider):
             await asyncio.sleep(0.01)
         if time() < (held := self._held).expires:
             return held.text
-        self.failure = self._why_not or _silent(self.source)
-        raise NoToken(self.failure)
+        raise self._fail(self._why_not or _silent(self.source))
 
-    def was_accepted(self) -> None:
-        self.failure = None
-
-    def was_refused(self, reason: str) -> str:
+    def refused(self, reason: str) -> NoToken:
         """The next connection fetches another, in case this one was revoked or its key retired."""
         self._renew_at = min(self._renew_at, self._asked + RETRY_SECONDS)
         reason = _one_line(reason.replace(self._held.text, "the token"))
-        self.failure = (
+        return self._fail(
             f"Kafka refused the token from {self.source} ({reason}). Check its issuer, audience "
             "and scope, and --oauth-extensions. The broker's log says more."
         )
-        return self.failure
+
+    def _fail(self, why: str) -> NoToken:
+        self._failure, self._failed = why, monotonic()
+        return NoToken(why)
 
     def _renew_if_due(self) -> tuple[threading.Thread, float]:
         with self._lock:

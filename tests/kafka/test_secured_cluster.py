@@ -69,6 +69,7 @@ def secured(java, files, endpoint):
         "sasl.enabled.mechanisms": "SCRAM-SHA-512,PLAIN,OAUTHBEARER",
         "listener.name.outer.scram-sha-512.sasl.jaas.config": SCRAM,
         "listener.name.outer.plain.sasl.jaas.config": PLAIN,
+        "listener.name.outer.scram-sha-512.connections.max.reauth.ms": "4000",
         f"{BEARER}.sasl.jaas.config": f"{MODULES}.oauthbearer.OAuthBearerLoginModule required;",
         f"{BEARER}.sasl.server.callback.handler.class": (
             f"{MODULES}.oauthbearer.OAuthBearerValidatorCallbackHandler"
@@ -149,35 +150,36 @@ def test_the_right_credentials_work_everywhere_and_are_never_logged(
             monkeypatch.setenv(name, str(value))
         assert isinstance(list(api.Subscriber(follow=False))[-1], api.Complete)
     assert "SaslHandShakeRequest" in caplog.text
+    assert '"error"' not in kafka.logs()  # though its sessions last only 4 s
     assert PASSWORD not in kafka.logs() + caplog.text
     assert token[:40] not in caplog.text
 
 
 def test_a_worker_outlives_its_tokens_and_waits_while_it_has_no_good_one(kafka, issuer, oauth):
-    issuer.life, issuer.instead = 3, (503, {})
+    issuer.life, issuer.instead = 6, (503, {})
     worker = Watched(kafka, "--log-level", "debug", **oauth)
     worker.wait_until_it_says("gave no token (HTTP 503)")
     issuer.instead = None
     worker.wait_until_ready()
     assert len(worker.errors()) == 1
 
-    # The broker cuts every connection within 3 s, again and again.
+    # Every connection's first session ends before the third token from now is issued.
     kafka.send(facts := list(buzzi()))
-    enough = len(issuer.issued) + 4
+    enough = len(issuer.issued) + 3
     while len(issuer.issued) < enough:
         facts.append(trade(id=f"t{len(facts)}"))
         kafka.send(facts[-1:])
         time.sleep(0.2)
     kafka.wait_until_like(Market(*facts))
-    assert (worker.errors()[1:], worker.metric("restarts_total")) == ([], 0)
+    assert (worker.errors()[1:], worker.metric("partition_restarts_total")) == ([], 0)
 
     issuer.audience = "another"
     worker.wait_until_it_says("Kafka refused the token")
+    assert "Kafka refused the token" in worker.errors()[1]
     kafka.send([close()])
     issuer.reset()
     kafka.wait_until_like(Market(*facts, close()))
     worker.wait_until_ready()
-    print(kafka.logs())
     assert not any(untrue in kafka.logs() for untrue in ("does not exist", "Start a broker"))
     assert not any(secret[-20:] in kafka.logs() for secret in (SECRET, *issuer.issued))
 

@@ -17,5 +17,7 @@ def issue(directory):
     for name, identity in ("broker", "IP:127.0.0.1"), ("client", "DNS:client.example"):
         (directory / "names").write_text(f"subjectAltName={identity}\n")
         openssl(f"req -new {NEW_KEY} -subj /CN={name} -keyout {name}.key -out request")
-        leaf = openssl("x509 -req -in request -CA ca.pem -CAkey ca.key -CAcreateserial -extfile names")
+        leaf = openssl(
+            "x509 -req -in request -CA ca.pem -CAkey ca.key -CAcreateserial -extfile names"
+        )
         (directory / f"{name}.pem").write_bytes((directory / f"{name}.key").read_bytes() + leaf)

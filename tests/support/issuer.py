@@ -53,7 +53,10 @@ class Issuer:
     def sign(self, key=None, **claims):
         now = round(time.time())
         usual = {"iss": "tests", "sub": "exdate", "aud": self.audience, "jti": uuid4().hex}
-        parts = {"alg": "RS256", "kid": "one"}, usual | {"iat": now, "exp": now + self.life} | claims
+        parts = (
+            {"alg": "RS256", "kid": "one"},
+            usual | {"iat": now, "exp": now + self.life} | claims,
+        )
         text = ".".join(encoded(json.dumps(each).encode()) for each in parts)
         signature = (key or self.key).sign(text.encode(), padding.PKCS1v15(), hashes.SHA256())
         self.issued.append(f"{text}.{encoded(signature)}")
