@@ -15,6 +15,7 @@ from aiokafka.protocol.admin import SaslAuthenticateRequest, SaslHandShakeReques
 
 from .tokens import Tokens
 
+_KERBEROS_ERRORS: Any = conn.gssapi.exceptions.GSSError if conn.gssapi else ()
 _SOONEST_SECONDS = 1
 """A broker lets no connection sign in again more often than this."""
 
@@ -66,7 +67,7 @@ class _Connection(conn.AIOKafkaConnection):
             if not isinstance(tokens, Tokens):
                 raise
             raise tokens.refused(str(error.args[0])) from None
-        except conn.gssapi.exceptions.GSSError if conn.gssapi else () as error:
+        except _KERBEROS_ERRORS as error:
             raise NoTicket(error.get_all_statuses(error.min_code, False)[0]) from None
         self._renew_at = monotonic() + max(self._session_seconds / 2, _SOONEST_SECONDS)
 
