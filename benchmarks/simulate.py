@@ -18,7 +18,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=1000, help="how many seeds to run")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--kind", choices=KINDS, help="only this kind, of the two for each seed")
+    parser.add_argument("--kind", choices=KINDS, help="only this kind, of the three for each seed")
     options = parser.parse_args()
     if options.seeds < 1:
         parser.error("--seeds must be at least 1")

@@ -12,7 +12,7 @@ from exdate.streams.routing import partition_of
 
 from .broker import ABORTED, GAP, Broker, Fenced, MemoryLog, Record
 
-START = datetime(2025, 1, 2, tzinfo=UTC)
+START = datetime(2026, 9, 1, tzinfo=UTC)
 MOST_STEPS = 50_000
 """For one wave. A healthy one takes a few hundred."""
 

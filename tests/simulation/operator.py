@@ -52,18 +52,18 @@ class Operator(ExitStack):
             if self.cluster.happens("move", 0.15):
                 self._move(self.random.choice((1, 2, 3)))
         if missed:
-            for underlying in self._with_its_heirs(missed[0]["underlying"]):
+            for underlying in self._with_its_relatives(missed[0]["underlying"]):
                 self._reopen(underlying, min(each["ex_date"] for each in missed))
             self.cluster.run(missed)
 
-    def _with_its_heirs(self, underlying):
-        """Its series may have passed to other shares, whose adjustments are final too."""
+    def _with_its_relatives(self, underlying):
+        """Its series may have passed to other shares, and it may be in their baskets."""
         found = [underlying]
         for share in found:
             for fact, _ in self.market.facts:
                 into = fact.get("terms", {}).get("into")
-                if fact["underlying"] == share and into and into not in found:
-                    found.append(into)
+                if into and share in (pair := (fact["underlying"], into)):
+                    found += [each for each in pair if each not in found]
         return found
 
     def _day(self):
@@ -119,7 +119,8 @@ class Operator(ExitStack):
             return []  # a share that the journal has never heard of cannot be reopened
         # A price may come however late only while its action waits for it.
         awaited = [fact for fact, deadline in self.market.facts if deadline == NO_DEADLINE]
-        if any(fact["underlying"] == chosen["underlying"] for fact in awaited):
+        relatives = self._with_its_relatives(chosen["underlying"])
+        if any(fact["underlying"] in relatives for fact in awaited):
             return []
         missed = [fact for wave in waves for fact in wave if is_missed(fact)]
         for wave in waves:

@@ -1,4 +1,4 @@
-"""One seed: a market held against the model, and a story held against its truth.
+"""One seed: a market held against the model, and a story and a chain held against their truth.
 
 Each is run in two orders, and checked against its own journal.
 """
@@ -12,6 +12,9 @@ from exdate.schemas.topics import OUTPUTS
 from tests.model import differences, expected, observed
 from tests.support.consumer import Consumer
 
+from .chains import invariants as chain_invariants
+from .chains import telling as chain_telling
+from .chains.truth import Chain
 from .cluster import Cluster
 from .markets import generate, shuffled
 from .operator import Operator
@@ -24,7 +27,7 @@ class SeedFailed(AssertionError):
     pass
 
 
-def simulate(seed, tally=None, kinds=("market", "story")):
+def simulate(seed, tally=None, kinds=("market", "story", "chain")):
     """Adds the faults and outputs that it met to `tally`."""
     for kind in kinds:
         try:
@@ -58,7 +61,18 @@ def _simulate_a_story(random, tally):
     tally.update(story.features())
 
 
-KINDS = {"market": _simulate_a_market, "story": _simulate_a_story}
+def _simulate_a_chain(random, tally):
+    chain = Chain(random)
+    market = chain_telling.Telling(chain).market
+    plainly = _run(market, random, tally)
+    chain_invariants.check(chain, plainly)
+    consumer = _run(market, random, tally, faults=True)
+    _agree("Two orders", _final(plainly), _final(consumer))
+    _count(market, consumer, tally)
+    tally.update(chain.features())
+
+
+KINDS = {"market": _simulate_a_market, "story": _simulate_a_story, "chain": _simulate_a_chain}
 
 
 def _run(market, random, tally, faults=False):

@@ -22,7 +22,7 @@ class Consumer:
             self._revisions[key] += 1
             assert output["seq"] == self._seqs[stream], f"seq must rise by one: {output}"
             assert output["revision"] == self._revisions[key], f"revision skipped: {output}"
-            if output["type"] == "cash_differential":
+            if output["type"] in ("cash_differential", "close_out"):
                 self._paid[key] += Decimal(output["delta"])
                 assert self._paid[key] == Decimal(output["amount"]), f"deltas are off: {output}"
             if output["void"]:

@@ -47,19 +47,21 @@ def _contracts(telling, consumer):
         {key: {"held": held} for key, held in each.items() if not excused(key[:3], key[3])}
         for each in (wanted, found)
     )
-    return _report("Contracts are lost, repeated or miscounted", differences(wanted, found))
+    return report("Contracts are lost, repeated or miscounted", differences(wanted, found))
 
 
 def _silence(telling, consumer):
+    return [] if telling.noise or telling.losses else silence(consumer)
+
+
+def silence(consumer):
     """A warning that cries wolf is a fault too."""
-    if telling.noise or telling.losses:
-        return []
     said = [f"{each['reason']}: {each['message']}" for each in consumer.all("alert")]
     said += [f"{each['reason']}: {each['message']}" for each in consumer.all("rejected")]
     for each in consumer.all("adjustment"):
         if lines := lasting(each["doubts"]) + each["missing"] or each["status"] not in FINISHED:
             said.append(f"{each['key']} is {each['status']}: {lines}")
-    return _report("A clean story is doubted", said)
+    return report("A clean story is doubted", said)
 
 
 def _value(telling, consumer):
@@ -77,7 +79,7 @@ def _value(telling, consumer):
                     figures = f"{float(before)} before, {after and float(after)} after"
                     lines.append(f"{output['key']}: {what} is {figures}")
     lines += [f"{about} is paid cash, but holds nothing" for about in cash]
-    return _report("Value is not kept", lines)
+    return report("Value is not kept", lines)
 
 
 def _retelling(consumer, other):
@@ -89,7 +91,7 @@ def _retelling(consumer, other):
         }
         for each in (consumer, other)
     )
-    return _report("Two tellings differ", differences(wanted, found))
+    return report("Two tellings differ", differences(wanted, found))
 
 
 def _balances(series, old, new, output, paid):
@@ -148,5 +150,5 @@ def _excused(telling, consumer):
     return excused
 
 
-def _report(what, lines):
+def report(what, lines):
     return [f"{what}:", *lines[:10]] if lines else []
