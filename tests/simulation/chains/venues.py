@@ -64,7 +64,7 @@ class Venue(NamedTuple):
         k = self.k(deals)
         if self.name != "asx":
             return rounded(price * (lot * k - old_lot), 2) * self.pays_cash
-        before = price / k if self.needs_k(deals[0]) else price
+        before = price / k if deals[0].kind in ("rights", "demerger") else price
         return rounded(before * k * lot, 2) - rounded(before * old_lot, 2)
 
     def leg(self, exact):
