@@ -24,7 +24,7 @@ class Basket(Method):
     name = "basket"
 
     per_share: tuple[tuple[str | None, Fraction], ...]
-    in_lieu_price: Decimal | None = None
+    fraction_prices: tuple[tuple[str, Decimal], ...] = ()
 
     @classmethod
     def plan(
@@ -32,6 +32,7 @@ class Basket(Method):
     ) -> Plan:
         held: defaultdict[str | None, Fraction] = defaultdict(Fraction, {_SAME: Fraction(1)})
         share, obstacles, working = _SAME, list[str](), list[str]()
+        prices: dict[str, Decimal] = {}
         for each in announcements:
             if (parts := _for_one_share(each.terms, share)) is None:
                 obstacles.append(_lacking(each))
@@ -42,18 +43,22 @@ class Basket(Method):
                 held[name] += count * amount
             said = (f"{spelled(n)} {'in cash' if s is None else s or 'share'}" for s, n in parts)
             working.append(f"{each.id}: one share becomes {' + '.join(said)}")
+            if each.cash_in_lieu_price:
+                prices[getattr(each.terms, "into", share)] = each.cash_in_lieu_price
             share = each.terms.into if isinstance(each.terms, Merger) else share
         if obstacles:
             return Plan(obstacles=tuple(obstacles))
-        prices = [each.cash_in_lieu_price for each in announcements if each.cash_in_lieu_price]
         return Plan(
-            method=cls(tuple(held.items()), prices[-1] if prices else None),
+            method=cls(tuple(held.items()), tuple(prices.items())),
             working=tuple(working),
             brings=tuple(name for name in held if name and name != share),
         )
 
     def deliver(self, share: str, quantity: Fraction) -> Parts:
         return [(share if name == _SAME else name, quantity * n) for name, n in self.per_share]
+
+    def in_lieu_price(self, share: str, of: str) -> Decimal | None:
+        return {name or share: price for name, price in self.fraction_prices}.get(of)
 
     def restate(
         self, old: Contract, renamed: Contract, price: Decimal | None, rulebook: Rulebook

@@ -31,7 +31,7 @@ class Ratio(Method):
     is_official: bool = False
     has_ex_prices: bool = False
     """The venue adjusts a day late, so settlement prices are already on the new terms."""
-    in_lieu_price: Decimal | None = None
+    fraction_price: Decimal | None = None
 
     @classmethod
     def plan(
@@ -53,12 +53,15 @@ class Ratio(Method):
             into=next((each.into for each in terms if isinstance(each, Merger)), None),
             is_official=any(each.k for each in announcements),
             has_ex_prices=any(e.needs_price and needs_official_k(e, rulebook) for e in terms),
-            in_lieu_price=max(each.cash_in_lieu_price or ZERO for each in announcements) or None,
+            fraction_price=max(each.cash_in_lieu_price or ZERO for each in announcements) or None,
         )
         return replace(plan, method=method, changes_nothing=plan.k == 1)
 
     def deliver(self, share: str, quantity: Fraction) -> Parts:
         return [(self.into or share, quantity / self.exact)]
+
+    def in_lieu_price(self, share: str, of: str) -> Decimal | None:
+        return self.fraction_price
 
     def restate(
         self, old: Contract, renamed: Contract, price: Decimal | None, rulebook: Rulebook

@@ -1,7 +1,7 @@
 """What a contract delivers, once that is more than its lot of one share."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Literal, NamedTuple
@@ -33,14 +33,18 @@ def shares_in(basket: Basket | None) -> dict[str, Decimal]:
 
 
 def exchanged(
-    basket: Basket, share: str, parts: Parts, rulebook: Rulebook, in_lieu_price: Decimal | None
+    basket: Basket,
+    share: str,
+    parts: Parts,
+    rulebook: Rulebook,
+    in_lieu_price: Callable[[str], Decimal | None],
 ) -> Basket:
     """With `parts`, rounded, in the place of that share's line."""
     lines = list[Line]()
     for each in basket:
         is_replaced = (each.kind, each.share) == ("quantity", share)
         for name, exact in parts if is_replaced else ():
-            lines += _rounded(name, exact, rulebook, in_lieu_price)
+            lines += _rounded(name, exact, rulebook, in_lieu_price(name) if name else None)
         lines += [each] * (not is_replaced)
     return added_up(lines, rulebook.cash_decimals)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import ClassVar, Literal, Self
 
 from ..facts import Announcement
@@ -74,7 +75,6 @@ class Method(ABC):
     """An immutable value that holds the day's figures, such as K."""
 
     name: ClassVar[str]
-    in_lieu_price: Decimal | None = None
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):
@@ -103,6 +103,10 @@ class Method(ABC):
         """What so many shares in a basket become. None if the method cannot say."""
         return None
 
+    def in_lieu_price(self, share: str, of: str) -> Decimal | None:
+        """Of a fraction of `of`, that this action on `share` leaves."""
+        return None
+
     def passes_by(self, old: Contract) -> bool:
         return False
 
@@ -117,5 +121,5 @@ class Method(ABC):
         parts = self.deliver(share, Fraction(shares_in(basket).get(share, 0)))
         if parts is None:
             return Outcome(held=f"held: this action does not say what its leg of {share} becomes")
-        basket = exchanged(basket, share, parts, rulebook, self.in_lieu_price)
+        basket = exchanged(basket, share, parts, rulebook, partial(self.in_lieu_price, share))
         return Outcome.of(renamed.delivering(basket), old.price_figure(price, rulebook))

@@ -122,3 +122,17 @@ def test_a_days_methods_apply_in_their_sequence(first, long, basket):
 def test_cover_is_needed_only_for_the_shares_own_leg():
     facts = series(rulebook="occ"), position("CLIENT", short=2), deposit(), announce(THIRDS)
     assert Market(*facts, close()).one("cover_status")["shares_needed"] == 66
+
+
+@pytest.mark.parametrize(
+    ("its_price", "basket"),
+    [
+        (None, ["ACME 33", "SPIN 8", "SPIN 0.3333", "20.00"]),
+        ("9", ["ACME 33", "SPIN 8", "23.00"]),
+    ],
+)
+def test_each_shares_fraction_has_its_own_price(its_price, basket):
+    fewer = announce(THIRDS, cash_in_lieu_price="60")
+    spin_off = announce(SPIN_OFF, id="A2", cash_in_lieu_price=its_price)
+    market = Market(series(rulebook="occ"), position(long=1), fewer, spin_off, close())
+    assert delivered(market, EX) == basket
