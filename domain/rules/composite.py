@@ -1,6 +1,5 @@
 """Methods that are made of others. No rulebook names them."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -19,14 +18,11 @@ class InTurn(Method):
 
     methods: Sequence[Method]
 
-    def deliver(self, share: str, quantity: Fraction) -> Parts | None:
-        held: defaultdict[str | None, Fraction] = defaultdict(Fraction, {share: quantity})
-        for method in self.methods:
-            if (parts := method.deliver(share, held.pop(share, Fraction(0)))) is None:
-                return None
-            for name, amount in parts:
-                held[name] += amount
-        return list(held.items())
+    def in_a_basket(
+        self, old: Contract, renamed: Contract, price: Decimal | None, rulebook: Rulebook
+    ) -> Outcome:
+        on_its_leg = OnLegs([(old.deliverable, each) for each in self.methods])
+        return on_its_leg.restate(old, renamed, price, rulebook)
 
     def restate(
         self, old: Contract, renamed: Contract, price: Decimal | None, rulebook: Rulebook
@@ -73,9 +69,9 @@ class OnLegs(Method):
     def restate(
         self, old: Contract, renamed: Contract, price: Decimal | None, rulebook: Rulebook
     ) -> Outcome:
-        outcome = Outcome(successor=renamed)
+        outcome = Outcome.of(renamed, old.price_figure(price, rulebook))
         for share, method in self.legs:
-            if (new := outcome.successor) is not None:
+            if (new := outcome.successor) is not None and not method.passes_by(old):
                 so_far = replace(old, basket=new.delivers(), deliverable=share)
                 outcome = method.in_a_basket(so_far, new, price, rulebook)
         return outcome

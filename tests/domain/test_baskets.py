@@ -136,3 +136,9 @@ def test_each_shares_fraction_has_its_own_price(its_price, basket):
     spin_off = announce(SPIN_OFF, id="A2", cash_in_lieu_price=its_price)
     market = Market(series(rulebook="occ"), position(long=1), fewer, spin_off, close())
     assert delivered(market, EX) == basket
+
+
+def test_a_days_methods_on_a_leg_keep_their_threshold_and_their_price():
+    told = later(dividend("0.02")), later(THIRDS, id="L2", cash_in_lieu_price="9")
+    market = Market(*spun_off("occ"), *told, close(LATER_CUM))
+    assert delivered(market) == ["ACME 100", "SPIN 8", "3.00"]
