@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from ..facts import ClassParameters, is_isin, osi_symbols
 from ..finality import FinalAdjustment
 from ..outputs import Alert, Status
-from .composite import OnLegs
+from .composite import OnLegs, Renaming
 from .contract import Contract
 from .deliverable import shares_in
 from .lanes import Place
@@ -136,6 +136,9 @@ class Adjustment:
         by_share |= {contract.deliverable: own} if self.restates else {}
         held = shares_in(contract.basket)
         legs = [(share, each) for share, each in by_share.items() if each and share in held]
+        # A leg that has other actions on the day of its rename is renamed after them.
+        for share, each in self.legs.items():
+            legs += [(share, Renaming(each.into))] if each.is_rename and each.into else []
         return OnLegs(legs)
 
     def alert(self, reason: str, message: str) -> Alert:

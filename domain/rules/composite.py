@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from fractions import Fraction
 
 from .contract import Contract
-from .deliverable import Parts
+from .deliverable import with_share_renamed
 from .method import Method, Outcome
 from .rounding import Figure
 from .rulebook import Rulebook
@@ -79,7 +78,7 @@ class OnLegs(Method):
     def explain(
         self, old: Contract, outcome: Outcome, price: Decimal | None, rulebook: Rulebook
     ) -> Iterator[str]:
-        shares = " and ".join(share for share, _ in self.legs)
+        shares = " and ".join(dict(self.legs))
         yield f"only the leg of {shares} is restated: lot, strike and price stay"
 
 
@@ -89,8 +88,11 @@ class Renaming(Method):
 
     into: str
 
-    def deliver(self, share: str, quantity: Fraction) -> Parts:
-        return [(self.into, quantity)]
+    def in_a_basket(
+        self, old: Contract, renamed: Contract, price: Decimal | None, rulebook: Rulebook
+    ) -> Outcome:
+        basket = with_share_renamed(old.delivers(), old.deliverable, self.into) or ()
+        return Outcome.of(renamed.delivering(basket), old.price_figure(price, rulebook))
 
     def restate(
         self, old: Contract, renamed: Contract, price: Decimal | None, rulebook: Rulebook

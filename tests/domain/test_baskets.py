@@ -142,3 +142,10 @@ def test_a_days_methods_on_a_leg_keep_their_threshold_and_their_price():
     told = later(dividend("0.02")), later(THIRDS, id="L2", cash_in_lieu_price="9")
     market = Market(*spun_off("occ"), *told, close(LATER_CUM))
     assert delivered(market) == ["ACME 100", "SPIN 8", "3.00"]
+
+
+def test_a_leg_is_renamed_with_its_fraction_on_the_day_of_another_action():
+    told = later(THIRDS), later({"kind": "rename", "into": "NEW"}, id="L2")
+    market = Market(*spun_off("occ"), *told, later(split(), "NEW", ex_date="2022-10-27"))
+    market.send(close("2022-10-26"))
+    assert delivered(market, "2022-10-27") == ["ACME 100", "NEW 16", "NEW 0.3333"]
