@@ -57,6 +57,9 @@ class Basket(Method):
     def deliver(self, share: str, quantity: Fraction) -> Parts:
         return [(share if name == _SAME else name, quantity * n) for name, n in self.per_share]
 
+    def changes_deliverable(self) -> bool:
+        return True
+
     def in_lieu_price(self, share: str, of: str) -> Decimal | None:
         return {name or share: price for name, price in self.fraction_prices}.get(of)
 

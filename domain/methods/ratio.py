@@ -60,6 +60,9 @@ class Ratio(Method):
     def deliver(self, share: str, quantity: Fraction) -> Parts:
         return [(self.into or share, quantity / self.exact)]
 
+    def changes_deliverable(self) -> bool:
+        return True
+
     def in_lieu_price(self, share: str, of: str) -> Decimal | None:
         return self.fraction_price
 

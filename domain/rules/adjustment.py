@@ -14,6 +14,7 @@ from .contract import Contract
 from .deliverable import shares_in
 from .lanes import Place
 from .method import Method, Plan
+from .roots import new_roots
 from .rulebook import Rulebook
 
 
@@ -69,8 +70,7 @@ class Adjustment:
     classes: Mapping[str, ClassParameters] = field(default_factory=dict)
     symbols: Mapping[str, str] = field(default_factory=dict)
     """New classes, as announced."""
-    roots: Mapping[str, str] = field(default_factory=dict)
-    """And for the others, if their deliverable changes."""
+    roots_in_use: frozenset[str] = frozenset()
     exempt: frozenset[str] = frozenset()
 
     @property
@@ -165,14 +165,18 @@ class Adjustment:
             deliverable=self.into if self.into and not self.is_rename else old.deliverable,
         )
 
+    def root_after(self, symbol: str, changes_deliverable: bool) -> str:
+        roots = new_roots({*self.roots_in_use, symbol}, self.symbols, self.into, changes_deliverable)
+        return self.symbols.get(symbol) or roots.get(symbol, symbol)
+
     def labelled(self, old: Contract, new: Contract) -> Contract:
         """With the parts of its naming that depend on its new terms."""
         new = new.under_ticker(self.into) if self.into else new
-        if (old.lot, old.delivers()) != (new.lot, new.delivers()):
-            new = replace(new, symbol=self.roots.get(old.symbol, new.symbol))
         if self.rulebook.roots:
-            osi = osi_symbols(new.kind, new.expiry, new.strike, new.symbol)
-            new = replace(new, name=osi[0] if osi else None)
+            was = old.under_ticker(self.into) if self.into and self.is_rename else old
+            root = self.root_after(old.symbol, (was.lot, was.delivers()) != (new.lot, new.delivers()))
+            osi = osi_symbols(new.kind, new.expiry, new.strike, root)
+            new = replace(new, symbol=root, name=osi[0] if osi else None)
         announced = self.parameters(new.symbol)
         return replace(
             new,

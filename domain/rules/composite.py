@@ -17,6 +17,9 @@ class InTurn(Method):
 
     methods: Sequence[Method]
 
+    def changes_deliverable(self) -> bool:
+        return any(each.changes_deliverable() for each in self.methods)
+
     def in_a_basket(
         self, old: Contract, renamed: Contract, price: Decimal | None, rulebook: Rulebook
     ) -> Outcome:

@@ -8,7 +8,6 @@ from ..outputs import Status
 from .adjustment import Adjustment
 from .lanes import Listed
 from .method import Plan
-from .roots import new_roots
 
 PlanShare = Callable[[str, date], Sequence[Adjustment]]
 """Another share's adjustments with ex dates after a day, under this one's venues."""
@@ -59,16 +58,14 @@ class Legs:
             return adjustment
         concerned, plan = self._concerned(adjustment), adjustment.plan
         if adjustment.rulebook.roots:
-            in_use, is_plain = {each.symbol for each in concerned}, plan.name == "rename"
-            roots = new_roots(in_use, adjustment.symbols, adjustment.into, not is_plain)
-            adjustment = replace(adjustment, roots=roots)
-        moved = adjustment.roots if plan.name in ("basket", "ratio") and plan.method else {}
+            adjustment = replace(adjustment, roots_in_use=frozenset(e.symbol for e in concerned))
+        moves = adjustment.rulebook.roots and plan.method and plan.method.changes_deliverable()
         self._listed -= concerned
         for each in () if adjustment.into or plan.name == "close_out" else concerned:
             legs = {*each.legs, *plan.brings}
             for share, leg in adjustment.legs.items():
                 legs |= {*leg.plan.brings, leg.into or share} if share in each.legs else set()
-            symbol = adjustment.symbols.get(each.symbol) or moved.get(each.symbol, each.symbol)
+            symbol = adjustment.root_after(each.symbol, bool(moves))
             self._listed.add(each._replace(symbol=symbol, legs=frozenset(legs)))
             self._watch(legs, adjustment.ex_date)
         return adjustment

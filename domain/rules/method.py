@@ -107,6 +107,10 @@ class Method(ABC):
         """Of a fraction of `of`, that this action on `share` leaves."""
         return None
 
+    def changes_deliverable(self) -> bool:
+        """Of every series, so that a whole class needs a new root."""
+        return False
+
     def passes_by(self, old: Contract) -> bool:
         return False
 

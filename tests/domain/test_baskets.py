@@ -149,3 +149,18 @@ def test_a_leg_is_renamed_with_its_fraction_on_the_day_of_another_action():
     market = Market(*spun_off("occ"), *told, later(split(), "NEW", ex_date="2022-10-27"))
     market.send(close("2022-10-26"))
     assert delivered(market, "2022-10-27") == ["ACME 100", "NEW 16", "NEW 0.3333"]
+
+
+@pytest.mark.parametrize(
+    ("actions", "day", "root"),
+    [
+        ([dividend("1")], EX, "NEW"),
+        ([split(2, 3), split(1, 3)], LATER, "NEW1"),
+        ([dividend("25")], LATER, "NEW1"),
+    ],
+)
+def test_a_renamed_root_has_a_digit_only_if_its_deliverable_has_changed(actions, day, root):
+    told = [announce(terms, id=f"A{number}") for number, terms in enumerate(actions)]
+    told.append(later({"kind": "rename", "into": "NEW"}, "ACME", ex_date=day))
+    market = Market(series(rulebook="occ"), *told, close(LATER_CUM))
+    assert market.one("series_defined", ex_date=day)["class"] == root
