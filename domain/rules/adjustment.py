@@ -9,11 +9,12 @@ from typing import Literal, NamedTuple
 from ..facts import ClassParameters, is_isin, osi_symbols
 from ..finality import FinalAdjustment
 from ..outputs import Alert, Status
-from .composite import OnLegs
+from .composite import OnLegs, Renaming
 from .contract import Contract
 from .deliverable import shares_in
 from .lanes import Place
 from .method import Method, Plan
+from .roots import new_roots
 from .rulebook import Rulebook
 
 
@@ -69,8 +70,7 @@ class Adjustment:
     classes: Mapping[str, ClassParameters] = field(default_factory=dict)
     symbols: Mapping[str, str] = field(default_factory=dict)
     """New classes, as announced."""
-    roots: Mapping[str, str] = field(default_factory=dict)
-    """And for the others, if their deliverable changes."""
+    roots_in_use: frozenset[str] = frozenset()
     exempt: frozenset[str] = frozenset()
 
     @property
@@ -136,6 +136,9 @@ class Adjustment:
         by_share |= {contract.deliverable: own} if self.restates else {}
         held = shares_in(contract.basket)
         legs = [(share, each) for share, each in by_share.items() if each and share in held]
+        # A leg that has other actions on the day of its rename is renamed after them.
+        for share, each in self.legs.items():
+            legs += [(share, Renaming(each.into))] if each.is_rename and each.into else []
         return OnLegs(legs)
 
     def alert(self, reason: str, message: str) -> Alert:
@@ -162,14 +165,18 @@ class Adjustment:
             deliverable=self.into if self.into and not self.is_rename else old.deliverable,
         )
 
+    def root_after(self, symbol: str, changes_deliverable: bool) -> str:
+        roots = new_roots({*self.roots_in_use, symbol}, self.symbols, self.into, changes_deliverable)
+        return self.symbols.get(symbol) or roots.get(symbol, symbol)
+
     def labelled(self, old: Contract, new: Contract) -> Contract:
         """With the parts of its naming that depend on its new terms."""
         new = new.under_ticker(self.into) if self.into else new
-        if (old.lot, old.delivers()) != (new.lot, new.delivers()):
-            new = replace(new, symbol=self.roots.get(old.symbol, new.symbol))
         if self.rulebook.roots:
-            osi = osi_symbols(new.kind, new.expiry, new.strike, new.symbol)
-            new = replace(new, name=osi[0] if osi else None)
+            was = old.under_ticker(self.into) if self.into and self.is_rename else old
+            root = self.root_after(old.symbol, (was.lot, was.delivers()) != (new.lot, new.delivers()))
+            osi = osi_symbols(new.kind, new.expiry, new.strike, root)
+            new = replace(new, symbol=root, name=osi[0] if osi else None)
         announced = self.parameters(new.symbol)
         return replace(
             new,

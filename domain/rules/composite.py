@@ -1,13 +1,11 @@
 """Methods that are made of others. No rulebook names them."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from fractions import Fraction
 
 from .contract import Contract
-from .deliverable import Parts
+from .deliverable import with_share_renamed
 from .method import Method, Outcome
 from .rounding import Figure
 from .rulebook import Rulebook
@@ -19,14 +17,14 @@ class InTurn(Method):
 
     methods: Sequence[Method]
 
-    def deliver(self, share: str, quantity: Fraction) -> Parts | None:
-        held: defaultdict[str | None, Fraction] = defaultdict(Fraction, {share: quantity})
-        for method in self.methods:
-            if (parts := method.deliver(share, held.pop(share, Fraction(0)))) is None:
-                return None
-            for name, amount in parts:
-                held[name] += amount
-        return list(held.items())
+    def changes_deliverable(self) -> bool:
+        return any(each.changes_deliverable() for each in self.methods)
+
+    def in_a_basket(
+        self, old: Contract, renamed: Contract, price: Decimal | None, rulebook: Rulebook
+    ) -> Outcome:
+        on_its_leg = OnLegs([(old.deliverable, each) for each in self.methods])
+        return on_its_leg.restate(old, renamed, price, rulebook)
 
     def restate(
         self, old: Contract, renamed: Contract, price: Decimal | None, rulebook: Rulebook
@@ -73,9 +71,9 @@ class OnLegs(Method):
     def restate(
         self, old: Contract, renamed: Contract, price: Decimal | None, rulebook: Rulebook
     ) -> Outcome:
-        outcome = Outcome(successor=renamed)
+        outcome = Outcome.of(renamed, old.price_figure(price, rulebook))
         for share, method in self.legs:
-            if (new := outcome.successor) is not None:
+            if (new := outcome.successor) is not None and not method.passes_by(old):
                 so_far = replace(old, basket=new.delivers(), deliverable=share)
                 outcome = method.in_a_basket(so_far, new, price, rulebook)
         return outcome
@@ -83,7 +81,7 @@ class OnLegs(Method):
     def explain(
         self, old: Contract, outcome: Outcome, price: Decimal | None, rulebook: Rulebook
     ) -> Iterator[str]:
-        shares = " and ".join(share for share, _ in self.legs)
+        shares = " and ".join(dict(self.legs))
         yield f"only the leg of {shares} is restated: lot, strike and price stay"
 
 
@@ -93,8 +91,11 @@ class Renaming(Method):
 
     into: str
 
-    def deliver(self, share: str, quantity: Fraction) -> Parts:
-        return [(self.into, quantity)]
+    def in_a_basket(
+        self, old: Contract, renamed: Contract, price: Decimal | None, rulebook: Rulebook
+    ) -> Outcome:
+        basket = with_share_renamed(old.delivers(), old.deliverable, self.into) or ()
+        return Outcome.of(renamed.delivering(basket), old.price_figure(price, rulebook))
 
     def restate(
         self, old: Contract, renamed: Contract, price: Decimal | None, rulebook: Rulebook

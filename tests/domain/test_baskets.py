@@ -122,3 +122,45 @@ def test_a_days_methods_apply_in_their_sequence(first, long, basket):
 def test_cover_is_needed_only_for_the_shares_own_leg():
     facts = series(rulebook="occ"), position("CLIENT", short=2), deposit(), announce(THIRDS)
     assert Market(*facts, close()).one("cover_status")["shares_needed"] == 66
+
+
+@pytest.mark.parametrize(
+    ("its_price", "basket"),
+    [
+        (None, ["ACME 33", "SPIN 8", "SPIN 0.3333", "20.00"]),
+        ("9", ["ACME 33", "SPIN 8", "23.00"]),
+    ],
+)
+def test_each_shares_fraction_has_its_own_price(its_price, basket):
+    fewer = announce(THIRDS, cash_in_lieu_price="60")
+    spin_off = announce(SPIN_OFF, id="A2", cash_in_lieu_price=its_price)
+    market = Market(series(rulebook="occ"), position(long=1), fewer, spin_off, close())
+    assert delivered(market, EX) == basket
+
+
+def test_a_days_methods_on_a_leg_keep_their_threshold_and_their_price():
+    told = later(dividend("0.02")), later(THIRDS, id="L2", cash_in_lieu_price="9")
+    market = Market(*spun_off("occ"), *told, close(LATER_CUM))
+    assert delivered(market) == ["ACME 100", "SPIN 8", "3.00"]
+
+
+def test_a_leg_is_renamed_with_its_fraction_on_the_day_of_another_action():
+    told = later(THIRDS), later({"kind": "rename", "into": "NEW"}, id="L2")
+    market = Market(*spun_off("occ"), *told, later(split(), "NEW", ex_date="2022-10-27"))
+    market.send(close("2022-10-26"))
+    assert delivered(market, "2022-10-27") == ["ACME 100", "NEW 16", "NEW 0.3333"]
+
+
+@pytest.mark.parametrize(
+    ("actions", "day", "root"),
+    [
+        ([dividend("1")], EX, "NEW"),
+        ([split(2, 3), split(1, 3)], LATER, "NEW1"),
+        ([dividend("25")], LATER, "NEW1"),
+    ],
+)
+def test_a_renamed_root_has_a_digit_only_if_its_deliverable_has_changed(actions, day, root):
+    told = [announce(terms, id=f"A{number}") for number, terms in enumerate(actions)]
+    told.append(later({"kind": "rename", "into": "NEW"}, "ACME", ex_date=day))
+    market = Market(series(rulebook="occ"), *told, close(LATER_CUM))
+    assert market.one("series_defined", ex_date=day)["class"] == root
