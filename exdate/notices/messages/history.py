@@ -1,0 +1,75 @@
+"""Each event's messages in order, and the revision that the last of them makes.
+
+A revision is the time of the message, YYYYMMDDhhmmss, and one more digit. So it comes from the
+message alone, and is the same whenever, and in whatever order, messages are read.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from .message import Message
+
+_RANKS = {"new": 0, "replacement": 2, "withdrawal": 8}
+"""The last digit. Odd ones are for terms that a second event has completed."""
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    latest: Message
+    earlier: list[Message]
+    revision: int
+
+    @property
+    def stands(self) -> bool:
+        return self.latest.function != "withdrawal"
+
+    @property
+    def caution(self) -> str | None:
+        if self.latest.function == "new" or isinstance(self.latest.prepared, datetime):
+            return None
+        if self.latest.prepared:
+            return "it has no time of day, so it counts as its day's last. Else give --revision"
+        return (
+            "it has no PREP or CreDt, so its revision is the time of reading. Read such "
+            "messages in their order, or give --revision"
+        )
+
+    def revision_with(self, others: Iterable["Event"]) -> int:
+        return max([self.revision, *(each.revision + 1 for e in others for each in (self, e))])
+
+
+def events_of(messages: Iterable[Message], now: datetime) -> list[Event]:
+    # References are unique only for one sender, and a cancellation advice need not name the share.
+    groups: dict[tuple[str, str], list[Message]] = defaultdict(list)
+    messages = list(messages)
+    shares = {(each.sender, each.event): each.share for each in messages if each.share.ids}
+    for each in messages:
+        if not each.share.ids:
+            each = replace(each, share=shares.get((each.sender, each.event), each.share))
+        groups[each.event, each.share.id].append(each)
+    return [_event(group, now) for group in groups.values()]
+
+
+def _event(messages: list[Message], now: datetime) -> Event:
+    replaced = {each.previous for each in messages if each.previous != each.reference} - {""}
+    *earlier, latest = sorted(
+        messages, key=lambda each: (_revision(each, now), each.reference not in replaced)
+    )
+    revision = _revision(latest, now)
+    if latest.function == "replacement":
+        ties = {each.reference for each in earlier if _revision(each, now) == revision}
+        revision += 2 * min(len(ties - {latest.reference}), 2)
+    return Event(latest, earlier, revision)
+
+
+def _revision(message: Message, now: datetime) -> int:
+    is_new, prepared = message.function == "new", message.prepared
+    if prepared is None and is_new:
+        return 1
+    if prepared is None or isinstance(prepared, datetime):
+        time = f"{prepared or now:%Y%m%d%H%M%S}"
+    else:
+        time = f"{prepared:%Y%m%d}{'000000' if is_new else '235959'}"
+    return int(time) * 10 + _RANKS[message.function]

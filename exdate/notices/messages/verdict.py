@@ -1,0 +1,195 @@
+"""What one event comes to: an announcement, its cancellation, or nothing, and why."""
+
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from ...schemas.fields import plain
+from . import actions
+from .actions import Terms
+from .choices import Choices
+from .companions import Companions, ex_date_of, is_ordinary
+from .figures import Figures, Held
+from .history import Event
+from .message import Money, Ratio, Security
+
+
+class Verdict:
+    def __init__(self, event: Event, companions: Companions, choices: Choices) -> None:
+        self.event, self._message = event, event.latest
+        self._companions, self._choices = companions, choices
+        self.warnings: list[str] = []
+        self.joined: list[Event] = []
+        self._figures = Figures(self._message, self.warnings)
+        self.announcement: dict[str, Any] | None = None
+        self.said = self._decide()
+
+    def _decide(self) -> str:
+        message, choices = self._message, self._choices
+        if message.code in actions.HARMLESS:
+            return "passed over: such an event needs no adjustment"
+        if message.code not in actions.READ:
+            self.warnings.append("if the venue adjusts for it, send the announcement yourself")
+            return "passed over: there is no rule for this event code"
+        if message.code == "TEND" and not message.is_mandatory:
+            return "passed over: an offer needs no adjustment until the venue says so"
+        if not self.event.stands:
+            days = [day for each in self.event.earlier if (day := ex_date_of(each))]
+            self._announce(days[-1] if days else None, cancelled=True)
+            return "cancelled"
+        if message.code == "CHAN" and not self._changes_the_share():
+            return "passed over: it needs no adjustment. If the ticker changes, give --into"
+        ex_date = ex_date_of(message)
+        if is_ordinary(message) and not (choices.special or choices.counts_every_dividend(ex_date)):
+            return self._ordinary_dividend() + self._retracted(ex_date)
+        if message.code == "RHDI" and message.rights_type in ("DVOP", "DRIP", "DVSC"):
+            self.warnings.append("if the venue adjusts for it, send the announcement yourself")
+            return "passed over: its rights are a choice of how to take a dividend"
+        try:
+            ex_date = self._ex_date()
+        except Held as why:
+            return f"held: {why}{self._retracted(None)}"
+        try:
+            terms = self._terms()
+        except Held as why:
+            self._announce(ex_date)
+            if choices.k:
+                return f"announced by --k alone: {why}"
+            return f"held: {why}. It is announced with no terms, and waits for them or --k"
+        self._announce(ex_date, terms=terms, cash_in_lieu_price=self._cash_in_lieu_price())
+        return f"announced as a {terms['kind']}, from {'; '.join(self._figures.quotes)}"
+
+    def _ordinary_dividend(self) -> str:
+        if not self._message.dividend_type:
+            self.warnings.append("it does not say whether it is special. If it is, give --special")
+        rulebooks = self._choices.policy.rulebooks
+        venues = " or ".join(name for name, e in rulebooks.items() if e.counts_ordinary_dividends)
+        unless = f", unless --rulebook is {venues}" if venues else ""
+        return (
+            f"passed over: an ordinary dividend needs no adjustment{unless}. "
+            "Read it together with any special one of its ex date"
+        )
+
+    def _retracted(self, ex_date: date | None) -> str:
+        """An earlier message, read on another day, may have announced what no longer holds."""
+        if self._message.function == "new" and not self.event.earlier:
+            return ""
+        self._announce(ex_date, cancelled=True)
+        return ". Whatever an earlier message announced is cancelled"
+
+    def _changes_the_share(self) -> bool:
+        try:
+            if self._figures.has("NEWO") and len(set(self._figures.get("NEWO", Ratio))) > 1:
+                return True
+            received = self._figures.received()
+        except Held:
+            return True
+        name = self._choices.listed(received) or self._choices.into or received.ticker
+        return bool(name) and name != self._choices.name_of_share(self._message.share, [])
+
+    def _ex_date(self) -> date:
+        figures = self._figures
+        if self._message.code in actions.EXCHANGES and figures.has("EFFD") > figures.has("XDTE"):
+            self.warnings.append("it has no ex date, so its effective date is taken")
+            return figures.get("EFFD", date)
+        return figures.get("XDTE", date)
+
+    def _terms(self) -> Terms:
+        figures, code = self._figures, self._message.code
+        self._check_is_firm(self.event)
+        match code:
+            case "SPLF" | "SPLR":
+                return actions.split(figures)
+            case "BONU" | "DVSE":
+                return actions.bonus(figures)
+            case "SOFF":
+                return actions.demerger(figures, self._name)
+            case "MRGR" | "TEND":
+                return actions.merger(figures, self._name)
+            case "RHTS":
+                return actions.rights_in_one_event(figures)
+            case "RHDI":
+                return actions.rights_in_two_events(figures, self._exercise())
+            case "CHAN":
+                if figures.has("NEWO") and len(set(figures.get("NEWO", Ratio))) > 1:
+                    raise Held("it changes the number of shares, which a change of name does not")
+                return {"kind": "rename", "into": self._name(figures.received())}
+        if code in actions.CAPITAL_RETURNS:
+            self.warnings.append("a return of capital is taken as a special dividend")
+        return actions.dividend(figures, self._ordinary_dividends())
+
+    def _check_is_firm(self, event: Event) -> None:
+        whose = "it" if event is self.event else str(event.latest)
+        if not (event.latest.is_confirmed or self._choices.unconfirmed):
+            raise Held(f"{whose} is unconfirmed (see --unconfirmed)")
+        if event.latest.has_more_pages:
+            self.warnings.append(f"{whose} has further pages, and only the first is read")
+
+    def _exercise(self) -> Figures:
+        if self._message.rights_type not in ("", "EXRI"):
+            raise Held(f"its rights are not to subscribe, but for a {self._message.rights_type}")
+        self.joined = self._companions.exercises(self._message)
+        standing = [each for each in self.joined if each.stands]
+        if len(standing) > 1:
+            raise Held("several EXRI events are for its rights. Read it with one")
+        if not standing:
+            gone = "is withdrawn" if self.joined else "is not here. Read the two together"
+            raise Held(f"the EXRI event, which says what a right buys, {gone}")
+        return self._figures_of(standing[0])
+
+    def _ordinary_dividends(self) -> list[Figures]:
+        ex_date = ex_date_of(self._message)
+        if self._choices.counts_every_dividend(ex_date):
+            return []  # each is an announcement of its own
+        self.joined = self._companions.ordinary_dividends(self._message)
+        if not self.joined:
+            self.warnings.append("if an ordinary dividend has its ex date, read the two together")
+        return [
+            self._figures_of(each)
+            for each in self.joined
+            if each.stands and is_ordinary(each.latest) and ex_date_of(each.latest) == ex_date
+        ]
+
+    def _figures_of(self, other: Event) -> Figures:
+        self._check_is_firm(other)
+        return Figures(other.latest, self.warnings)
+
+    def _cash_in_lieu_price(self) -> Decimal | None:
+        with suppress(Held):  # it comes after the ex date, and nothing else waits for it
+            price = self._figures.get("CINL", Money)
+            self.warnings.append(f"cash in lieu is in {price.currency}, taken to be the share's")
+            return price.amount
+        return None
+
+    def _name(self, received: Security) -> str:
+        return self._choices.name_of_received(received, self.warnings)
+
+    def _announce(self, ex_date: date | None, **fields: Any) -> None:
+        choices, event = self._choices, self.event
+        if not choices.revision:
+            self.warnings += filter(None, (each.caution for each in (event, *self.joined)))
+        rulebook = choices.rulebook
+        if self._message.code in actions.DIVIDENDS and choices.counts_every_dividend(ex_date):
+            rulebook = rulebook or choices.policy.default_rulebook
+        self.announcement = _written(
+            {
+                "type": "announcement",
+                "underlying": choices.name_of_share(self._message.share, self.warnings),
+                "id": choices.id or self._message.event,
+                "revision": choices.revision or event.revision_with(self.joined),
+                "ex_date": ex_date and ex_date.isoformat(),
+                "rulebook": ex_date and rulebook,
+                "k": None if "cancelled" in fields else choices.k,
+                **fields,
+            }
+        )
+
+
+def _written(fields: dict[str, Any]) -> dict[str, Any]:
+    def spelled(value: object) -> object:
+        if isinstance(value, dict):
+            return _written(value)
+        return plain(value) if isinstance(value, Decimal) else value
+
+    return {name: spelled(value) for name, value in fields.items() if value is not None}
