@@ -13,6 +13,7 @@ Terms = dict[str, Any]
 Namer = Callable[[Security], str]
 
 DIVIDENDS = ("DVCA", "DVOP", "DRIP")
+SPECIAL, ORDINARY = ("SPEC", "SPRE"), ("REGR", "INTE", "FINL", "REIN")
 CAPITAL_RETURNS = ("CAPD", "DRCA")
 EXCHANGES = ("SPLF", "SPLR", "MRGR", "TEND", "CHAN")
 """Their messages often have an effective date in place of an ex date."""
@@ -36,12 +37,12 @@ def split(figures: Figures) -> Terms:
     return {"kind": kind, "old_shares": old, "new_shares": new}
 
 
-def bonus(figures: Figures) -> Terms:
+def bonus(figures: Figures, is_the_share: Callable[[Security], bool]) -> Terms:
     new, held = figures.get("ADEX", Ratio)
     _refuse_cash(figures)
     received = figures.received()
-    if received.ids and not received.is_same_as(figures.message.share):
-        raise Held(f"holders receive {received.id}, which may not be the same share")
+    if not is_the_share(received):
+        raise Held(f"holders receive {received.id}. If that is the same share, name it by --ticker")
     return {"kind": "bonus", "held": held, "new": new}
 
 
@@ -58,6 +59,8 @@ def merger(figures: Figures, name: Namer) -> Terms:
         figures.warnings.append("holders have a choice, and the default option is taken")
     codes = {each.code for each in figures.options}
     pays = any(e.is_cash and all(f.name != "CINL" for f in e.figures) for e in figures.credits)
+    if codes == {"SECU"} and not pays and figures.is_only_of_the_event("OFFR"):
+        raise Held("the event has a cash price (OFFR), which may not be part of the shares' option")
     cash = {}
     if pays or figures.has("OFFR") or codes & {"CASH", "CASE"}:
         cash = _sum("cash", figures.get("OFFR", Money))
@@ -92,15 +95,13 @@ def _rights(distribution: Figures, exercise: Figures, *ratios: Ratio) -> Terms:
     for each in ratios:
         new, held = EXACT.multiply(new, each.received), EXACT.multiply(held, each.held)
     price = (exercise if exercise.has("PRPP") else distribution).get("PRPP", Money)
-    share, bought = distribution.message.share, exercise.received()
-    if bought.ids and not bought.is_same_as(share):
-        exercise.warnings.append(f"the rights buy {bought.id}, which is taken to be the same share")
     return {"kind": "rights", "held": held, "new": new, **_sum("price", price)}
 
 
 def dividend(figures: Figures, ordinaries: list[Figures]) -> Terms:
     paid = figures.get("GRSS", Money)
     totals: dict[str, Decimal] = {}  # two senders tell of the same dividends
+    seen: set[tuple[str, Decimal]] = set()
     for each in ordinaries:
         try:
             ordinary = converted(*each.get("GRSS", Money), paid.currency)
@@ -108,10 +109,13 @@ def dividend(figures: Figures, ordinaries: list[Figures]) -> Terms:
             raise Held(f"in that day's ordinary dividend, {each.message}, {why}") from None
         if ordinary is None:
             raise Held(f"that day's ordinary dividend is in another currency, {each.message}")
+        if (each.message.sender, ordinary) in seen:  # as a reinvestment plan repeats its dividend
+            raise Held(f"that day's ordinary dividend may be told twice. Leave out {each.message}")
+        seen.add((each.message.sender, ordinary))
         totals[each.message.sender] = EXACT.add(totals.get(each.message.sender, 0), ordinary)
     if len(set(totals.values())) > 1:
         raise Held("senders disagree on that day's ordinary dividend")
-    beside = {"ordinary": total for total in totals.values()}
+    beside = {"ordinary": max(totals.values())} if totals else {}
     return {"kind": "special_dividend", **_sum("amount", paid), **beside}
 
 

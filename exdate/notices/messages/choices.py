@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from ...domain.rules.policy import Policy
+from ...domain.rules.rulebook import Rulebook
 from ...errors import UsageError
 from .figures import Held
 from .message import Security
@@ -23,9 +24,12 @@ class Choices:
     special: bool = False
     unconfirmed: bool = False
 
+    @property
+    def venue(self) -> Rulebook:
+        return self.policy.rulebooks[self.rulebook or self.policy.default_rulebook]
+
     def counts_every_dividend(self, ex_date: date | None) -> bool:
-        rulebook = self.policy.rulebooks[self.rulebook or self.policy.default_rulebook]
-        return rulebook.as_of(ex_date or date.max).counts_ordinary_dividends
+        return self.venue.as_of(ex_date or date.max).counts_ordinary_dividends
 
     def listed(self, security: Security) -> str | None:
         return next((self.tickers[each] for each in security.ids if each in self.tickers), None)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from contextlib import suppress
 from datetime import date
 
-from .actions import DIVIDENDS
+from .actions import DIVIDENDS, SPECIAL
 from .figures import Figures, Held
 from .history import Event
 from .message import Message
@@ -13,7 +13,7 @@ _MOST = 20
 
 
 def is_ordinary(message: Message) -> bool:
-    return message.code in DIVIDENDS and message.dividend_type not in ("SPEC", "SPRE")
+    return message.code in DIVIDENDS and message.dividend_type not in SPECIAL
 
 
 def ex_date_of(message: Message) -> date | None:
@@ -35,6 +35,7 @@ class Companions:
         linked = self._found(
             ("links to", distribution.event), *(("is", e) for e in distribution.linked_events)
         )
+        linked = [each for each in linked if each.latest.may_share_a_sender_with(distribution)]
         right = distribution.right or Figures(distribution, []).received()
         found = linked or self._found(*(("exercises", each) for each in right.ids))
         return [each for each in found if each.latest.sender == distribution.sender] or found

@@ -33,6 +33,12 @@ def draft_announcements(read: list[Message | Aside], choices: Choices, now: date
     remarks = [f"{e.origin}: passed over: it is {e.what}" for e in read if isinstance(e, Aside)]
     remarks += _remarks(events, verdicts)
     warnings = [f"{v.event.latest}: {each}" for v in verdicts for each in dict.fromkeys(v.warnings)]
+    joined = {id(each) for verdict in verdicts for each in verdict.joined}
+    warnings += (
+        f"{each.latest}: what was announced for its rights stands until it is read with its RHDI"
+        for each in events
+        if each.latest.code == "EXRI" and each.latest.function != "new" and id(each) not in joined
+    )
     return Drafts(announcements, remarks, warnings)
 
 
@@ -81,7 +87,7 @@ def _remarks(events: list[Event], verdicts: list[Verdict]) -> Iterator[str]:
     said = {id(each.event): each.said for each in verdicts}
     for verdict in verdicts:
         for each in verdict.joined:
-            said[id(each)] = f"it adjusts only as part of {verdict.event.latest.event}"
+            said[id(each)] = f"read as part of {verdict.event.latest.event}"
     alone = "held: it is half of a rights issue. Read it together with its RHDI event"
     for event in events:
         yield from (f"{each}: replaced by {event.latest.origin}" for each in event.earlier)

@@ -38,6 +38,10 @@ class Figures:
     def has(self, name: str) -> bool:
         return any(self._levels(name))
 
+    def is_only_of_the_event(self, name: str) -> bool:
+        *of_options, of_event = self._levels(name)
+        return bool(of_event) and not any(of_options)
+
     def get(self, name: str, kind: type[Value]) -> Value:
         what = f"{_MEANINGS[name]} ({name})"
         if not (levels := [each for each in self._levels(name) if each]):
@@ -81,7 +85,7 @@ def _options_that_count(message: Message) -> list[Option]:
     """A right is worth what its exercise gives, though by default it lapses."""
     options = message.options
     if message.code in ("RHTS", "EXRI"):
-        options = [each for each in options if each.code in ("EXER", "SECU")] or options
-    elif message.code in ("DVCA", "DVOP", "DRIP"):
+        return [each for each in options if each.code in ("EXER", "SECU")] or options
+    if message.code in ("DVCA", "DVOP", "DRIP"):
         options = [each for each in options if each.code == "CASH"] or options
     return [each for each in options if each.is_default] or options

@@ -20,13 +20,13 @@ def split_messages(text: str) -> Iterator[Node]:
                 yield _tree(header, opened, message)
             message, header, opened = [], "", 0
         *befores, rest = line.split(_TEXT_BLOCK)
-        for before in befores:
+        for count, before in enumerate(befores, 1):
             if opened:
                 raise Malformed(opened, 'the message is cut short: it does not end with "-}"')
             if message:
                 yield _tree(header, opened, message)
             message, header, opened, outside = [], "".join(outside) + before, number, []
-            if rest.startswith("{") or before is not befores[-1]:  # the network's acknowledgement
+            if rest.startswith("{") or count < len(befores):  # the network's acknowledgement
                 header, opened = "", 0
         if rest == ":16R:GENL" and message and not opened:
             yield _tree(header, opened, message)

@@ -26,6 +26,11 @@ class Event:
         return self.latest.function != "withdrawal"
 
     @property
+    def is_whole(self) -> bool:
+        """Whether its first message is here."""
+        return any(each.function == "new" for each in (*self.earlier, self.latest))
+
+    @property
     def caution(self) -> str | None:
         if self.latest.function == "new" or isinstance(self.latest.prepared, datetime):
             return None
@@ -53,14 +58,15 @@ def events_of(messages: Iterable[Message], now: datetime) -> list[Event]:
 
 
 def _event(messages: list[Message], now: datetime) -> Event:
-    replaced = {each.previous for each in messages if each.previous != each.reference} - {""}
+    """A link to the message before wins over the senders' clocks."""
+    replaced = {(e.sender, e.previous) for e in messages if e.previous not in ("", e.reference)}
     *earlier, latest = sorted(
-        messages, key=lambda each: (_revision(each, now), each.reference not in replaced)
+        messages, key=lambda e: ((e.sender, e.reference) not in replaced, _revision(e, now))
     )
     revision = _revision(latest, now)
-    if latest.function == "replacement":
-        ties = {each.reference for each in earlier if _revision(each, now) == revision}
-        revision += 2 * min(len(ties - {latest.reference}), 2)
+    rivals = {e.reference: _revision(e, now) for e in earlier if e.reference != latest.reference}
+    if latest.function != "new" and (ahead := [e for e in rivals.values() if e >= revision]):
+        revision = max(ahead) + 2 * min(len(ahead), 2)
     return Event(latest, earlier, revision)
 
 

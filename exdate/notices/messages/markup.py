@@ -5,6 +5,7 @@ from xml.parsers import expat
 
 from .tree import Malformed, Node, descend
 
+MOST_ELEMENTS = 500_000
 _DECLARATION = re.compile(r"\ufeff|<\?xml\s[^<>]{0,200}\?>")
 
 
@@ -13,6 +14,8 @@ def parse_xml(text: str) -> Node:
     if found := re.search(r"<!(?:DOCTYPE|ENTITY)", text):
         why = "a message may have no DTD and define no entities"
         raise Malformed(text.count("\n", 0, found.start()) + 1, why)
+    if text.count("<") - text.count("</") > MOST_ELEMENTS:
+        raise Malformed(1, f"a file may have {MOST_ELEMENTS:,} elements. Split it")
     parser, path, texts = expat.ParserCreate(), [Node("", 1)], [list[str]()]
 
     def start(name: str, attributes: dict[str, str]) -> None:

@@ -83,6 +83,9 @@ class Message:
     def __str__(self) -> str:
         return f"{self.origin}: {self.code} {self.event}"
 
+    def may_share_a_sender_with(self, other: "Message") -> bool:
+        return len({self.sender, other.sender} - {""}) < 2
+
 
 class Aside(NamedTuple):
     """A message that neither states an event nor ends one."""

@@ -67,13 +67,15 @@ def _message(root: Node, origin: str) -> Message:
     function = _FUNCTIONS.get(root.needed("GENL/23G", "function (:23G:)").partition("/")[0])
     if function is None:
         raise root.one("GENL/23G").refused(f"is none of {', '.join(_FUNCTIONS)}")
+    # A copy may bear the time of its copying, and must not undo what has followed its original.
+    is_copy_of_first = root.value("GENL/23G").startswith("NEWM/")
     sent, terminal = _SENT.search(root.text), re.search(r"\{1:F01(\w{8})", root.text)
     return Message(
         origin=origin,
         sender=sent[3] if sent else terminal[1] if terminal else "",
         reference=root.value("GENL/SEME"),
         previous=root.value("GENL/LINK/PREV"),
-        prepared=_prepared(root, sent),
+        prepared=None if is_copy_of_first else _prepared(root, sent),
         function=function,
         event=root.needed("GENL/CORP", "event reference (:20C::CORP)"),
         code=root.needed("GENL/CAEV", "event code (:22F::CAEV)"),

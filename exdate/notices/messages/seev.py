@@ -67,13 +67,14 @@ def _message(body: Node, header: Node, origin: str) -> Message:
     if function not in ("", "NEWM", "REPL", "RMDR"):
         raise body.one("NtfctnGnlInf/NtfctnTp").refused("is none of NEWM, REPL, RMDR")
     general, details = body.one("CorpActnGnlInf"), body.one("CorpActnDtls")
+    is_copy_of_first = function == "NEWM" and bool(header.value("CpyDplct"))
     right, status = body.one("IntrmdtScty"), body.one("NtfctnGnlInf/PrcgSts")
     return Message(
         origin=origin,
         sender=header.value("Fr/FIId/FinInstnId/BICFI")[:8],
         reference=header.value("BizMsgIdr"),
         previous=body.value("PrvsNtfctnId/Id"),
-        prepared=_prepared(header.one("CreDt")),
+        prepared=None if is_copy_of_first else _prepared(header.one("CreDt")),
         function="withdrawal" if is_advice else "new" if function == "NEWM" else "replacement",
         event=general.needed("CorpActnEvtId", "CorpActnEvtId"),
         code=general.value("EvtTp/Prtry/Id") or general.needed("EvtTp/Cd", "EvtTp"),

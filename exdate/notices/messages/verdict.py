@@ -14,6 +14,8 @@ from .figures import Figures, Held
 from .history import Event
 from .message import Money, Ratio, Security
 
+_NOT_HERE = "is not here, or has neither a link nor the right's id. Read the two together"
+
 
 class Verdict:
     def __init__(self, event: Event, companions: Companions, choices: Choices) -> None:
@@ -22,6 +24,7 @@ class Verdict:
         self.warnings: list[str] = []
         self.joined: list[Event] = []
         self._figures = Figures(self._message, self.warnings)
+        self._others: list[Figures] = []
         self.announcement: dict[str, Any] | None = None
         self.said = self._decide()
 
@@ -35,21 +38,21 @@ class Verdict:
         if message.code == "TEND" and not message.is_mandatory:
             return "passed over: an offer needs no adjustment until the venue says so"
         if not self.event.stands:
-            days = [day for each in self.event.earlier if (day := ex_date_of(each))]
-            self._announce(days[-1] if days else None, cancelled=True)
+            self._announce(self._earlier_day(), cancelled=True)
             return "cancelled"
         if message.code == "CHAN" and not self._changes_the_share():
             return "passed over: it needs no adjustment. If the ticker changes, give --into"
         ex_date = ex_date_of(message)
         if is_ordinary(message) and not (choices.special or choices.counts_every_dividend(ex_date)):
-            return self._ordinary_dividend() + self._retracted(ex_date)
+            return self._ordinary_dividend(ex_date)
         if message.code == "RHDI" and message.rights_type in ("DVOP", "DRIP", "DVSC"):
             self.warnings.append("if the venue adjusts for it, send the announcement yourself")
             return "passed over: its rights are a choice of how to take a dividend"
         try:
-            ex_date = self._ex_date()
+            ex_date = _ex_date(self._figures)
         except Held as why:
-            return f"held: {why}{self._retracted(None)}"
+            day = self._earlier_day()
+            return f"held: {why}{self._retracted(day, was_announced=bool(day))}"
         try:
             terms = self._terms()
         except Held as why:
@@ -57,23 +60,40 @@ class Verdict:
             if choices.k:
                 return f"announced by --k alone: {why}"
             return f"held: {why}. It is announced with no terms, and waits for them or --k"
+        if terms["kind"] == "rights":
+            terms["into"] = choices.into  # their own name, for a venue that delivers them
         self._announce(ex_date, terms=terms, cash_in_lieu_price=self._cash_in_lieu_price())
-        return f"announced as a {terms['kind']}, from {'; '.join(self._figures.quotes)}"
+        said = f"announced as {terms['kind']}, from {'; '.join(self._figures.quotes)}"
+        for each in self._others:
+            said += f"; and in {each.message.event}, {'; '.join(each.quotes)}"
+        if terms["kind"] == "special_dividend" and not self.joined:
+            if not choices.counts_every_dividend(ex_date):
+                said += ". Read it together with any ordinary dividend of its ex date"
+        return said
 
-    def _ordinary_dividend(self) -> str:
-        if not self._message.dividend_type:
+    def _earlier_day(self) -> date | None:
+        for each in reversed(self.event.earlier):
+            with suppress(Held):
+                return _ex_date(Figures(each, []))
+        return None
+
+    def _ordinary_dividend(self, ex_date: date | None) -> str:
+        was_special = not all(is_ordinary(each) for each in self.event.earlier)
+        if self._message.dividend_type not in actions.ORDINARY:
             self.warnings.append("it does not say whether it is special. If it is, give --special")
+            return "passed over: it is taken to be ordinary, which needs no adjustment"
         rulebooks = self._choices.policy.rulebooks
         venues = " or ".join(name for name, e in rulebooks.items() if e.counts_ordinary_dividends)
         unless = f", unless --rulebook is {venues}" if venues else ""
         return (
             f"passed over: an ordinary dividend needs no adjustment{unless}. "
             "Read it together with any special one of its ex date"
+            + self._retracted(ex_date, was_announced=was_special)
         )
 
-    def _retracted(self, ex_date: date | None) -> str:
+    def _retracted(self, ex_date: date | None, was_announced: bool) -> str:
         """An earlier message, read on another day, may have announced what no longer holds."""
-        if self._message.function == "new" and not self.event.earlier:
+        if self.event.is_whole and not was_announced:
             return ""
         self._announce(ex_date, cancelled=True)
         return ". Whatever an earlier message announced is cancelled"
@@ -88,13 +108,6 @@ class Verdict:
         name = self._choices.listed(received) or self._choices.into or received.ticker
         return bool(name) and name != self._choices.name_of_share(self._message.share, [])
 
-    def _ex_date(self) -> date:
-        figures = self._figures
-        if self._message.code in actions.EXCHANGES and figures.has("EFFD") > figures.has("XDTE"):
-            self.warnings.append("it has no ex date, so its effective date is taken")
-            return figures.get("EFFD", date)
-        return figures.get("XDTE", date)
-
     def _terms(self) -> Terms:
         figures, code = self._figures, self._message.code
         self._check_is_firm(self.event)
@@ -102,15 +115,15 @@ class Verdict:
             case "SPLF" | "SPLR":
                 return actions.split(figures)
             case "BONU" | "DVSE":
-                return actions.bonus(figures)
+                return actions.bonus(figures, self._is_the_share)
             case "SOFF":
                 return actions.demerger(figures, self._name)
             case "MRGR" | "TEND":
                 return actions.merger(figures, self._name)
             case "RHTS":
-                return actions.rights_in_one_event(figures)
+                return actions.rights_in_one_event(self._buying(figures))
             case "RHDI":
-                return actions.rights_in_two_events(figures, self._exercise())
+                return actions.rights_in_two_events(figures, self._buying(self._exercise()))
             case "CHAN":
                 if figures.has("NEWO") and len(set(figures.get("NEWO", Ratio))) > 1:
                     raise Held("it changes the number of shares, which a change of name does not")
@@ -118,6 +131,17 @@ class Verdict:
         if code in actions.CAPITAL_RETURNS:
             self.warnings.append("a return of capital is taken as a special dividend")
         return actions.dividend(figures, self._ordinary_dividends())
+
+    def _is_the_share(self, security: Security) -> bool:
+        share, choices = self._message.share, self._choices
+        if not security.ids or security.is_same_as(share):
+            return True
+        return choices.listed(security) == choices.name_of_share(share, [])
+
+    def _buying(self, exercise: Figures) -> Figures:
+        if not self._is_the_share(bought := exercise.received()):
+            self.warnings.append(f"the rights buy {bought.id}, which is taken to be the same share")
+        return exercise
 
     def _check_is_firm(self, event: Event) -> None:
         whose = "it" if event is self.event else str(event.latest)
@@ -134,7 +158,7 @@ class Verdict:
         if len(standing) > 1:
             raise Held("several EXRI events are for its rights. Read it with one")
         if not standing:
-            gone = "is withdrawn" if self.joined else "is not here. Read the two together"
+            gone = "is withdrawn" if self.joined else _NOT_HERE
             raise Held(f"the EXRI event, which says what a right buys, {gone}")
         return self._figures_of(standing[0])
 
@@ -143,8 +167,6 @@ class Verdict:
         if self._choices.counts_every_dividend(ex_date):
             return []  # each is an announcement of its own
         self.joined = self._companions.ordinary_dividends(self._message)
-        if not self.joined:
-            self.warnings.append("if an ordinary dividend has its ex date, read the two together")
         return [
             self._figures_of(each)
             for each in self.joined
@@ -153,12 +175,14 @@ class Verdict:
 
     def _figures_of(self, other: Event) -> Figures:
         self._check_is_firm(other)
-        return Figures(other.latest, self.warnings)
+        self._others.append(Figures(other.latest, self.warnings))
+        return self._others[-1]
 
     def _cash_in_lieu_price(self) -> Decimal | None:
         with suppress(Held):  # it comes after the ex date, and nothing else waits for it
             price = self._figures.get("CINL", Money)
-            self.warnings.append(f"cash in lieu is in {price.currency}, taken to be the share's")
+            if price.currency != self._choices.venue.currency:
+                self.warnings.append(f"cash in lieu is in {price.currency}, taken as the share's")
             return price.amount
         return None
 
@@ -184,6 +208,18 @@ class Verdict:
                 **fields,
             }
         )
+
+
+def _ex_date(figures: Figures) -> date:
+    if (
+        figures.message.code in actions.EXCHANGES
+        and figures.has("EFFD")
+        and not figures.has("XDTE")
+    ):
+        day = figures.get("EFFD", date)
+        figures.warnings.append("it has no ex date, so its effective date is taken")
+        return day
+    return figures.get("XDTE", date)
 
 
 def _written(fields: dict[str, Any]) -> dict[str, Any]:
