@@ -12,7 +12,7 @@ import tempfile
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from datetime import date
+from datetime import UTC, date, datetime
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
@@ -30,6 +30,9 @@ with atheris.instrument_imports(include=["exdate"]):
     from exdate.files.tables import workbook, xls  # noqa: F401 - imported late otherwise, untraced
     from exdate.notices.document import lines_of
     from exdate.notices.draft import draft_announcement
+    from exdate.notices.messages.choices import Choices
+    from exdate.notices.messages.drafts import draft_announcements
+    from exdate.notices.messages.reading import messages_of
     from exdate.schemas.batches import Batch
     from exdate.schemas.entries import DamagedJournal
     from exdate.schemas.outputs import read_output
@@ -138,6 +141,22 @@ def _example_notices() -> Iterator[bytes]:
     yield bytes(as_pdf())
 
 
+def messages(data: bytes) -> None:
+    with suppress(UsageError):
+        if read := messages_of(data.decode(errors="replace"), "fuzz"):
+            for choices in Choices(), Choices(rulebook="nse", underlying="A", into="B"):
+                draft_announcements(read, choices, datetime(2024, 5, 15, tzinfo=UTC))
+
+
+def _example_messages() -> Iterator[bytes]:
+    from tests.notices.messages.writing import EVENTS, ORDINARY, Sent
+
+    stories = [[each] for each in EVENTS.values()]
+    stories += [EVENTS["RHDI"], EVENTS["EXRI"]], [EVENTS["DVCA"], ORDINARY]
+    stories += ([EVENTS["SPLF"], EVENTS["SPLF"].then(each)] for each in ("REPL", "WITH"))
+    return ("".join(map(to, story)).encode() for story in stories for to in (Sent.mt, Sent.xml))
+
+
 def _example_tables() -> Iterator[bytes]:
     from tests.files.test_old_workbooks import as_xls
     from tests.files.test_tables import HEAD, SAVED, row
@@ -193,6 +212,7 @@ TARGETS: dict[str, tuple[Callable[[bytes], None], Callable[[], Iterator[bytes]]]
     "records": (records, _example_files),
     "journal": (journal, _example_entries),
     "notices": (notices, _example_notices),
+    "messages": (messages, _example_messages),
     "fix": (fix, _example_logs),
     "tables": (tables, _example_tables),
     "exports": (exports, _example_exports),

@@ -85,8 +85,9 @@ def _some(names: Iterable[str]) -> str:
 
 def _remarks(events: list[Event], verdicts: list[Verdict]) -> Iterator[str]:
     said = {id(each.event): each.said for each in verdicts}
+    printed = {id(each.event) for each in verdicts if each.announcement}
     for verdict in verdicts:
-        for each in verdict.joined:
+        for each in (each for each in verdict.joined if id(each) not in printed):
             said[id(each)] = f"read as part of {verdict.event.latest.event}"
     alone = "held: it is half of a rights issue. Read it together with its RHDI event"
     for event in events:

@@ -20,6 +20,8 @@ class Event:
     latest: Message
     earlier: list[Message]
     revision: int
+    rival: Message | None = None
+    """It says something else, and nothing shows that it is the earlier."""
 
     @property
     def stands(self) -> bool:
@@ -60,14 +62,20 @@ def events_of(messages: Iterable[Message], now: datetime) -> list[Event]:
 def _event(messages: list[Message], now: datetime) -> Event:
     """A link to the message before wins over the senders' clocks."""
     replaced = {(e.sender, e.previous) for e in messages if e.previous not in ("", e.reference)}
-    *earlier, latest = sorted(
-        messages, key=lambda e: ((e.sender, e.reference) not in replaced, _revision(e, now))
+
+    def place(message: Message) -> tuple[bool, int]:
+        return (message.sender, message.reference) not in replaced, _revision(message, now)
+
+    *earlier, latest = sorted(messages, key=place)
+    substance = latest.substance
+    rival = next(
+        (e for e in earlier if place(e) == place(latest) and e.substance != substance), None
     )
     revision = _revision(latest, now)
-    rivals = {e.reference: _revision(e, now) for e in earlier if e.reference != latest.reference}
-    if latest.function != "new" and (ahead := [e for e in rivals.values() if e >= revision]):
+    others = {e.reference: _revision(e, now) for e in earlier if e.reference != latest.reference}
+    if latest.function != "new" and (ahead := [e for e in others.values() if e >= revision]):
         revision = max(ahead) + 2 * min(len(ahead), 2)
-    return Event(latest, earlier, revision)
+    return Event(latest, earlier, revision, rival)
 
 
 def _revision(message: Message, now: datetime) -> int:

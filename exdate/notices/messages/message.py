@@ -83,6 +83,14 @@ class Message:
     def __str__(self) -> str:
         return f"{self.origin}: {self.code} {self.event}"
 
+    @property
+    def substance(self) -> list[object]:
+        """What a repeat, or the same notice for another account, has alike."""
+        holders: list[Message | Option | Movement] = [self, *self.options]
+        holders += (each for option in self.options for each in option.movements)
+        figures = ((each.name, each.value) for holder in holders for each in holder.figures)
+        return [self.code, self.dividend_type, self.is_confirmed, *figures]
+
     def may_share_a_sender_with(self, other: "Message") -> bool:
         return len({self.sender, other.sender} - {""}) < 2
 

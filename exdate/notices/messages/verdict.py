@@ -147,6 +147,10 @@ class Verdict:
         whose = "it" if event is self.event else str(event.latest)
         if not (event.latest.is_confirmed or self._choices.unconfirmed):
             raise Held(f"{whose} is unconfirmed (see --unconfirmed)")
+        if event.rival:
+            raise Held(
+                f"{whose} differs from {event.rival.origin}, of the same time. Read the later"
+            )
         if event.latest.has_more_pages:
             self.warnings.append(f"{whose} has further pages, and only the first is read")
 

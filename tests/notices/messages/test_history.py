@@ -41,6 +41,13 @@ def test_a_link_wins_over_the_clock(read, time):
         assert rising([only(read(SECOND)), only(read(*order))])
 
 
+def test_messages_that_differ_and_have_no_order_are_held(read):
+    twin = FIRST.but(reference="M2")
+    assert only(read(FIRST, twin)) == only(read(FIRST))
+    for order in permutations([FIRST, twin.but(shares(NEWO="5/1"))]):
+        assert "terms" not in only(read(*order))
+
+
 def test_messages_of_one_second_still_rise(read):
     assert rising([only(read(FIRST.but(function=each))) for each in ("NEWM", "REPL", "WITH")])
 

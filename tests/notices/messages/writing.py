@@ -188,7 +188,7 @@ class Sent:
         reason = tag("CxlRsnCd", "WITH" if self.function == "WITH" else "PROC")
         return tag(
             "CorpActnCxlAdvc",
-            tag("CxlAdvcGnlInf", reason, tag("PrcgSts/EvtSts", self._status())),
+            tag("CxlAdvcGnlInf", reason, tag("PrcgSts", self._status())),
             self._general("FinInstrmId/ISIN"),
             tag("AcctsDtls/ForAllAccts/IdCd", "GENR"),
         )
@@ -234,7 +234,12 @@ EVENTS = {
     "RHDI": Sent("RHDI", (shares(RIGHT, ADEX="2/3"),)),
     "EXRI": Sent("EXRI", exercise("12.5", NEWO="3/8"), "E2", RIGHT, ex_date="", choice="CHOS"),
     "DVCA": Sent("DVCA", (cash(GRSS="1.25"),), dividend="SPEC"),
-    "DVOP": Sent("DVOP", (shares(ADEX="1/19"), Option("CASH", Move(GRSS="1"), default=False)), dividend="SPEC", choice="CHOS"),
+    "DVOP": Sent(
+        "DVOP",
+        (shares(ADEX="1/19"), Option("CASH", Move(GRSS="1"), default=False)),
+        dividend="SPEC",
+        choice="CHOS",
+    ),
     "DRIP": Sent("DRIP", (cash(GRSS="0.5"),), dividend="SPRE", choice="CHOS"),
     "CAPD": Sent("CAPD", (cash(GRSS="2"),)),
     "DRCA": Sent("DRCA", (cash(GRSS="4"),)),
@@ -242,7 +247,7 @@ EVENTS = {
     "MRGR": Sent("MRGR", (Option("SECU", _OLD, Move(OTHER, NEWO="5/4")),)),
     "TEND": Sent("TEND", (Option("CASH", _OLD, Move(OFFR="24.5")),)),
     "CHAN": Sent("CHAN", (shares(OTHER, NEWO="1/1"),)),
-}  # fmt: skip
+}
 ORDINARY = Sent("DVCA", (cash(GRSS="0.4"),), event="E3", dividend="FINL")
 
 
