@@ -27,8 +27,9 @@ def check(plain, plainly, telling, consumer):
 
 
 def lasting(doubts):
-    """A cancellation has no date until its fact comes, and by then an adjustment may be final."""
-    return [each for each in doubts if "nothing to cancel" not in each]
+    """A cancellation or revision may overtake its fact, and an adjustment be final by then."""
+    overtaken = ("nothing to cancel", "but no earlier one is")
+    return [each for each in doubts if not any(words in each for words in overtaken)]
 
 
 def _contracts(telling, consumer):
