@@ -96,6 +96,13 @@ class MergerTerms(_WithMoney):
     cash: NotNegative = Decimal(0)
     acquirer_price: Positive | None = Field(None, description="A ratio needs it to value the cash.")
 
+    @model_validator(mode="before")
+    @classmethod
+    def _gives_shares(cls, given: object) -> object:
+        if isinstance(given, dict) and str(given.get("new_shares")) == "0":
+            raise ValueError('new_shares must be above 0. For cash alone, send a "takeover"')
+        return given
+
 
 class TakeoverTerms(_WithMoney):
     """`cash` for each share, and nothing else."""

@@ -8,16 +8,10 @@ from tests.support.commands import exdate
 from tests.support.events import dividend, event, price, trade
 
 
-@pytest.mark.parametrize(
-    ("case", "said"),
-    [
-        ("other-share-class", "'preference' in column G.*a demerger.*--ignore 'Share class'"),
-        ("basket", "ratio method.*--ignore Method --ignore Basket"),
-    ],
-)
-def test_an_announcement_that_says_more_than_is_read_is_refused(read, case, said):
+def test_an_announcement_that_says_more_than_is_read_is_refused(read):
+    said = "'preference' in column G.*a demerger.*--ignore 'Share class'"
     with pytest.raises(UsageError, match=said):
-        read((CASES / case / "b.csv").read_bytes())
+        read((CASES / "other-share-class" / "b.csv").read_bytes())
 
 
 @pytest.mark.parametrize(

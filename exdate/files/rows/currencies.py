@@ -7,6 +7,7 @@ from ...domain.rules.terms import KINDS
 from ..tables.table import Row, Table
 from ..tables.units import agreed
 
+_BARE_PRICES = ("reference_price", "cash_in_lieu_price")
 _WITH_MONEY = [
     kind for kind, terms in KINDS.items() if any(each.name == "currency" for each in fields(terms))
 ]
@@ -15,6 +16,7 @@ _WITH_MONEY = [
 def add_currency(event: dict[str, Any], origins: dict[str, str], row: Row, table: Table) -> None:
     """A contradiction becomes one of the row's problems."""
     holder = event
+    _check_bare_prices(event, origins, row, table)
     if event["type"] == "announcement":
         _check_margins(row, table)
         if not isinstance(holder := event.get("terms", ""), dict):
@@ -44,6 +46,20 @@ def add_currency(event: dict[str, Any], origins: dict[str, str], row: Row, table
             holder["currency"] = agreed(*named)
     except ValueError as both:
         row.problems["two currencies"] = f"{' and '.join(said)}: one row cannot be in {both}"
+
+
+def _check_bare_prices(
+    event: dict[str, Any], origins: dict[str, str], row: Row, table: Table
+) -> None:
+    """Their facts name no currency, so pence would be taken for pounds, or pounds for pence."""
+    paths = ["price"] if event["type"] == "fair_value" else _BARE_PRICES
+    for field in filter(None, map(origins.get, paths)):
+        named = (*row.currencies.get(field, ()), row.values.get("currency", ""))
+        if any(each.upper() in ("GBP", "GBX") for each in named):
+            row.problems[field] = (
+                f"{table.where(field)}: this price is not converted between pounds and pence. "
+                "Give it in the unit of its series, and name no currency"
+            )
 
 
 def _check_margins(row: Row, table: Table) -> None:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ..tables.fields import BOOKINGS, FIELDS_OF, OF_ACCOUNTS
 from ..tables.table import Row, Table
+from .baskets import read_demerger_basket
 from .currencies import add_currency
 from .entries import Entries
 from .events import as_event, as_record, invalid
@@ -81,8 +82,13 @@ class Drafter:
             reverses = self.entries.give_id(row)
             if values.get("cancelled") is True:
                 role = "reverses" if reverses else "cancels"
-        if type_ in OF_ACCOUNTS or type_ == "price":
+        if type_ in OF_ACCOUNTS or type_ in ("price", "fair_value"):
             name_subject(row, type_, self._listings, self.notes)
+        if type_ == "announcement":
+            read_demerger_basket(row, self.table)
+        if type_ == "series" and "tick" in values and "tick" not in constants:
+            why = "adjusted strikes are rounded to its tick. If that is the premium's, --ignore it"
+            self.notes.add(row.line, why)
         if type_ in OF_ACCOUNTS and type_ != "deposit":
             sign = self.quantities.read(row, type_)
         if type_ == "position":

@@ -29,6 +29,8 @@ def as_event(
     type_ = values["type"] if "type" in origins else usual_type
     if "id" not in origins and (id_column := ID_COLUMN.get(type_ or "")) in origins:
         origins["id"] = origins.pop(id_column)
+    if type_ == "fair_value" and "fair_value" in origins:
+        origins["price"] = origins.pop("fair_value")
     if type_ == "announcement":
         origins = {
             f"terms.{path}" if path in TERMS else path: each for path, each in origins.items()

@@ -17,6 +17,7 @@ _SIGNS: tuple[tuple[str, set[str], set[str]], ...] = (
     ("announcement", {"ex_date"}, {"account"}),
     ("series", {"expiry", "lot"}, {"account"}),
     ("price", {"date", "price"}, {"account", "side", "signed_quantity"}),
+    ("fair_value", {"fair_value"}, {"account", "lot", "price", "ex_date"}),
     ("position", {"long", "short"}, {"to_account"}),
     ("trade", {"side", "quantity"}, set()),
     ("trade", {"signed_quantity"}, {"quantity"}),

@@ -21,9 +21,9 @@ _DESCRIPTIVE = re.compile(
 )
 _NOTHING = ("", "-", "–", "—", "n/a", "na", "none")
 _HINTS = {
-    "basket|method": "Only the ratio method is read from a table: a demerger needs its value.",
+    "basket|method": "A basket is a demerger with held, new and into, and no value.",
     "class|categor|(?<!per )share|security|stock|spin|receive": "Shares of another class or "
-    "company are a demerger, with their value for each share held.",
+    "company are a demerger, with their value for each share, or held, new and into.",
     "fx|rate|cambio": "A column headed rate gives the share's currency for one unit of currency.",
 }
 

@@ -13,16 +13,17 @@ DESCRIPTION = ("kind", "expiry", "strike", "class")
 
 _BY_KIND = {
     Kind.TEXT: "underlying id account series class name class_group product_group into isins.* "
-    "alias reason to_account symbol status cancels time",
-    Kind.WORD: "type side effect kind settlement currency rulebook as_of quantity_unit",
-    Kind.INTEGER: "revision version decimals long short quantity shares net signed_quantity",
-    Kind.DECIMAL: "lot k standard_lot old_shares new_shares held new rate",
+    "alias reason to_account symbol status cancels time symbols.* basket",
+    Kind.WORD: "type side effect kind settlement currency rulebook as_of quantity_unit method",
+    Kind.INTEGER: "revision version decimals long short quantity shares net signed_quantity "
+    "sequence",
+    Kind.DECIMAL: "lot k standard_lot old_shares new_shares held new rate tick",
     Kind.MONEY: "price strike amount ordinary dividend_disadvantage value cash acquirer_price "
-    "straddle_margin minimum_margin",
+    "straddle_margin minimum_margin fair_value reference_price cash_in_lieu_price",
     Kind.FRACTION: "margin_interval short_option_adjustment",
     Kind.DATE: "date ex_date expiry listed",
     Kind.FLAG: "cancelled distinct",
-    Kind.JSON: "terms isins classes",
+    Kind.JSON: "terms isins classes symbols",
 }
 _KINDS = {name: kind for kind, names in _BY_KIND.items() for name in names.split()}
 FACT_COLUMNS = {
@@ -47,6 +48,7 @@ def reads(type_: str, field: str) -> bool:
     return (
         field.partition(".")[0] in FIELDS_OF.get(type_, ())
         or field == ID_COLUMN.get(type_)
-        or (type_ == "announcement" and field in TERMS)
+        or (type_ == "announcement" and field in (*TERMS, "basket"))
+        or type_ == field == "fair_value"
         or (type_ == "trade" and field == "signed_quantity")
     )

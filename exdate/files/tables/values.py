@@ -8,10 +8,12 @@ from decimal import Decimal
 from typing import Any
 
 from ...domain.facts import Refused
+from ...domain.methods import METHODS
 from ...domain.rules.terms import KINDS
 from ...domain.rules.venues import RULEBOOKS
 from ...schemas.inputs import MODELS
 from ...schemas.reading import parse
+from .baskets import basket_lines
 from .cells import Cell, Sum
 from .columns import Column, Kind, squeezed
 from .fields import COUNTS
@@ -47,8 +49,18 @@ _WORDS = {
         "future": "f fut futures",
         **dict.fromkeys(KINDS, ""),
         "rename": "tickerchange symbolchange",
+        "demerger": "spinoff",
     },
-    "rulebook": {**dict.fromkeys(RULEBOOKS, ""), "idem": "xdmi", "eurex": "xeur"},
+    "method": {**dict.fromkeys([*METHODS, "rename"], ""), "close_out": "fairvalue"},
+    "rulebook": {
+        **dict.fromkeys(RULEBOOKS, ""),
+        "idem": "xdmi",
+        "eurex": "xeur",
+        "euronext": "xeue xmon xbrd mfox",
+        "occ": "cboe xcbo c2ox bato edgo xisx gmni mcry xpho xndq xbxo amxo arco xbox xmio mprl",
+        "nse": "xnse nfo",
+        "asx": "xasx",
+    },
     "debit_or_credit": {"debit": "d dr db dare", "credit": "c cr a avere"},
 }
 _MEANING = {
@@ -80,6 +92,8 @@ class Conventions:
             raise ValueError("is a spreadsheet's error")
         if column.field == "time":
             return minute_in(str(cell))
+        if column.field == "basket":
+            return basket_lines(str(cell), self.decimal_mark)
         match column.kind:
             case Kind.TEXT:
                 return self._text(cell)
