@@ -1,5 +1,6 @@
 """Commands that need no broker of the user's."""
 
+from enum import StrEnum, auto
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +11,19 @@ from .doubts import Strict
 from .options import Files, Format, FormatOption, Rules, Tables, grouped
 
 
+class Venue(StrEnum):
+    IDEM = auto()
+    EUREX = auto()
+    EURONEXT = auto()
+    OCC = auto()
+    NSE = auto()
+    ASX = auto()
+
+
 def demo(
+    venue: Annotated[
+        Venue, typer.Option(case_sensitive=False, help="Whose events to show.")
+    ] = Venue.IDEM,
     kafka: Annotated[bool, typer.Option(help="Start a real broker and a worker.")] = True,
     copy_to: Annotated[
         Path | None, typer.Option(help="Only copy the demo's input files into this folder.")
@@ -21,9 +34,9 @@ def demo(
     port: Port = 8080,
     format: FormatOption = Format.AUTO,
 ) -> None:
-    """Five real corporate actions, end to end through real Kafka.
+    """Real corporate actions, end to end through real Kafka.
 
-    Example: exdate demo
+    Example: exdate demo --venue occ
     """
     import asyncio
     import shutil
@@ -38,12 +51,13 @@ def demo(
     from ..terminal.outputs import Printer
     from ..terminal.screen import progress, say, warn
 
+    shown = reference.Demo.of(venue)
     if copy_to is not None:
         copy_to.mkdir(parents=True, exist_ok=True)
-        for example in reference.EXAMPLES:
+        for example in shown.files:
             if not (copy_to / example.name).exists():
                 shutil.copyfile(example, copy_to / example.name)
-        say(f"Copied. Try: exdate run {copy_to / reference.EXAMPLES[-1].name}")
+        say(f"Copied. Try: exdate run {copy_to / shown.files[-1].name}")
         return
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="exdate-demo-")))
@@ -56,16 +70,17 @@ def demo(
         except Unavailable as why:
             warn(f"{why} Running the same engine in this process instead, with no broker.")
             cluster, books = Cluster(), scratch / "books"
-            outputs = reference.in_process(books)
+            outputs = reference.in_process(shown, books)
         else:
             say(f"Apache Kafka {KAFKA_VERSION} is on {cluster.broker}, with one Faust worker.")
-            with progress("Sending the five events, and waiting for their outputs"):
-                outputs = asyncio.run(reference.through_kafka(cluster, worker))
-        printer = Printer(format.is_table, reference.TITLES)
+            with progress("Sending the events, and waiting for their outputs"):
+                outputs = asyncio.run(reference.through_kafka(shown, cluster, worker))
+        printer = Printer(format.is_table, shown.titles)
         printer.add(outputs)
         printer.finish()
         say("The events are real. Series, accounts and their prices are illustrative.", "dim")
-        say("To get the input files: exdate demo --copy-to examples", "dim")
+        which = "" if venue is Venue.IDEM else f" --venue {venue}"
+        say(f"To get the input files: exdate demo{which} --copy-to examples", "dim")
         if console:
             open_console(books, cluster, Access(), port)
 

@@ -1,5 +1,6 @@
-"""The five reference events, as files to copy.
+"""The five reference events of IDEM, and in `venues` some of each other venue, as files to copy.
 
 The events, their dates, terms, classes and margin parameters are real, and so are the share prices
-of Buzzi and BMPS. Series, ISINs, accounts, positions and all other prices are illustrative.
+of Buzzi, BMPS and Brambles. Series, ISINs, accounts, positions, fair values and all other prices
+are illustrative.
 """

@@ -1,4 +1,4 @@
-"""The five reference events, through a broker and a worker of the demo's own."""
+"""A venue's real events, through a broker and a worker of the demo's own."""
 
 import asyncio
 import os
@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, aclosing, contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from ..archive.directory import Directory
 from ..domain.rules.policy import Policy
@@ -20,18 +21,51 @@ from ..streams.local.broker import LocalBroker
 from ..streams.local.child import Child
 
 EXAMPLES = sorted(Path(__file__).parent.glob("*.jsonl"))
-TITLES = {
+_IDEM = {
     ("BZU", "2021-02-01"): "Buzzi Unicem (BZU): special dividend of 0.75",
     ("MS", "2021-07-19"): "Mediaset (MS): special dividend of 0.30, on an illustrative price",
     ("SPM", "2022-05-23"): "Saipem (SPM): reverse split, 21 new for 100",
     ("BMPS", "2022-09-26"): "Monte dei Paschi (BMPS): reverse split, 1 new for 100",
     ("BMPS", "2022-10-17"): "Monte dei Paschi (BMPS): rights, 374 new for 3 at 2.00",
 }
+_ELSEWHERE = {
+    "eurex": {
+        ("SPM", "2022-05-23"): "Saipem (SPM): reverse split, 21 new for 100",
+        ("1COV", "2025-11-25"): "Covestro (1COV): takeover at 62.00, on illustrative fair values",
+    },
+    "euronext": {("PRX", "2023-09-14"): "Prosus (PRX): 1.1796 new shares for each one held"},
+    "occ": {
+        ("SINA", "2016-09-08"): "Sina (SINA): 1 share of Weibo (WB) for every 10",
+        ("JAGX", "2021-09-08"): "Jaguar Health (JAGX): reverse split, 1 new for 3",
+        ("ISRG", "2021-10-05"): "Intuitive Surgical (ISRG): split, 3 for 1",
+    },
+    "nse": {
+        ("RELIANCE", "2020-05-13"): "Reliance (RELIANCE): rights, 1 new for 15 at 1,257",
+        ("BPCL", "2024-06-21"): "Bharat Petroleum (BPCL): bonus, 1 for 1",
+        ("ITC", "2026-02-04"): "ITC: dividend of 6.50, on an illustrative reference price",
+    },
+    "asx": {
+        ("BXB", "2019-10-14"): "Brambles (BXB): special dividend and capital return of 0.29",
+        ("AMC", "2026-01-13"): "Amcor (AMC): reverse split, 1 new for 5",
+    },
+}
 _PATIENCE_SECONDS = 120
 
 
-def in_process(books: Path) -> list[bytes]:
-    published = Directory(books).run(Options(), read_facts(EXAMPLES))
+class Demo(NamedTuple):
+    files: list[Path]
+    titles: dict[tuple[str, str], str]
+    """By share and ex date."""
+
+    @classmethod
+    def of(cls, venue: str) -> "Demo":
+        if venue == "idem":
+            return cls(EXAMPLES, _IDEM)
+        return cls([Path(__file__).parent / "venues" / f"{venue}.jsonl"], _ELSEWHERE[venue])
+
+
+def in_process(demo: Demo, books: Path) -> list[bytes]:
+    published = Directory(books).run(Options(), read_facts(demo.files))
     return [value for records in published for value in records.values]
 
 
@@ -53,8 +87,8 @@ def local_cluster(directory: Path) -> Iterator[tuple[Cluster, Child]]:
         yield cluster, worker
 
 
-async def through_kafka(cluster: Cluster, worker: Child) -> list[bytes]:
-    await check_and_send(cluster, Policy(), read_facts(EXAMPLES))
+async def through_kafka(demo: Demo, cluster: Cluster, worker: Child) -> list[bytes]:
+    await check_and_send(cluster, Policy(), read_facts(demo.files))
     outputs: list[bytes] = []
     standing = Standing()
     try:
@@ -63,7 +97,7 @@ async def through_kafka(cluster: Cluster, worker: Child) -> list[bytes]:
                 async for values in stream:
                     outputs += values
                     standing.apply(values)
-                    if _has_everything(standing):
+                    if _applied(standing) == len(demo.titles):
                         break
     except TimeoutError:
         said = worker.log.read_text(errors="replace").strip().rpartition("\n")[2]
@@ -71,7 +105,7 @@ async def through_kafka(cluster: Cluster, worker: Child) -> list[bytes]:
     return outputs
 
 
-def _has_everything(standing: Standing) -> bool:
+def _applied(standing: Standing) -> int:
     complete = [
         status
         for events in standing.by_adjustment().values()
@@ -79,4 +113,4 @@ def _has_everything(standing: Standing) -> bool:
         if status["status"] == "applied"
         and all(len(events[type_]) == count for type_, count in status["counts"].items())
     ]
-    return len(complete) == len(TITLES)
+    return len(complete)
