@@ -23,6 +23,8 @@ _CORPORATE_ACTIONS = {
     "special_dividend": "F",
     "demerger": "P",
     "merger": "M",
+    "takeover": "M",
+    "rename": "T",
 }
 _SPECIAL_ACTION, _WHOLE_SPLIT, _FRACTIONAL_SPLIT = "S", "J", "H"
 
@@ -48,7 +50,7 @@ class FixWriter:
                 place = output["underlying"], output["ex_date"], output.get("rulebook")
                 adjustment = self._adjustments.get(place, {})
                 return self._encode("BP", _security_definition(output, adjustment))
-            case "cash_differential":
+            case "cash_differential" | "close_out":
                 return self._encode("AP", _cash(output))
         return None
 
@@ -124,21 +126,40 @@ def _security_definition(output: Event, adjustment: Event) -> Fields:
     actions = (_action(kind, adjustment.get("k")) for kind in adjustment.get("actions", ()))
     yield 292, " ".join(dict.fromkeys(actions)) or _SPECIAL_ACTION
     yield from _instrument(output, [(output["isin"], "4")] if output["isin"] else [])
-    yield from ((711, 1), (311, output["deliverable"]), (15, output["currency"]))
-    yield 58, f"replaces {output['old_series']}"
+    yield from _underlyings(output)
+    yield 15, output["currency"]
+    times = output.get("contracts_per_old", 1)
+    yield 58, f"replaces {output['old_series']}" + (f", {times} for 1" if times > 1 else "")
+
+
+def _underlyings(output: Event) -> Fields:
+    lines = output.get("basket") or [{"share": output["deliverable"]}]
+    yield 711, len(lines)
+    for line in lines:
+        yield 311, line.get("share", "[N/A]")
+        if "cash" in line:
+            yield from ((318, output["currency"]), (973, line["cash"]), (974, "FIXED"))
+        elif "cash_in_lieu_of" in line:
+            yield from ((307, f"cash in lieu of {line['cash_in_lieu_of']}"), (974, "DIFF"))
+        else:
+            yield 879, line.get("quantity")
 
 
 def _action(kind: str, k: str | None) -> str:
-    if kind != "split":
+    if kind != "split" or k is None:
         return _CORPORATE_ACTIONS.get(kind, _SPECIAL_ACTION)
-    factor = Decimal(k or 1)
+    factor = Decimal(k)
     # K is rounded, so a whole split gives back K only to its last decimal.
     is_whole = (Decimal(1) / max(round(1 / factor), 1)).quantize(factor) == factor
     return _WHOLE_SPLIT if is_whole else _FRACTIONAL_SPLIT
 
 
 def _cash(output: Event) -> Fields:
-    yield from ((721, _report_id(output)), (715, _day(output["report_date"])))
+    closes = output["type"] == "close_out"
+    yield from (
+        (721, _report_id(output)),
+        (715, _day(output["ex_date" if closes else "report_date"])),
+    )
     yield from _party(output)
     yield 1, output["account"]
     yield from (
@@ -147,7 +168,9 @@ def _cash(output: Event) -> Fields:
         (22, "8"),
         (15, output["currency"]),
     )
-    yield from ((753, 1), (707, "CASH"), (708, output["amount"]))
+    if closes and not output["void"]:
+        yield from ((730, output["price"]), (702, 1), (703, "CAA"), (704, 0), (705, 0))
+    yield from ((753, 1), (707, "SETL" if closes else "CASH"), (708, output["amount"]))
     payable = output.get("delta_pay_date") or output["pay_date"]
     what = "VOID" if output["void"] else "NEW" if output["revision"] == 1 else "REPLACE"
     yield 58, f"{what} delta {output['delta']} pay {_day(payable)}"
