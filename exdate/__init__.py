@@ -16,8 +16,10 @@ if TYPE_CHECKING:
     from .holdings import Positions as Positions
     from .schemas.outputs import Adjustment as Adjustment
     from .schemas.outputs import Alert as Alert
+    from .schemas.outputs import BasketLine as BasketLine
     from .schemas.outputs import CashDifferential as CashDifferential
     from .schemas.outputs import ClassDefined as ClassDefined
+    from .schemas.outputs import CloseOut as CloseOut
     from .schemas.outputs import CoverStatus as CoverStatus
     from .schemas.outputs import DeliveryCarried as DeliveryCarried
     from .schemas.outputs import ExerciseSuspended as ExerciseSuspended
@@ -42,8 +44,10 @@ _EXPORTS = {
     ".schemas.outputs": [
         "Adjustment",
         "Alert",
+        "BasketLine",
         "CashDifferential",
         "ClassDefined",
+        "CloseOut",
         "CoverStatus",
         "DeliveryCarried",
         "ExerciseSuspended",

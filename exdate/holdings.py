@@ -9,15 +9,16 @@ from decimal import Decimal
 
 from .domain.book import Book
 from .domain.facts import Kind
-from .domain.handover import VIA, Heirloom, Movements, Opening
+from .domain.handover import Heirloom, Movements, Opening, is_registry
 from .errors import UsageError
 from .reports.concerns import in_doubt, incomplete, titled
+from .schemas.baskets import write_basket
 from .schemas.fields import read_date
+from .schemas.outputs import BasketLine
 from .schemas.reading import readable_text
 from .streams.engine import Engine
 
 _MOST_NAMED = 5
-_NO_SHARE = f"{VIA}registry-"
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +42,8 @@ class Holding:
     deliverable: str
     settlement: str
     currency: str
+    basket: tuple[BasketLine, ...] | None = None
+    """What a contract delivers, unless that is just `lot` shares."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +74,7 @@ class Question:
 
     def put_to(self, engines: Iterable[Engine]) -> Positions:
         books = {name: it for engine in engines for name, it in engine.books.by_name.items()}
-        shares = sorted(name for name in books if not name.startswith(_NO_SHARE))
+        shares = sorted(name for name in books if not is_registry(name))
         if self.underlying is not None:
             if self.underlying not in shares:
                 known = f"There are: {_some(shares)}." if shares else "There is none yet."
@@ -102,6 +105,7 @@ class Question:
             lot = Decimal(contract.lot_figure(rulebook))
             spelled = contract.price_figure(contract.strike, rulebook)
             strike = None if spelled is None else Decimal(spelled)
+            basket = tuple(BasketLine(**line) for line in write_basket(contract.basket or ()))
             for account, (long, short) in sorted(positions.items()):
                 yield Holding(
                     date=self.day,
@@ -121,6 +125,7 @@ class Question:
                     deliverable=contract.deliverable,
                     settlement=contract.settlement,
                     currency=contract.currency or rulebook.currency,
+                    basket=basket or None,
                 )
 
 

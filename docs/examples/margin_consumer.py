@@ -1,8 +1,9 @@
 """Keeps each account's share-equivalent exposure by class group, after each adjustment.
 
-Shares are contracts × lot, positive for long calls and futures and for short puts. A real margin
-engine would weight the options by their delta. Each venue's adjustment has a line of its own,
-which starts with any reasons to hold the margin call. Run it with EXDATE_BROKER set.
+Shares are contracts × what each delivers, positive for long calls and futures and for short puts.
+A basket's other shares count under their own ticker, and a close-out leaves no exposure. A real
+margin engine would weight the options by their delta. Each venue's adjustment has a line of its
+own, which starts with any reasons to hold the margin call. Run it with EXDATE_BROKER set.
 """
 
 import json
@@ -18,10 +19,12 @@ def exposures(complete: exdate.Complete) -> dict[tuple[str, str], Decimal]:
     shares = defaultdict[tuple[str, str], Decimal](Decimal)
     for each in complete.outputs:
         if isinstance(each, exdate.PositionAdjusted | exdate.DeliveryCarried):
-            direction = -1 if each.kind == "put" else 1
-            shares[each.account, group[each.class_]] += (
-                direction * (each.long - each.short) * each.lot
-            )
+            contracts = (each.long - each.short) * (-1 if each.kind == "put" else 1)
+            plain = [exdate.BasketLine(share=each.underlying, quantity=each.lot)]
+            for leg in getattr(each, "basket", None) or plain:
+                if leg.share and leg.quantity:
+                    name = group[each.class_] if leg.share == each.underlying else leg.share
+                    shares[each.account, name] += contracts * leg.quantity
     return shares
 
 

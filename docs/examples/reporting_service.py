@@ -18,7 +18,7 @@ database.executescript("""
 
 subscriber = exdate.Subscriber(resume=position, remember=False)
 for cash in subscriber:
-    if isinstance(cash, exdate.CashDifferential):
+    if isinstance(cash, exdate.CashDifferential | exdate.CloseOut):
         # Amounts are stored as text: SQLite's numbers are floats.
         row = (
             cash.key,

@@ -11,7 +11,8 @@ from ..domain.handover import Handover
 from ..domain.rules.rounding import figure
 from ..domain.rules.step import Step
 from ..errors import UsageError
-from ..reports.standing import Event
+from ..reports.standing import CASH, Event
+from ..reports.wording import delivered
 from .tally import added_up, statement_line
 from .trail import Revision, Trail, follow
 
@@ -45,9 +46,10 @@ def _passages(trail: Trail, account: str) -> Iterator[Passage]:
     yield Passage("How the holding adds up", list(lines) or ["Nothing stands."])
     standing = {each.output["key"]: each.output for each in trail.revisions}.values()
     for ex_date, adjustment in sorted(trail.adjustments.items()):
-        title = f"Ex {ex_date}, {adjustment.status}"
+        method = adjustment.method_name.replace("_", "-")
         yield Passage(
-            f"{title}: K", [*adjustment.plan.working, *adjustment.missing] or ["No effect."]
+            f"Ex {ex_date}, {adjustment.status}: {'K' if method == 'ratio' else method}",
+            [*adjustment.plan.working, *adjustment.missing] or ["No effect."],
         )
         if adjustment.runs and (step := trail.steps.get(ex_date)):
             outputs = {
@@ -68,7 +70,7 @@ def _not_as_published(trail: Trail) -> Iterator[str]:
         step = trail.steps.get(date.fromisoformat(output["ex_date"]))
         if output["void"] or output["type"] == "delivery_carried":
             continue
-        terms = step and (step.cash if "amount" in output else step.after)
+        terms = step and (step.closing or step.cash if "amount" in output else step.after)
         for name in _CHECKED:
             today = getattr(terms, name, None)
             if output.get(name) and Decimal(output[name]) != today:
@@ -112,11 +114,18 @@ def _content(fact: facts.Fact) -> str:
     match fact:
         case facts.Announcement():
             kind = fact.terms.kind if fact.terms else "no terms"
-            return f"{kind}, ex {fact.ex_date}" + (f", official K {fact.k:f}" if fact.k else "")
+            given = {
+                "official K": fact.k and f"{fact.k:f}",
+                "method": fact.method,
+                "reference price": fact.reference_price and _price(fact.reference_price),
+                "cash in lieu at": fact.cash_in_lieu_price and _price(fact.cash_in_lieu_price),
+            }
+            said = (f"{name} {value}" for name, value in given.items() if value)
+            return ", ".join([kind, f"ex {fact.ex_date}", *said])
         case facts.Series():
             strike = f", strike {fact.strike:f}" if fact.strike else ""
             return f"{fact.kind} in {fact.symbol}, lot {fact.lot:f}{strike}, expiry {fact.expiry}"
-        case facts.Price():
+        case facts.Price() | facts.FairValue():
             return _price(fact.price)
         case facts.Position():
             return f"long {fact.long}, short {fact.short} at the {fact.as_of} of the day"
@@ -140,29 +149,42 @@ def _content(fact: facts.Fact) -> str:
 def _holding(step: Step, outputs: dict[str, Event]) -> Iterator[str]:
     if carried := outputs.get("delivery_carried"):
         yield "delivered cum in {class}, lot {lot}: long {long}, short {short}".format_map(carried)
-    if (held := outputs.get("position_adjusted")) is None:
-        yield f"no open position moves at the close of {step.cum_date}"
+    if (held := outputs.get("position_adjusted") or outputs.get("close_out")) is None:
+        if step.outcome.closes and not step.closing:
+            yield f"what it holds at the close of {step.cum_date} is closed, but has no price yet"
+        else:
+            yield f"no open position moves at the close of {step.cum_date}"
         return
-    yield f"at the close of {step.cum_date}: long {held['long']}, short {held['short']}"
+    long, short = (held.get(f"old_{side}", held[side]) for side in ("long", "short"))
+    yield f"at the close of {step.cum_date}: long {long}, short {short}"
+    if (long, short) != (held["long"], held["short"]):
+        yield f"from {step.ex_date}: long {held['long']}, short {held['short']}"
+    if cash := outputs.get("close_out"):
+        yield _payment(cash, "long − short", f"{long} − {short}")
     if cash := outputs.get("cash_differential"):
-        verb = "pays" if cash["amount"].startswith("-") else "receives"
-        long, short = (held[side] // step.outcome.times for side in ("long", "short"))
-        yield (
-            f"cash: per contract × (short − long) = {cash['per_contract']} × "
-            f"({short} − {long}) = {cash['amount']} {cash['currency']}. "
-            f"{cash['account']} {verb} it on {cash['pay_date']}."
-        )
+        yield _payment(cash, "short − long", f"{short} − {long}")
+
+
+def _payment(cash: Event, formula: str, contracts: str) -> str:
+    verb = "pays" if cash["amount"].startswith("-") else "receives"
+    is_late = cash.get("delta_pay_date") not in (None, cash["pay_date"])
+    late = " Its last change, {delta}, came too late for that: it moves on {delta_pay_date}."
+    return (
+        f"cash: per contract × ({formula}) = {cash['per_contract']} × ({contracts}) = "
+        f"{cash['amount']} {cash['currency']}. {cash['account']} {verb} it on {cash['pay_date']}."
+    ) + (late.format_map(cash) if is_late else "")
 
 
 def _revision(revision: Revision, trail: Trail) -> str:
     output = revision.output
-    if output["type"] == "cash_differential":
+    if output["type"] in CASH:
         what = "amount {amount}, delta {delta}".format_map(output)
     else:
         what = "long {long}, short {short}, lot {lot}".format_map(output)
         what += "".join(
             f", {name} {output[name]}" for name in ("strike", "price") if output.get(name)
         )
+        what += f", delivering {delivered(output['basket'])}" if output.get("basket") else ""
     bearing = {id(each) for each in trail.facts}
     causes = [
         each.fact

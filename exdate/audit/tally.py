@@ -108,9 +108,11 @@ def added_up(lines: Iterable[Line], steps: Mapping[date, Step]) -> Iterator[str]
                 long, short = max(long - short, 0), max(short - long, 0)
             netted = ", netted" if (long, short) != total[:2] else ""
             yield f"{day}  the cum close{netted}: long {long}, short {short}"
-            total = total._replace(
-                long=total.long * each.outcome.times, short=total.short * each.outcome.times
-            )
+            times = 0 if each.outcome.closes else each.outcome.times
+            total = total._replace(long=total.long * times, short=total.short * times)
+            if times != 1:
+                how = f"contracts × {times}" if times else "closed out"
+                yield f"{each.ex_date}  {how} → long {long * times}, short {short * times}"
         elif each.effect and each.effect.why_none:
             yield f"{day}  {each.text}: no effect, as {each.effect.why_none}"
         elif each.name or any(total[:2]):

@@ -12,6 +12,7 @@ from ..domain.facts import (
     Alias,
     Deposit,
     Fact,
+    FairValue,
     Movement,
     Price,
     Series,
@@ -23,7 +24,7 @@ from ..domain.handover import Handover
 from ..domain.rules.adjustment import Adjustment
 from ..domain.rules.step import Step
 from ..domain.state.statements import When
-from ..reports.standing import Event
+from ..reports.standing import CASH, Event
 from ..schemas.entries import Entry
 from ..schemas.keys import read_key
 from ..streams.engine import Engine
@@ -34,7 +35,7 @@ from ..streams.routing import partition_of
 from .replay import entries
 from .tally import Line, line_of, lines_of
 
-_ACCOUNT_OUTPUTS = ("position_adjusted", "delivery_carried", "cash_differential")
+_ACCOUNT_OUTPUTS = ("position_adjusted", "delivery_carried", *CASH)
 
 
 @dataclass(frozen=True, slots=True)
@@ -195,6 +196,8 @@ class _Follower:
         def bears(fact: Fact) -> bool:
             if isinstance(fact, Series | Alias):
                 return fact.id in trail.names
+            if isinstance(fact, FairValue):
+                return fact.series in trail.names
             if isinstance(fact, Price):
                 return fact.date in cum_dates and (
                     fact.series is None or fact.series in trail.names

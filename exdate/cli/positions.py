@@ -60,7 +60,10 @@ def positions(
 
 
 def _as_row(holding: "Holding") -> dict[str, Any]:
-    return {name.rstrip("_"): getattr(holding, name) for name in holding.__dataclass_fields__}
+    row = {name.rstrip("_"): getattr(holding, name) for name in holding.__dataclass_fields__}
+    if holding.basket:
+        row["basket"] = [line.model_dump(exclude_none=True) for line in holding.basket]
+    return row
 
 
 def _cell(value: object) -> object:
@@ -75,10 +78,12 @@ def _write_lines(holdings: Sequence["Holding"]) -> None:
 
 
 def _show_table(holdings: Sequence["Holding"]) -> None:
+    from ..reports.wording import delivered
     from ..terminal.screen import print_wide, table, warn
 
     if holdings:
-        columns, shown = (*_COLUMNS, *_TERMS), map(_as_row, holdings[:_AT_ONCE])
+        shown = [_as_row(it) | {"basket": delivered(it.basket)} for it in holdings[:_AT_ONCE]]
+        columns = (*_COLUMNS, *_TERMS, *["basket"] * any(row["basket"] for row in shown))
         rows = ([_cell(row[name]) for name in columns] for row in shown)
         print_wide(table(columns, rows, right=("long", "short", "lot", "strike")))
     if len(holdings) > _AT_ONCE:

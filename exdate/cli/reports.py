@@ -27,6 +27,7 @@ Day = Annotated[
 class Name(StrEnum):
     DIFFERENTIALS = auto()
     CASH = auto()
+    CLOSE_OUTS = auto()
     POSITIONS = auto()
     CLASSES = auto()
 
@@ -45,7 +46,7 @@ def report(
     ] = None,
     format: FormatOption = Format.AUTO,
 ) -> None:
-    """Differentials, cash, positions or classes: on the terminal, or as CSV, XLSX or HTML.
+    """Cash, positions, classes and more: on the terminal, or as CSV, XLSX or HTML.
 
     Example: exdate report cash books --date 2022-10-18 --out cash.xlsx
     """

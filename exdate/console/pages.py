@@ -95,6 +95,7 @@ def positions(store: Store, query: Query) -> Content:
         "carried": store.page(
             "delivery_carried", page_number(query, "carried_page"), False, **filters
         ),
+        "closed": store.page("close_out", page_number(query, "closed_page"), False, **filters),
     }
 
 

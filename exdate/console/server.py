@@ -21,7 +21,8 @@ from ..reports.concerns import sentences
 from ..reports.content import TITLES, build_report
 from ..reports.formats import FORMATS
 from ..reports.selection import Selection
-from ..reports.standing import Standing
+from ..reports.standing import CASH, Standing
+from ..reports.wording import delivered, headline
 from ..schemas.entries import DamagedJournal
 from ..streams.kafka.cluster import Cluster, ClusterError
 from ..streams.kafka.topics import partition_count
@@ -38,7 +39,7 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
     finalize=lambda value: "" if value is None else value,
 )
-_TEMPLATES.globals["sentences"] = sentences
+_TEMPLATES.globals.update(sentences=sentences, headline=headline, delivered=delivered)
 _TEMPLATES.globals["link"] = lambda path, *more, **query: (
     f"{path}?{urlencode(dict(*more, **query))}"
 )
@@ -151,7 +152,7 @@ class Console:
         day = date.fromisoformat(query["date"]) if query.get("date") else None
         standing = Standing()
         filters = {each: query.get(each) for each in ("underlying", "ex_date", "rulebook")}
-        others = (each for each in COUNTED if each != "cash_differential")
+        others = (each for each in COUNTED if each not in CASH)
         standing.apply(self.store.bodies(["adjustment", *others], **filters))
         standing.apply(self.store.cash_revisions(**filters))
         selection = Selection.of(standing, query.get("account") or None, day)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from ..domain.rules.rounding import EXACT
-from ..reports.standing import Event, names_no_venue
+from ..reports.standing import CASH, Event, names_no_venue
 
 PAGE = 100
 _SCHEMA = """
@@ -89,7 +89,7 @@ class Store:
         underlying, ex_date, series, account = map(event.get, _FILTERS)
         if event["revision"] > 1:
             last = "WHERE key_hash = ? AND key = ? AND standing"
-            if type_ == "cash_differential":
+            if type_ in CASH:
                 for (body,) in run(f"SELECT body FROM outputs {last}", (hash(key), key)):
                     self._count_cash(orjson.loads(body), -1)
             run(f"UPDATE outputs SET standing = 0 {last}", (hash(key), key))
@@ -109,12 +109,12 @@ class Store:
         run("INSERT INTO outputs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
         if account is not None:
             self._accounts.add(account)
-        if type_ == "cash_differential":
+        if type_ in CASH:
             self._count_cash(event, 1)
-        elif type_ == "adjustment" and names_no_venue(key):
+        if type_ == "adjustment" and names_no_venue(key):
             usual = underlying, ex_date, event["rulebook"]
             run("REPLACE INTO usual_venues VALUES (?, ?, ?)", usual)
-        elif type_ in ("series_defined", "delivery_carried"):
+        elif type_ in ("series_defined", "delivery_carried", "close_out"):
             for name in filter(None, map(event.get, ("series", "old_series", "isin", "name"))):
                 run("INSERT OR IGNORE INTO names VALUES (?, ?, ?)", (name, underlying, series))
 
@@ -177,8 +177,8 @@ class Store:
     def cash_revisions(self, **filters: str | None) -> Iterator[bytes]:
         """All of them, in order, since they say what was paid on which day."""
         tests, values = _tests(filters)
-        query = f"SELECT body FROM outputs WHERE type = 'cash_differential'{tests} ORDER BY rowid"
-        return (body for (body,) in self._ask(query, values))
+        query = f"SELECT body FROM outputs WHERE type IN (?, ?){tests} ORDER BY rowid"
+        return (body for (body,) in self._ask(query, [*CASH, *values]))
 
     def _ask(self, query: str, values: list[Any]) -> list[Any]:
         with self._lock:

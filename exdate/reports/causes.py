@@ -17,11 +17,19 @@ def likely_cause(field: str, ours: Event, theirs: Event) -> str | None:
         return None
     if mine and other == -mine:
         return "the opposite sign"
+    if ours.get("type") == "close_out" and field not in ("old_long", "old_short"):
+        return _close_out_cause(field, ours, theirs)
+    if field in ("old_long", "old_short"):
+        return "a missing or extra trade"
     if field in ("long", "short"):
+        if other == ours.get(f"old_{field}"):
+            return "the contracts are not multiplied"
         swapped = (theirs.get("long"), theirs.get("short")) == (ours["short"], ours["long"])
         return "long and short are swapped" if swapped else "a missing or extra trade"
     if other == ours.get(f"old_{field}"):
         return "not adjusted"
+    if "k" in ours and ours["k"] is None and ours.get("type") != "delivery_carried":
+        return None  # the causes below are the ratio's
     if another := _another_k(ours, theirs):
         return another
     if "lot" in theirs and "lot" in ours and (gap := abs(theirs["lot"] - ours["lot"])):
@@ -29,6 +37,15 @@ def likely_cause(field: str, ours: Event, theirs: Event) -> str | None:
     if field in ("amount", "per_contract") and ours.get("per_contract") and ours.get("k"):
         return _cash_cause(field, ours, Fraction(other))
     return None
+
+
+def _close_out_cause(field: str, ours: Event, theirs: Event) -> str:
+    if field in ("long", "short"):
+        is_left_open = not ours[field] and theirs[field] == ours[f"old_{field}"]
+        return "not closed out" if is_left_open else "a missing or extra trade"
+    if field == "amount" and any(theirs.get(f, ours[f]) != ours[f] for f in ("long", "short")):
+        return "another number of contracts"
+    return "another fair value" + ("" if field == "price" else ", lot or number of contracts")
 
 
 def _another_k(ours: Event, theirs: Event) -> str | None:
@@ -45,9 +62,10 @@ def _another_k(ours: Event, theirs: Event) -> str | None:
 
 def _cash_cause(field: str, ours: Event, other: Fraction) -> str:
     per_contract, k = Fraction(ours["per_contract"]), Fraction(ours["k"])
-    if field == "amount" and ours["short"] == ours["long"]:
+    paid_on = ours.get("old_short", 0) - ours.get("old_long", 0)
+    if field == "amount" and not paid_on:
         return "another number of contracts"
-    their_each = other / (ours["short"] - ours["long"]) if field == "amount" else other
+    their_each = other / paid_on if field == "amount" else other
     if abs(their_each - per_contract) <= _HALF_A_CENT:
         return "rounded per position, not per contract"
     # Cash is in proportion to lot × K − old lot, which is K more or less with a lot off by one.

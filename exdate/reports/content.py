@@ -1,4 +1,4 @@
-"""What the four reports say. They claim the content of the clearing house's, not their layout."""
+"""What the reports say. They claim the content of the clearing house's, not their layout."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -10,11 +10,13 @@ from typing import Any
 from ..domain.rules.rounding import EXACT
 from .selection import Selection
 from .standing import Event
+from .wording import delivered
 
 Value = str | int | Decimal | date | None
 Row = tuple[Value, ...]
 
 COUNTS = ("long", "short")
+OLD_COUNTS = ("old_long", "old_short")
 DATES = ("ex_date", "report_date", "pay_date")
 DECIMALS = (
     *(
@@ -33,6 +35,7 @@ DECIMALS = (
 TITLES = {
     "differentials": "Cash differentials by account and series (the content of RP-MC10)",
     "cash": "Cash adjustments by account (the content of that line in RP-MS11 and RP-MS12)",
+    "close_outs": "Close-outs by account and series",
     "positions": "Positions before and after, and deliveries left cum",
     "classes": "Classes and margin parameters",
 }
@@ -40,8 +43,10 @@ _COLUMNS = {
     "differentials": "underlying ex_date account series class long short old_lot lot k "
     "per_contract amount currency report_date pay_date",
     "cash": "account currency pay_date amount",
+    "close_outs": "underlying ex_date account series long short price per_contract amount "
+    "currency pay_date",
     "positions": "underlying ex_date account type long short old_series old_class old_lot "
-    "old_strike old_price series class lot strike price",
+    "old_strike old_price series class lot strike price old_long old_short basket",
     "classes": "underlying ex_date class share lot class_group product_group margin_interval "
     "straddle_margin minimum_margin short_option_adjustment rulebook",
 }
@@ -61,7 +66,7 @@ class Report:
 
     @property
     def numeric(self) -> set[str]:
-        return {*COUNTS, *DECIMALS}
+        return {*COUNTS, *OLD_COUNTS, *DECIMALS}
 
 
 def build_report(name: str, selection: Selection) -> Report:
@@ -92,6 +97,8 @@ def cash_by(events: Iterable[Event], *fields: str) -> list[Event]:
 
 
 def as_value(field: str, value: Any) -> Any:
+    if field == "basket":
+        return delivered(value)
     if isinstance(value, str) and field in DECIMALS:
         return Decimal(value)
     return date.fromisoformat(value) if isinstance(value, str) and field in DATES else value
@@ -106,12 +113,15 @@ def _events(name: str, selection: Selection) -> Iterator[Event]:
         yield from (each for each in selection.holdings() if "amount" in each)
     elif name == "cash":
         yield from cash_by(selection.payments, "account", "currency", "pay_date")
+    elif name == "close_outs":
+        yield from selection.closed()
     elif name == "classes":
         for events in selection.adjustments:
             venue = next((each["rulebook"] for each in events["adjustment"]), None)
             yield from ({"rulebook": venue} | each for each in events["class_defined"])
     else:
-        yield from selection.each("position_adjusted")
+        yield from selection.moved()
+        yield from selection.emptied()
         yield from selection.deliveries()
 
 
@@ -119,7 +129,7 @@ def _totals(events: list[Event], columns: list[str]) -> list[Event]:
     if "amount" in columns:
         return cash_by(events, "currency")
     if "long" in columns and events:
-        return [{field: sum(each[field] for each in events) for field in COUNTS}]
+        return [{field: sum(each[field] for each in events) for field in (*COUNTS, *OLD_COUNTS)}]
     return []
 
 

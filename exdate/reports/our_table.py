@@ -11,6 +11,7 @@ from .content import DATES, as_value, cash_by
 from .selection import Selection
 from .standing import Event
 from .their_table import THEIR_COLUMNS
+from .wording import delivered, in_one_order
 
 _NO_CASH = {"amount": Decimal(0), "per_contract": Decimal(0)}
 _OF_THE_SERIES = ("currency", "version", "kind", "expiry")
@@ -34,10 +35,12 @@ def our_rows(
     if "series" not in fields and "old_series" not in fields:
         return list(_cash_by_account(selection, fields))
     if "account" not in fields:
-        events = list(selection.each("series_defined"))
+        events = [*selection.each("series_defined"), *_closed_series(selection)]
     else:
         events = [_NO_CASH | each for each in selection.holdings()]
         events += () if "amount" in fields else (_NO_CASH | e for e in selection.deliveries())
+        is_of_cash = "amount" in fields or "per_contract" in fields
+        events += selection.closed() if is_of_cash else selection.emptied()
     ks: defaultdict[tuple[str, str], dict[str | None, str | None]] = defaultdict(dict)
     for each in selection.each("adjustment"):
         ks[each["underlying"], each["ex_date"]][each.get("rulebook")] = each["k"]
@@ -46,6 +49,16 @@ def our_rows(
         lineage.row(each | {"k": _k(each, ks[each["underlying"], each["ex_date"]])})
         for each in events
     ]
+
+
+def _closed_series(selection: Selection) -> Iterable[Event]:
+    shared = ("type", "underlying", "ex_date", "rulebook", "series", "old_series", "currency")
+    return {
+        (each["underlying"], each["ex_date"], each["series"]): {
+            field: each[field] for field in (*shared, "price", "per_contract", "pay_date")
+        }
+        for each in selection.closed()
+    }.values()
 
 
 def _k(event: Event, by_rulebook: dict[str | None, str | None]) -> str | None:
@@ -84,7 +97,7 @@ class _Lineage:
         earlier = list(self._earlier(event))
         inherited = {field: series[field] for field in _OF_THE_SERIES if field in series}
         return OurRow(
-            _values(inherited | event),
+            _values(inherited | event) | _deliverable(event, series),
             names=() if is_cum else _names(event["series"], series),
             old_names=_old_names(event, earlier),
             shares={series.get("deliverable"), *(each["underlying"] for each in [event, *earlier])},
@@ -101,6 +114,14 @@ class _Lineage:
             share = event["underlying"]
             event = max(made, key=lambda e: (e["underlying"] == share, e["deliverable"] == share))
             yield event
+
+
+def _deliverable(event: Event, series: Event) -> Event:
+    if "lot" not in event:
+        return {}
+    plain = [{"share": series.get("deliverable", event["underlying"]), "quantity": event["lot"]}]
+    spelled = delivered(event.get("basket") or plain) or ""
+    return {"basket": in_one_order(spelled), "is_plain": not event.get("basket")}
 
 
 def _old_names(event: Event, earlier: list[Event]) -> set[str]:

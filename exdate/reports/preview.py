@@ -44,7 +44,11 @@ def preview(
             closes[each.cum_date, underlying].append(each)  # one close runs every venue's
     next_ex_dates: dict[str, date] = {}
     # In date order, so that an acquirer has a merged share's series before its own next action.
-    for (cum_date, underlying), adjustments in sorted(closes.items()):
+    # A basket comes after its legs, whose prices it may need.
+    for cum_date, _, underlying in sorted(
+        (day, any(each.legs for each in due), name) for (day, name), due in closes.items()
+    ):
+        adjustments = closes[cum_date, underlying]
         if cum_date > until:
             return
         book, first = engine.books.by_name[underlying], adjustments[0]

@@ -148,6 +148,8 @@ class _Comparison:
 
     def _differs(self, field: str, ours: Event, theirs: Event) -> bool:
         mine, other = ours.get(field), theirs.get(field, 0 if field in _ZERO_IF_EMPTY else None)
+        if field == "basket" and mine and other is None:
+            return not ours["is_plain"]
         if mine is None or other is None:
             return field in _FIGURES and bool(other)
         is_money = THEIR_COLUMNS[field] is Kind.MONEY
@@ -156,8 +158,11 @@ class _Comparison:
     def missing_in_theirs(self, ours: list[OurRow], matched: set[OurRow]) -> Iterator[Break]:
         # A table of cash leaves out what is due none, and one of positions may omit deliveries.
         has_deliveries = any(each.values.get("type") == "delivery_carried" for each in matched)
+        has_close_outs = any(each.values.get("type") == "close_out" for each in matched)
         shown = self._shown
         for mine in (each.values for each in ours if each not in matched):
+            if mine.get("type") == "close_out" and shown != "amount" and not has_close_outs:
+                continue  # nothing is left of it to list
             is_delivery = mine.get("type") == "delivery_carried"
             if mine.get("amount") if shown == "amount" else has_deliveries or not is_delivery:
                 who = mine.get("account"), mine.get("series")

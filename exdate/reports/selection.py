@@ -65,13 +65,27 @@ class Selection:
             cash = {(each["account"], each["series"]): each for each in events["cash_differential"]}
             for each in events["position_adjusted"]:
                 if self.account in (None, each["account"]):
-                    yield cash.pop((each["account"], each["series"]), {}) | each | {"k": k}
+                    due = cash.pop((each["account"], each["series"]), {})
+                    yield due | _counts_before(each) | each | {"k": k}
             yield from (each for each in cash.values() if self.account in (None, each["account"]))
 
     def deliveries(self) -> Iterator[Event]:
         """Each delivery left cum, with the same terms before as after."""
         for each in self.each("delivery_carried"):
-            yield each | {f"old_{name}": each.get(name) for name in ("series", "lot", "strike")}
+            kept = ("series", "lot", "strike", "long", "short")
+            yield each | {f"old_{name}": each.get(name) for name in kept}
+
+    def moved(self) -> Iterator[Event]:
+        return (_counts_before(each) | each for each in self.each("position_adjusted"))
+
+    def closed(self) -> Iterator[Event]:
+        """Each close-out, with the contracts that it closes."""
+        for each in self.each("close_out"):
+            yield each | _counts_before(each) | {"old_series": each["series"]}
+
+    def emptied(self) -> Iterator[Event]:
+        """Each close-out as a position: none is left after it."""
+        return (each | {"long": 0, "short": 0} for each in self.closed())
 
     def warnings(self) -> list[str]:
         """Doubts come first."""
@@ -88,6 +102,11 @@ class Selection:
             *(line for each in statuses if each[1]["key"] in whole for line in incomplete(*each)),
             *arriving,
         ]
+
+
+def _counts_before(held: Event) -> Event:
+    """For outputs that do not give them, as the first release's."""
+    return {"old_long": held["long"], "old_short": held["short"]}
 
 
 def _is_among(cash: Event, adjustments: set[tuple[str, str, str]]) -> bool:

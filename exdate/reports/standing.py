@@ -11,6 +11,8 @@ from ..schemas.entries import DamagedJournal
 from .payments import Payments
 
 Event = dict[str, Any]
+CASH = ("cash_differential", "close_out")
+"""The types that move money."""
 
 
 def read_event(value: bytes) -> Event:
@@ -32,7 +34,7 @@ class Standing:
 
     def apply(self, values: Iterable[bytes]) -> None:
         for event in map(read_event, values):
-            if event["type"] == "cash_differential":
+            if event["type"] in CASH:
                 self._payments.see(event)
             if event.get("void"):
                 self.by_key.pop(event["key"], None)
@@ -43,7 +45,7 @@ class Standing:
         return [event for event in self.by_key.values() if event["type"] == type_]
 
     def payments(self) -> Iterator[Event]:
-        return self._payments.of(self.of_type("cash_differential"))
+        return self._payments.of(each for each in self.by_key.values() if each["type"] in CASH)
 
     def by_adjustment(self) -> dict[tuple[str, str, str], defaultdict[str, list[Event]]]:
         """By ex date, underlying and venue, in that order, and then by type."""

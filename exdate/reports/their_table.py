@@ -22,22 +22,26 @@ from ..files.tables.finding import read_tables, tables_in
 from ..files.tables.spelling import percent_readings
 from ..files.tables.table import Row, Table
 from ..files.tables.units import agreed
+from ..schemas.baskets import BasketLine
 from ..schemas.complaints import quoted
 from ..schemas.reading import parse
 from .standing import Event
+from .wording import delivered, in_one_order
 
 THEIR_COLUMNS = {
     **dict.fromkeys(
         ("underlying", "account", "series", "old_series", "class", "old_class"), Kind.TEXT
     ),
     **dict.fromkeys(("type", "kind", "currency", "debit_or_credit"), Kind.WORD),
-    **dict.fromkeys(("long", "short", "version"), Kind.INTEGER),
+    **dict.fromkeys(("long", "short", "old_long", "old_short", "version"), Kind.INTEGER),
+    "basket": Kind.TEXT,
     **dict.fromkeys(("expiry", "ex_date", "report_date", "pay_date"), Kind.DATE),
     **dict.fromkeys(("k", "lot", "old_lot"), Kind.DECIMAL),
     **dict.fromkeys(("strike", "old_strike", "price", "old_price"), Kind.MONEY),
-    **dict.fromkeys(("per_contract", "amount", "debit", "credit"), Kind.MONEY),
+    **dict.fromkeys(("per_contract", "amount", "debit", "credit", "fair_value"), Kind.MONEY),
 }
 _SIDES = ("debit", "credit")
+_ALSO = {"debit": "amount", "credit": "amount", "fair_value": "price"}
 _ENVELOPE = ("key", "seq", "revision", "delta")
 _SIDE_MARK = re.compile(r" ?(dr?|cr?)\.?$", re.I)
 
@@ -69,6 +73,11 @@ def read_theirs(path: Path, dialect: Dialect) -> Theirs:
     theirs = Theirs({}, [])
     for table in tables:
         table.check_header(table.fields)
+        if {"price", "fair_value"} <= table.fields:
+            raise UsageError(
+                f"{table.name}: a close-out's price is its fair value. Leave out "
+                f"{table.where('price')} with --ignore HEADING."
+            )
         _refuse_unread_figures(table)
         table.warn_of_unread(dialect)
         rows = list(_rows(table))
@@ -79,7 +88,7 @@ def read_theirs(path: Path, dialect: Dialect) -> Theirs:
         for field in table.fields:
             heading = table.columns[field].heading if field in table.columns else field
             if field != "debit_or_credit":
-                theirs.headings["amount" if field in _SIDES else field] = heading
+                theirs.headings[_ALSO.get(field, field)] = heading
     return theirs
 
 
@@ -113,6 +122,12 @@ def _rows(table: Table) -> Iterator[TheirRow]:
     # Some write every debit with a minus. Among debits without one, it marks a reversal.
     debits_are_signed = all(row.values.get("debit", 0) <= 0 for row in rows)
     for row in rows:
+        if "fair_value" in row.values:
+            row.values["price"] = row.values.pop("fair_value")
+        if "fair_value" in row.currencies:
+            row.currencies["price"] = row.currencies.pop("fair_value")
+        if "basket" in row.values:
+            row.values["basket"] = in_one_order(delivered(row.values["basket"]) or "")
         try:
             _net(row, debits_are_signed)
             currencies = {field: _currency(row, field) for field in row.currencies}
@@ -172,6 +187,13 @@ def _currency(row: Row, field: str) -> str:
         raise ValueError(f"{field} cannot be in {both}") from None
 
 
+def _basket_text(lines: list[object], where: str) -> str | None:
+    try:
+        return delivered([BasketLine.model_validate(each) for each in lines])
+    except ValueError:
+        raise UsageError(f"{where}: basket must have lines as in: exdate schema series") from None
+
+
 def _json_grid(source: Source, dialect: Dialect) -> Grid:
     """So that JSON's fields are read, waived and refused just as columns are."""
     records = []
@@ -180,6 +202,8 @@ def _json_grid(source: Source, dialect: Dialect) -> Grid:
             fields = parse(record)
         except Refused as why:
             raise UsageError(f"{source.name}, line {line}, the record: {why}") from None
+        if isinstance(fields.get("basket"), list):
+            fields["basket"] = _basket_text(fields["basket"], f"{source.name}, line {line}")
         # Another exdate's outputs number their own publication, which is no figure to compare.
         left_out = _ENVELOPE if {"key", "seq"} <= fields.keys() else ()
         records.append(

@@ -9,11 +9,13 @@ from rich.text import Text
 
 from ..reports.concerns import sentences
 from ..reports.standing import Event, Standing
+from ..reports.wording import delivered, headline
 from .screen import out, print_wide, printable, table, write_lines
 
 MOST_ROWS = 40
 _STATUS_STYLE = {"applied": "green", "partial": "yellow", "blocked": "red"}
 _COLUMNS = ("account", "long", "short", "series", "class", "lot", "strike/price", "cash")
+_CLOSED = ("account", "long", "short", "series", "price", "per_contract", "amount", "currency")
 
 
 class Printer:
@@ -62,15 +64,23 @@ def _show_adjustment(title: str, ex_date: str, events: defaultdict[str, list[Eve
         status = Text(each["status"], style=_STATUS_STYLE.get(each["status"], ""))
         if each.get("doubts"):
             status = Text(f"{each['status']}, in doubt", style="red")
-        is_rename = each.get("method") == "rename"
-        k = Text("the ticker changes" if is_rename else f"K = {each['k'] or '?'}", style="bold")
+        how = Text(printable(headline(each)), style="bold")
         dates = f"cum {each['cum_date']}   ex {ex_date}   pay {each['pay_date']}"
-        out.print(Text("   ").join([status, k, Text(dates)]))
+        out.print(Text("   ").join([status, how, Text(dates)]))
+        if each["status"] == "not_needed" or each.get("method") not in (None, "ratio", "rename"):
+            for line in each["working"][:MOST_ROWS]:
+                out.print(Text(printable(line), style="dim"))
         for missing in each["missing"][:MOST_ROWS]:
             out.print(Text(printable(missing), style="yellow"))
     if rows := sorted(_rows(events), key=lambda row: (str(row[3]), str(row[0]))):
-        print_wide(table(_COLUMNS, rows[:MOST_ROWS], right=("long", "short", "cash")))
+        columns = (*_COLUMNS, *["delivers"] * any(row[-1] for row in rows))
+        shown = (row[: len(columns)] for row in rows[:MOST_ROWS])
+        print_wide(table(columns, shown, right=("long", "short", "cash")))
         _say_how_many_more(len(rows))
+    if closed := sorted(events["close_out"], key=lambda each: (each["series"], each["account"])):
+        cells = ([each[name] for name in _CLOSED] for each in closed[:MOST_ROWS])
+        print_wide(table(_CLOSED, cells, right=("long", "short", *_CLOSED[4:7])))
+        _say_how_many_more(len(closed))
     for each in events["cover_status"][:MOST_ROWS]:
         cover = "Cover of {account} in {class}: {shares_deposited} shares, {shares_needed} needed"
         out.print(Text(printable(cover.format_map(each)), style="dim"))
@@ -86,17 +96,24 @@ def _rows(events: defaultdict[str, list[Event]]) -> Iterator[tuple[object, ...]]
         price = "strike" if "strike" in each else "price"
         due = cash.get((each.get("account"), each["series"]))
         yield (
-            *(each.get(name) for name in ("account", "long", "short")),
+            each.get("account"),
+            *(_contracts(each, side) for side in ("long", "short")),
             names.get(each["old_series"]) or each["series"],
             *(
                 f"{each[f'old_{name}'] or '?'}→{each[name] or '?'}"
                 for name in ("class", "lot", price)
             ),
             due and due["amount"],
+            delivered(each.get("basket")),
         )
     for each in events["delivery_carried"]:
         position = (each[name] for name in ("account", "long", "short", "series"))
-        yield (*position, f"{each['class']} (cum)", each["lot"], each.get("strike"), None)
+        yield (*position, f"{each['class']} (cum)", each["lot"], each.get("strike"), None, None)
+
+
+def _contracts(held: Event, side: str) -> object:
+    before, after = held.get(f"old_{side}"), held.get(side)
+    return after if before in (None, after) else f"{before}→{after}"
 
 
 def _show_problems(events: list[Event], style: str) -> None:
@@ -118,6 +135,8 @@ def _say_how_many_more(count: int) -> None:
 def _one_line(event: Event) -> Text:
     head = f"{event.pop('underlying') or '-'} {event.pop('type')}"
     doubts = "".join(f" IN DOUBT: {printable(each)}" for each in event.pop("doubts", ()))
+    if basket := delivered(event.pop("basket", None)):
+        event["basket"] = basket
     shown = ("key", "seq", "working", "counts")
     rest = " ".join(f"{k}={v}" for k, v in event.items() if k not in shown and (v or k != "void"))
     return Text.assemble((printable(head), "bold"), (doubts, "red"), f" {printable(rest)}")

@@ -94,7 +94,7 @@ class Monitor:
         before, now = self._statuses.get(engine.partition, {}), _statuses(engine)
         for key, each in now.items():
             was = before.get(key)
-            if was is None or (was.status, was.k, was.doubts) != (each.status, each.k, each.doubts):
+            if was is None or _gist(was) != _gist(each):
                 _log_adjustment(*key[:2], each)
         self._statuses[engine.partition] = now
         self._count_adjustments()
@@ -112,6 +112,10 @@ class Monitor:
         self.metrics.next_cum_date.set(datetime.combine(due, time(), UTC).timestamp() if due else 0)
 
 
+def _gist(it: AdjustmentStatus) -> tuple[object, ...]:
+    return it.status, it.method, it.k, it.doubts
+
+
 def _log_adjustment(underlying: str, ex_date: date, it: AdjustmentStatus) -> None:
     needs_care = it.doubts or it.status in (Status.BLOCKED, Status.PARTIAL)
     fields = {
@@ -121,6 +125,7 @@ def _log_adjustment(underlying: str, ex_date: date, it: AdjustmentStatus) -> Non
         "rulebook": it.rulebook,
         "doubts": it.doubts,
         "status": it.status,
+        "method": it.method,
         "k": it.k,
         "missing": it.missing[:3],
     }
