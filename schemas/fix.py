@@ -1,7 +1,7 @@
 """Outputs as FIX 5.0 SP2 messages. docs/margin-engine.md has the table of tags."""
 
 import string
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from itertools import count
@@ -16,6 +16,7 @@ Fields = Iterator[tuple[int, object]]
 # All else, the separator and line ends included, is percent-encoded.
 _AS_IT_IS = " " + string.punctuation.replace("%", "")
 _VERSIONS = string.digits + string.ascii_uppercase  # tag 206 holds one character
+_NO_SYMBOL = "[N/A]"
 _CORPORATE_ACTIONS = {
     "reverse_split": "I",
     "bonus": "G",
@@ -30,29 +31,56 @@ _SPECIAL_ACTION, _WHOLE_SPLIT, _FRACTIONAL_SPLIT = "S", "J", "H"
 
 
 class FixWriter:
-    def __init__(
-        self,
-        sender: str,
-        target: str,
-        sent: datetime,
-        adjustments: Mapping[tuple[str, str, str | None], Event],
-    ) -> None:
-        """`adjustments` holds the latest `adjustment` output by underlying, ex date and venue."""
-        self._parties, self._sent, self._adjustments = (sender, target), sent, adjustments
-        self._numbers = count(1)
+    """Kafka keeps no order between topics, so the messages have one of their own: `definitions`,
+    then each `report`, then `deletions`. No report names a series that its reader lacks."""
 
-    def message(self, output: Event) -> bytes | None:
-        """None for a type that FIX has no message for."""
+    def __init__(self, sender: str, target: str, sent: datetime, outputs: Iterable[Event]) -> None:
+        """`outputs` has every `adjustment` and `series_defined`, with each key's in order."""
+        self._parties, self._sent, self._numbers = (sender, target), sent, count(1)
+        self._adjustments: dict[tuple[str, str, str | None], Event] = {}
+        self._revisions: dict[str, list[Event]] = {}
+        self._classes: dict[tuple[str, str], str] = {}
+        self.left_out = 0
+        """Reports whose series is not among `outputs`."""
+        for each in outputs:
+            if each["type"] == "adjustment":
+                for venue in (each["rulebook"], None):  # the first release's outputs name none
+                    self._adjustments[each["underlying"], each["ex_date"], venue] = each
+            elif each["type"] == "series_defined":
+                self._revisions.setdefault(each["key"], []).append(each)
+                self._classes[each["underlying"], each["series"]] = each["class"]
+
+    def definitions(self) -> Iterator[bytes]:
+        for _, revisions in sorted(self._revisions.items()):
+            is_known = False
+            for each in revisions[:-1] if revisions[-1]["void"] else revisions:
+                yield self._definition(each, "D" if each["void"] else "M" if is_known else "A")
+                is_known = not each["void"]
+
+    def report(self, output: Event) -> bytes | None:
+        """None for any other type."""
+        class_ = self._classes.get((output["underlying"], output.get("series", "")))
         match output["type"]:
+            case "position_adjusted" | "cash_differential" if class_ is None:
+                self.left_out += 1
             case "position_adjusted" | "delivery_carried":
                 return self._encode("BL", _adjusted_position(output))
-            case "series_defined":
-                place = output["underlying"], output["ex_date"], output.get("rulebook")
-                adjustment = self._adjustments.get(place, {})
-                return self._encode("BP", _security_definition(output, adjustment))
             case "cash_differential" | "close_out":
-                return self._encode("AP", _cash(output))
+                return self._encode("AP", _cash(output, class_))
         return None
+
+    def deletions(self) -> Iterator[bytes]:
+        latest = [revisions[-1] for _, revisions in sorted(self._revisions.items())]
+        # After a late rename, a series that is withdrawn under one share stands under the other.
+        standing = {(each["class"], each["series"]) for each in latest if not each["void"]}
+        for each in latest:
+            if (each["class"], each["series"]) not in standing:
+                yield self._definition(each, "D")
+
+    def _definition(self, output: Event, change: str) -> bytes:
+        place = output["underlying"], output["ex_date"], output.get("rulebook")
+        adjustment = self._adjustments.get(place, {})
+        return self._encode("BP", _security_definition(output, change, adjustment))
 
     def _encode(self, type_: str, fields: Fields) -> bytes:
         message = simplefix.FixMessage()
@@ -120,9 +148,9 @@ def _adjusted_position(output: Event) -> Fields:
     yield from ((730, output.get("price")), (734, output.get("old_price")))
 
 
-def _security_definition(output: Event, adjustment: Event) -> Fields:
+def _security_definition(output: Event, change: str, adjustment: Event) -> Fields:
     yield from ((322, _report_id(output)), (715, _day(output["ex_date"])))
-    yield 980, "D" if output["void"] else "A" if output["revision"] == 1 else "M"
+    yield 980, change
     actions = (_action(kind, adjustment.get("k")) for kind in adjustment.get("actions", ()))
     yield 292, " ".join(dict.fromkeys(actions)) or _SPECIAL_ACTION
     yield from _instrument(output, [(output["isin"], "4")] if output["isin"] else [])
@@ -136,7 +164,7 @@ def _underlyings(output: Event) -> Fields:
     lines = output.get("basket") or [{"share": output["deliverable"]}]
     yield 711, len(lines)
     for line in lines:
-        yield 311, line.get("share", "[N/A]")
+        yield 311, line.get("share", _NO_SYMBOL)
         if "cash" in line:
             yield from ((318, output["currency"]), (973, line["cash"]), (974, "FIXED"))
         elif "cash_in_lieu_of" in line:
@@ -154,7 +182,7 @@ def _action(kind: str, k: str | None) -> str:
     return _WHOLE_SPLIT if is_whole else _FRACTIONAL_SPLIT
 
 
-def _cash(output: Event) -> Fields:
+def _cash(output: Event, class_: str | None) -> Fields:
     closes = output["type"] == "close_out"
     yield from (
         (721, _report_id(output)),
@@ -163,11 +191,12 @@ def _cash(output: Event) -> Fields:
     yield from _party(output)
     yield 1, output["account"]
     yield from (
-        (55, output["underlying"]),
+        (55, class_ or _NO_SYMBOL),
         (48, output["series"]),
         (22, "8"),
         (15, output["currency"]),
     )
+    yield from ((711, 1), (311, output["underlying"]))
     if closes and not output["void"]:
         yield from ((730, output["price"]), (702, 1), (703, "CAA"), (704, 0), (705, 0))
     yield from ((753, 1), (707, "SETL" if closes else "CASH"), (708, output["amount"]))

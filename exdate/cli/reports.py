@@ -103,26 +103,29 @@ def fix(
     Example: exdate fix books > adjustments.fix
     """
     from ..archive import open_archive
-    from ..reports.standing import Event, read_event
+    from ..reports.standing import read_event
     from ..schemas.fix import FixWriter
     from ..streams.clock import utc_now
-    from ..terminal.screen import write_lines
+    from ..terminal.screen import warn, write_lines
 
     with open_archive(directory, connection.cluster()) as archive:
-        # A series' message names the corporate action, which is on another topic.
-        statuses = (
+        defining = (
             read_event(v)
             for values in archive.outputs()
             for v in values
-            if b'"adjustment"' in v[:24]
+            if b'"adjustment"' in v[:32] or b'"series_defined"' in v[:32]
         )
-        adjustments: dict[tuple[str, str, str | None], Event] = {}
-        for each in statuses:  # an output of the first release names no venue
-            for venue in (each["rulebook"], None):
-                adjustments[each["underlying"], each["ex_date"], venue] = each
-        writer = FixWriter(sender, target, utc_now(), adjustments)
+        writer = FixWriter(sender, target, utc_now(), defining)
+        write_lines(list(writer.definitions()))
         for values in archive.outputs():
-            write_lines([message for v in values if (message := writer.message(read_event(v)))])
+            write_lines([message for v in values if (message := writer.report(read_event(v)))])
+        write_lines(list(writer.deletions()))
+    if writer.left_out:
+        warn(
+            f"Reports left out: {writer.left_out:,}. Their series had not been published when "
+            "this began, or the series topic has lost them. Run it again, or run exdate verify."
+        )
+        raise typer.Exit(1)
 
 
 @grouped
