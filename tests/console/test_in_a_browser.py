@@ -13,6 +13,7 @@ from tests.support.events import (
     split,
     trade,
 )
+from tests.support.venues import COVESTRO, SINA
 
 expect.set_options(timeout=60_000)
 SCRIPT = '"><img src=x onerror=alert(1)>&#x/?'
@@ -128,6 +129,41 @@ def test_on_kafka_it_follows_the_workers(serve, page, kafka):
     expect(page.locator("main")).to_contain_text("HOUSE pays it on 2022-10-18")
     ask_what_is_held(page, "2022-10-17")
     expect(page.locator("tbody td:nth-child(9)")).to_have_text(["104"])
+
+
+def test_an_occ_spin_off_and_a_eurex_takeover_pass_through_two_workers(serve, page, kafka):
+    for _ in range(2):
+        kafka.start_worker()
+    fair_values = [each for each in COVESTRO if each["type"] == "fair_value"]
+    kafka.send([*SINA, *(each for each in COVESTRO if each not in fair_values)])
+    page.goto(address := serve("console", **kafka.env))
+    expect(statuses(page)).to_have_text(["partial", "applied"])
+    expect(page.locator("tbody tr").first).to_contain_text("waiting for the fair value of")
+    kafka.send(fair_values)
+    expect(statuses(page)).to_have_text(["applied", "applied"])
+
+    page.get_by_role("link", name="SINA", exact=True).click()
+    expect(page.locator(".k")).to_have_text("Contracts deliver a basket")
+    page.get_by_role("link", name="SINA1 161216C00075000").click()
+    for shown in ("SINA → SINA1", "75.00 → 75.00", "100 SINA + 10 WB"):
+        expect(page.get_by_role("row", name="HOUSE")).to_contain_text(shown)
+
+    page.goto(address)
+    page.get_by_role("link", name="1COV", exact=True).click()
+    expect(page.locator(".k")).to_have_text("Closed out for cash")
+    # 10 × 635 for the calls, 4 × 42 for the puts, and 3 × 25 for the futures
+    expect(page.get_by_role("row", name="CLIENT")).to_contain_text("-6,593.00")
+    page.get_by_role("link", name="Positions: 6").click()
+    future = page.get_by_role("row", name="HOUSE 1COV-F")
+    expect(future).to_contain_text("75.00")
+    future.get_by_role("link", name="HOUSE").click()
+    page.get_by_role("link", name="Explain these figures").click()
+    expect(page.locator("main")).to_contain_text("75.00 EUR. HOUSE receives it on 2025-11-25")
+    rows = page.request.get(f"{address}/download?name=cash&format=csv").text().splitlines()
+    assert rows[1:] == ["CLIENT,EUR,2025-11-25,-6593.00", "HOUSE,EUR,2025-11-25,6593.00"]
+
+    ask_what_is_held(page, "2025-11-25")
+    expect(page.get_by_role("heading", name="Holdings: 0")).to_be_visible()
 
 
 def test_the_demo_leaves_it_open_on_the_five_events(serve, page):

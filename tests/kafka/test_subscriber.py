@@ -13,6 +13,7 @@ from tests.support.commands import ROOT, environment
 from tests.support.events import announce, buzzi, cancel, close, price, read_lines, trade
 from tests.support.market import Market
 from tests.support.reference import BMPS_FACTS
+from tests.support.venues import SINA
 
 DAY = [*buzzi(), trade(), trade("T2", "sell", account="CLIENT"), close()]
 
@@ -129,6 +130,14 @@ def test_the_margin_consumer_example(kafka, example):
         ["HOUSE", "BMPS", "2450"],
         ["HOUSE", "BMPSB", "-10"],
     ]
+
+
+def test_the_margin_consumer_counts_each_share_of_a_basket(kafka, example):
+    consumer = example("margin_consumer.py")
+    publish(kafka, SINA)
+    kafka.wait_for(lambda: consumer.log.read_text().endswith("\n"))
+    exposures = read_lines(consumer.log.read_text())[-1]["SINA"]
+    assert exposures[2:] == [["HOUSE", "SINA", "1000"], ["HOUSE", "WB", "100"]]
 
 
 def test_the_reporting_service_example_books_each_delta_once_though_it_is_killed(

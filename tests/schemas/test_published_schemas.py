@@ -13,6 +13,7 @@ from tests.support.busy_day import FACTS
 from tests.support.commands import EXAMPLES, FIXTURES, exdate
 from tests.support.events import announce, close, event, price, read_lines, series, trade
 from tests.support.market import Market
+from tests.support.venues import INTUITIVE, ITC, JAGUAR, SINA
 
 RELEASED = json.loads((FIXTURES / "schemas-v1.json").read_text())
 PARSER = "@asyncapi/parser@3.6.3"
@@ -26,7 +27,8 @@ new Parser().parse(require("fs").readFileSync(0, "utf8")).then(({document, diagn
 
 
 def test_every_example_and_output_follows_its_schema():
-    facts = [*(fact for path in EXAMPLES for fact in read_lines(path.read_text())), *FACTS]
+    facts = [*SINA, *JAGUAR, *INTUITIVE, *ITC]
+    facts += [*(fact for path in EXAMPLES for fact in read_lines(path.read_text())), *FACTS]
     facts += [event("alias", id="N1", series="C1"), event("dismissal", id="0123abcd")]
     moved = {"account": "A", "to_account": "B", "series": "C1", "long": 1}
     facts += [event("transfer", id="X", date="2022-10-14", **moved), trade("R", trader="T")]
