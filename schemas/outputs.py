@@ -178,11 +178,13 @@ class Adjustment(AdjustmentOutput):
     announcements: list[str]
     actions: list[str] = Field(description="The kinds of their terms, where they have any.")
     rulebook: str
-    method: str = Field("ratio", description="How the series are adjusted.")
+    method: str = Field(
+        "ratio", description="ratio, basket, close_out, subtract, multiply or rename, so far."
+    )
     cum_date: date
     pay_date: date
     share_price: Exact | None = Field(description="The last price of the cum date, if K uses it.")
-    working: list[str] = Field(description="K's arithmetic, for people.")
+    working: list[str] = Field(description="The method's arithmetic, for people.")
     missing: list[str] = Field(description="What it waits for, for people.")
     doubts: list[str] = Field([], description="What could make its figures wrong, for people.")
     counts: dict[str, int] = Field(description="Its outputs that now stand, by type.")
