@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..archive import Archive
 from ..domain import facts
-from ..domain.handover import Handover
+from ..domain.handover import Handover, LegAction
 from ..domain.rules.rounding import figure
 from ..domain.rules.step import Step
 from ..errors import UsageError
@@ -98,11 +98,16 @@ def _facts(trail: Trail) -> list[str]:
         why_none = line and line.effect and line.effect.why_none
         mark = ", superseded" if not stands else ", no effect" if why_none else ""
         lines.append(f"{_fact(fact)}  [entry {entry}{mark}]")
-    return lines
+    of_legs = {
+        (it.source, it.key): each for each in trail.facts if isinstance(it := each.fact, Handover)
+    }
+    return lines + [f"{_fact(each.fact)}  [entry {each.entry}]" for each in of_legs.values()]
 
 
 def _fact(fact: facts.Fact | facts.SessionClose | Handover) -> str:
     if isinstance(fact, Handover):
+        if isinstance(fact.content, LegAction):
+            return f"{fact.source}'s {_fact(fact.content.announcement)}"
         return f"what {fact.source} handed over"
     if isinstance(fact, facts.SessionClose):
         return f"the close of {fact.date}"

@@ -20,7 +20,7 @@ from ..domain.facts import (
     Statement,
     accounts_of,
 )
-from ..domain.handover import Handover
+from ..domain.handover import Handover, LegAction
 from ..domain.rules.adjustment import Adjustment
 from ..domain.rules.step import Step
 from ..domain.state.statements import When
@@ -114,6 +114,9 @@ class _Follower:
 
     def see_fact(self, underlying: str | None, fact: Fact | SessionClose | Handover) -> None:
         if isinstance(fact, Handover):
+            if isinstance(fact.content, LegAction):
+                self._recent.append(seen := Seen(fact.target, fact, self._entry.number))
+                self._facts.append(seen)
             for number, line in enumerate(lines_of(fact, self._account)):
                 self._lines[fact.target].setdefault((fact, number), line)
                 self._recent.append(Seen(underlying, fact, self._entry.number))

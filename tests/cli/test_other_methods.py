@@ -25,12 +25,14 @@ from tests.support.events import (
     position,
     read_lines,
     series,
+    split,
     trade,
     write_lines,
 )
 from tests.support.market import Market
 from tests.support.venues import COVESTRO, INTUITIVE, ITC, JAGUAR, SINA
 
+SPIN_OFF = announce({"kind": "demerger", "held": "4", "new": "1", "into": "SPIN"})
 PUT, CALL = INTUITIVE[1]["id"], SINA[1]["id"]
 
 
@@ -162,6 +164,15 @@ def test_an_explanation_adds_up(books, id_, lines):
     assert [line for line in lines if line not in said] == []
 
 
+def test_an_explanation_names_the_announcement_of_another_share_in_the_basket(tmp_path):
+    later = announce(split(), underlying="SPIN", id="A2", ex_date="2022-10-20")
+    keep(tmp_path, [SPIN_OFF, series(), position(long=1), close(), later, close("2022-10-19")])
+    books = keep(tmp_path, [later | {"revision": 2, "terms": split("1", "3")}])
+    facts, *_, published = explain(DirectoryArchive(books), "HOUSE", "C1")
+    assert facts.lines[-1].startswith("SPIN's announcement A2, revision 2: split")
+    assert "100 ACME + 75 SPIN. Cause: SPIN's announcement A2, revision 2" in published.lines[-1]
+
+
 def test_what_is_held_before_and_after(books):
     def held(share, day):
         return api.positions(books, date=day, underlying=share, account="HOUSE").holdings
@@ -189,10 +200,9 @@ def test_a_preview_estimates_no_fair_value(tmp_path):
 
 def test_a_preview_tries_a_price_for_another_share_of_a_basket(tmp_path):
     """A dividend of 1 on a price of 5 makes K 0.8, and 25 shares 31."""
-    spin_off = announce({"kind": "demerger", "held": "4", "new": "1", "into": "SPIN"})
     later = announce(dividend("1"), underlying="SPIN", id="A2", ex_date="2022-10-20")
     facts = write_lines(
-        tmp_path / "f.jsonl", [spin_off, series(), position(long=1), close(), later]
+        tmp_path / "f.jsonl", [SPIN_OFF, series(), position(long=1), close(), later]
     )
     outputs = read_lines(exdate("preview", facts, "--price", "SPIN=5", "--strict").stdout)
     [moved] = [each for each in outputs if each["type"] == "position_adjusted"]
