@@ -79,6 +79,7 @@ class CashDifferential(NamedTuple):
 
 class ClosingTerms(NamedTuple):
     series: str
+    symbol: str
     price: Figure
     per_contract: Figure
     """What the long receives."""

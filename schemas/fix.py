@@ -191,7 +191,7 @@ def _cash(output: Event, class_: str | None) -> Fields:
     yield from _party(output)
     yield 1, output["account"]
     yield from (
-        (55, class_ or _NO_SYMBOL),
+        (55, output.get("class", class_)),
         (48, output["series"]),
         (22, "8"),
         (15, output["currency"]),

@@ -158,6 +158,7 @@ class CloseOut(AdjustmentOutput):
     type: Literal["close_out"]
     account: str
     series: str
+    class_: str = Field(alias="class")
     long: int
     short: int
     price: Exact = Field(description="The fair value.")

@@ -86,6 +86,10 @@ def work_out(
             # An official K that the terms bear out says no more than they do.
             exact = _product(by_terms) if by_terms and ours == k else exact
             product = " × ".join(spelled(part.factor) for part in parts)
+            if rulebook.factor_form == "lot" and not official:
+                product = (
+                    f"100 / {theoretical_lot(100 / exact):f}, the rounded lot that {product} gives"
+                )
             working.append(f"K = {product}, to {rulebook.k_decimals} decimals = {k:f}")
         else:
             obstacles.append(_refused("it rounds to 0" if exact < 1 else "it is above 10^12"))

@@ -178,7 +178,9 @@ def _closing_terms(step: Step, pay_date: date) -> ClosingTerms | None:
     if price is None or cash is None:
         return None
     received = Figure(cash.copy_negate() if cash else cash)
-    return ClosingTerms(step.before.id, price, received, step.currency, pay_date, step.venue)
+    return ClosingTerms(
+        step.before.id, step.before.symbol, price, received, step.currency, pay_date, step.venue
+    )
 
 
 def _definition(step: Step, new: Contract) -> SeriesDefined:

@@ -102,8 +102,8 @@ def test_multiplied_contracts(lines):
 
 def test_a_close_out_and_a_failed_bid(lines):
     assert tags(messages(lines, t48="1COV-C56", t448="HOUSE"), 55, 311, 730, 704, 707, 708) == [
-        ("[N/A]", "1COV", "6.35", "0", "SETL", "6350.00"),
-        ("[N/A]", "1COV", None, None, "SETL", "0.00"),
+        ("1COV", "1COV", "6.35", "0", "SETL", "6350.00"),
+        ("1COV", "1COV", None, None, "SETL", "0.00"),
     ]
 
 
