@@ -1,6 +1,6 @@
 """One underlying: facts go in, and the difference that they make comes out."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from hashlib import sha256
@@ -11,6 +11,7 @@ from .facts import (
     Cancellation,
     Deposit,
     Fact,
+    Identity,
     Movement,
     Position,
     Price,
@@ -207,6 +208,10 @@ class Book:
     def standing(self) -> Iterator[Changes]:
         """All that stands and is not final, as if it were being published for the first time."""
         return self._projection.published.all_standing()
+
+    def facts(self, type_: str) -> Mapping[Identity, Fact]:
+        """The highest revision of each that it remembers."""
+        return self._memory.register.latest.get(type_, {})
 
     def revisions_of(self, fact: Fact) -> list[Fact]:
         """What is known under its identity, but for bare cancellations."""

@@ -53,10 +53,13 @@ class Register:
     def file(self, fact: Fact) -> bool:
         """Keeps a revision that is not a repeat, and tells whether it now counts."""
         if (rival := self.same_revision(fact)) is not None:
+            cure = "To correct it, send a higher revision."
+            if isinstance(fact, Trade) and fact.date != getattr(rival, "date", fact.date):
+                cure += " If ids start again each day, put the date in them: for a table, with --id."
             raise Refused(
                 "conflict",
                 f"Revision {fact.revision} of {describe(fact)} is already known, and differs in "
-                f"{_differences(rival, fact)}. To correct it, send a higher revision.",
+                f"{_differences(rival, fact)}. {cure}",
             )
         latest = self.get(fact.type, fact.identity)
         counts = latest is None or fact.revision > latest.revision

@@ -93,6 +93,8 @@ def run(
 
     from ..adjuster import run_batches
     from ..archive.directory import Directory
+    from ..archive.engines import kept_engine
+    from ..domain.book import Book
     from ..files.facts import read_facts
     from ..files.sending import marker
     from ..reports.verdict import Verdict
@@ -103,8 +105,15 @@ def run(
 
     options, printer, rejected = rules.options(), Printer(format.is_table), 0
     verdict, engine = Verdict(), Engine()
+
+    def books() -> dict[str, Book]:
+        return (
+            kept_engine(out).books.by_name if out and Directory(out).journal_file.exists() else {}
+        )
+
     with progress("Facts") as advance:
-        batches = counted(read_facts(files, tables.dialect(), stand_alone=not out), advance)
+        facts = read_facts(files, tables.dialect(), stand_alone=not out, books=books)
+        batches = counted(facts, advance)
         if out:
             published = Directory(out, warn).run(options, batches, close, verdict.see_books)
         else:

@@ -110,7 +110,9 @@ def _engines(
     if has_books := files[0].is_dir():
         engine, files = kept_engine(files[0]), files[1:]
     policy = rules.policy(engine.books.policy)
-    batches = read_facts(files, tables.dialect(), stand_alone=not has_books)
+    batches = read_facts(
+        files, tables.dialect(), stand_alone=not has_books, books=lambda: engine.books.by_name
+    )
     for records in run_batches(engine, policy, batches):
         if records.type == "rejected":
             rejected = orjson.loads(records.values[0])

@@ -8,8 +8,10 @@ from ..schemas.batches import Batch
 from .dialect import Dialect
 from .fix.framing import is_fix
 from .fix.logs import Logs, for_other_files
+from .json_doubts import doubted
 from .json_records import Record, first_text, json_records
 from .rows.command import CommandTables, Part
+from .rows.kept import Books, Kept
 from .source import Source
 from .tables.grids import is_workbook
 
@@ -17,29 +19,38 @@ RECORDS_AT_ONCE = 200
 
 
 def read_facts(
-    paths: Sequence[Path], dialect: Dialect | None = None, *, stand_alone: bool = True
+    paths: Sequence[Path],
+    dialect: Dialect | None = None,
+    *,
+    stand_alone: bool = True,
+    books: Books | None = None,
 ) -> Iterator[Batch]:
     """Looks over every file first, so that one which is unreadable or ambiguous stops all.
 
-    They `stand_alone` unless they go onto books that may have other facts.
+    They `stand_alone` unless they go onto books that may have other facts. Give those
+    `books` if they can be read, so that a row can find the trade or the series that it means.
     """
-    return read_sources([Source(path) for path in paths], dialect or Dialect(), stand_alone)
+    return read_sources([Source(path) for path in paths], dialect or Dialect(), stand_alone, books)
 
 
-def read_sources(sources: Sequence[Source], dialect: Dialect, stand_alone: bool) -> Iterator[Batch]:
+def read_sources(
+    sources: Sequence[Source], dialect: Dialect, stand_alone: bool, books: Books | None = None
+) -> Iterator[Batch]:
+    kept = Kept(dict if stand_alone else books)
     fix_sources = [source for source in sources if is_fix(source, dialect)]
     logs = Logs(fix_sources, dialect)
     dialect = for_other_files(dialect) if fix_sources else dialect
     table_sources = [source for source in sources if is_table(source, dialect)]
     json_sources = [each for each in sources if each not in (*table_sources, *fix_sources)]
-    tables, parts = CommandTables(table_sources, json_sources, dialect), list[Part]()
+    tables, parts = CommandTables(table_sources, json_sources, dialect, kept), list[Part]()
     for source in sources:
         if not source.start:
             dialect.warn(f"{source.name} is empty.")
         elif source in fix_sources:
             parts.append((source.name, logs.records(source)))
         elif source in json_sources:
-            parts.append((source.name, json_records(source, dialect)))
+            records = json_records(source, dialect)
+            parts.append((source.name, doubted(records, source.name, dialect.warn)))
         else:
             parts += tables.parts[source]
     if all(source.start for source in sources):

@@ -13,6 +13,7 @@ from ..tables.finding import read_tables
 from ..tables.table import Table
 from .drafts import Drafter
 from .idle_options import refuse_idle_options
+from .kept import Kept
 from .listings import Listings
 from .moments import CURE, watched
 from .reading import Reading
@@ -28,7 +29,9 @@ def with_brokers(dialect: Dialect) -> Dialect:
 
 
 class CommandTables:
-    def __init__(self, tables: Sequence[Source], json: Sequence[Source], dialect: Dialect) -> None:
+    def __init__(
+        self, tables: Sequence[Source], json: Sequence[Source], dialect: Dialect, kept: Kept
+    ) -> None:
         """Raises `UsageError` if one of them is unreadable or ambiguous."""
         self._dialect = dialect
         found = {each: read_tables(each, with_brokers(dialect), FACT_COLUMNS) for each in tables}
@@ -39,7 +42,7 @@ class CommandTables:
                     f"{table.name} is read by the {table.profile.name} profile, as its headings "
                     "suggest (see exdate inspect, and --profile none)."
                 )
-        self._reading = Reading(Listings(partial(_market, self._tables, json, dialect)))
+        self._reading = Reading(Listings(partial(_market, self._tables, json, dialect), kept), kept)
         self.parts: dict[Source, list[Part]] = {
             source: list(zip((t.name for t in each), self._reading.add(each), strict=True))
             for source, each in found.items()
@@ -64,11 +67,11 @@ class CommandTables:
 
 
 def _market(tables: Sequence[Table], json: Sequence[Source], dialect: Dialect) -> Iterator[bytes]:
-    """The records that may be series or announcements."""
+    """The records that may be series, aliases or announcements."""
     for source in json:
         yield from (record for _, record, note in json_records(source, dialect) if not note)
     for table in tables:
-        if usual_type(table) in ("series", "announcement") or "type" in table.columns:
+        if usual_type(table) in ("series", "announcement", "alias") or "type" in table.columns:
             quiet = replace(table, dialect=replace(table.dialect, warn=lambda _: None))
             drafts = Drafter(quiet, Listings()).drafts()
             yield from (each.record for each in drafts if not each.problem)

@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 from ..tables.fields import BOOKINGS, FIELDS_OF, OF_ACCOUNTS
 from ..tables.table import Row, Table
 from .currencies import add_currency
-from .entries import Entries
+from .entries import Entries, Entry, Role
 from .events import as_event, as_record, invalid
 from .holdings import Holdings
-from .identities import Entry, alone
 from .listings import Listings
 from .moments import stated_moment
 from .notes import Notes
@@ -43,7 +42,7 @@ class Drafter:
         self.entries = Entries(table)
         self._statuses = Statuses(table, self.notes)
         self._unused: set[tuple[str, str]] = set()
-        self.types = Counter[str]()
+        self.types, self.skipped = Counter[str](), Counter[str]()
         self.idle_constants = set(table.constants.values)
         """Those that no row has read."""
         self.unstated: set[tuple[str, str]] = set()
@@ -59,7 +58,7 @@ class Drafter:
         return "position" in (*self.types, self.type)
 
     def drafts(self) -> Iterator[Draft]:
-        table, totals, skipped = self.table, Totals(self.table), Counter[str]()
+        table, totals, skipped = self.table, Totals(self.table), self.skipped
         table.warn_of_unread(table.dialect)
         for row in table.rows(skipped):
             type_ = row.values["type"] if row.values.get("type") in FIELDS_OF else self.type
@@ -68,19 +67,20 @@ class Drafter:
             else:
                 yield self._draft(row, type_ or "")
         self.quantities.check_sides()
+        self.holdings.check_dates()
         if skipped:
             some = (f"{count:,} with {why}" for why, count in skipped.most_common(_MOST_SKIPPED))
             more = ", and others" * (len(skipped) > _MOST_SKIPPED)
             table.dialect.warn(f"{table.name}: the profile skips rows: {', '.join(some)}{more}.")
 
     def _draft(self, row: Row, type_: str) -> Draft:
-        values, constants, sign, role = row.values, self.table.constants.values, None, "stands"
+        values, constants, sign = row.values, self.table.constants.values, None
+        role: Role = "stands"
+        said = order = other_id = ""
         agreeing = [f for f in self.idle_constants if values.get(f) == constants[f]]
         if type_ in BOOKINGS:
-            role = "amends" if self._statuses.is_amendment(row) else role
-            reverses = self.entries.give_id(row)
-            if values.get("cancelled") is True:
-                role = "reverses" if reverses else "cancels"
+            role, said = self._statuses.read(row)
+            role, order, other_id = self.entries.give_id(row, role)
         if type_ in OF_ACCOUNTS or type_ == "price":
             name_subject(row, type_, self._listings, self.notes)
         if type_ in OF_ACCOUNTS and type_ != "deposit":
@@ -94,14 +94,14 @@ class Drafter:
         add_currency(event, origins, row, self.table)
         entry = None
         if event["type"] in BOOKINGS and "revision" not in event:
-            entry = self.entries.entry(row, event, values.get("price"), role)
-            self._identify(row.line, event, entry)
+            entry = self.entries.entry(row, event, role, order, other_id, said)
+            self._identify(row, event, entry)
         record = as_record(event)
         problem = "; ".join([*row.problems.values()][:5]) or invalid(
             event, record, origins, self.table
         )
         if event["type"] == "position":
-            self.holdings.add(row.line, event, not problem)
+            self.holdings.add(row, event, not problem)
         self.types[event["type"]] += 1
         return Draft(row.line, record, problem, None if problem else entry, sign)
 
@@ -112,16 +112,21 @@ class Drafter:
         elif moment != "start":
             values["as_of"] = moment
 
-    def _identify(self, line: int, event: dict[str, Any], entry: Entry) -> None:
+    def _identify(self, row: Row, event: dict[str, Any], entry: Entry) -> None:
         if entry.is_cancelled:
-            event["revision"] = alone(entry).revision
             if entry.id and not ((entry.quantity and entry.side) or event["type"] != "trade"):
                 for field in event.keys() - {"type", "underlying", "id", "revision", "cancelled"}:
                     del event[field]
+        if not entry.id and entry.role == "amends":
+            row.problems["amends"] = (
+                f"{entry.said}: with no id, it does not say which trade it amends. Name one with "
+                "--id or --column HEADING=cancels. If it is the trade's only row, give the cell "
+                '{ status = "new" } under a profile\'s [values]'
+            )
         if not entry.id and entry.quantity:
             event["id"] = entry.own_id
             self.notes.add(
-                line,
+                row.line,
                 "no id, so one is made from the row. The same row in another file counts once "
                 "(see --id)",
             )

@@ -2,157 +2,295 @@
 
 An id must not depend on what else was exported, or overlapping exports would count a trade twice.
 So it is made from the row alone, and only equal rows are numbered. Of the rows that share an id,
-the earliest keeps it: if another export disagrees on which that is, the engine reports a conflict.
+the one that has it in the books keeps it, or else the earliest.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
-from hashlib import blake2b
-from typing import Literal, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count, pairwise
+from typing import NamedTuple
 
+from ...schemas.complaints import quoted
 from ...schemas.limits import TEXT_LENGTH
+from .changes import BY_DAY, NAME_IT, Changes, Habits
+from .entries import Entry, Key
+from .histories import History, Place, Version, is_later, repeats, without_overlap
+from .kept import Kept
 
-Place = tuple[int, int]
-"""A table's number, and a line."""
-
-
-class Entry(NamedTuple):
-    """What tells one row from another, as text that is the same however the file was saved."""
-
-    underlying: str
-    type: str
-    id: str
-    day: str
-    minute: str
-    account: str
-    series: str
-    side: str
-    quantity: str
-    price: str
-    role: Literal["stands", "cancels", "reverses", "amends"]
-    """One that `reverses` names the trade; one that `cancels` may be the trade itself."""
-
-    @property
-    def digest(self) -> str:
-        content = "\0".join((self.day, self.minute, self.account, *self[6:10]))
-        return blake2b(content.encode(errors="replace"), digest_size=8).hexdigest()
-
-    @property
-    def own_id(self) -> str:
-        return self.id or f"{self.day}~{self.digest}"
-
-    @property
-    def key(self) -> tuple[str, str, str]:
-        return self.underlying, self.type, self.own_id
-
-    @property
-    def when(self) -> tuple[str, str]:
-        return self.day, self.minute
-
-    @property
-    def is_cancelled(self) -> bool:
-        return self.role in ("cancels", "reverses")
+MOST_COMPARISONS = 250_000
+"""Of the rows that cancel or amend, with the trades that have their id or their terms."""
 
 
 class Identity(NamedTuple):
     id: str
-    revision: int
-    problem: str = ""
+    revision: int | None
+    """None if the row has nothing to add."""
+    problem: str
+    note: str
 
 
-@dataclass(slots=True)
-class _Row:
-    """The same row may be in several exports."""
+class Identities:
+    def __init__(
+        self, groups: Mapping[Key, list[tuple[Place, Entry]]], tables: Sequence[Habits], kept: Kept
+    ) -> None:
+        """Each group has the rows with one id, in the order of their files."""
+        self._tables, self._kept, self._changes = tables, kept, Changes(tables)
+        self._rows = {key: without_overlap(group) for key, group in groups.items()}
+        self.of_rows: dict[Place, Identity] = {}
+        self.of_originals: dict[Place, Identity] = {}
+        """What a row cancels, besides being a fact itself."""
+        for key, rows in self._rows.items():
+            self._see_habits(key, rows)
+        for key in [*self._rows]:
+            self._follow_replacements(key)
+        self._histories = {key: self._standing(key) for key in self._rows}
+        self._apply([row for key in self._rows for row in self._changed(key)])
+        for key, rows in self._rows.items():
+            for row in rows:
+                revision = 2 if row.problem else None
+                self._give(row, key[2], revision)
+        for key in self._rows:
+            self._name(key)
 
-    entry: Entry
-    places: list[Place]
-    problem: str = ""
-
-
-def alone(entry: Entry) -> Identity:
-    return Identity(entry.own_id, 1 + entry.is_cancelled)
-
-
-def identities(shared: Iterable[list[tuple[Place, Entry]]]) -> dict[Place, Identity]:
-    """For groups of rows with one id, each in the order of its files."""
-    groups = [_without_overlap(group) for group in shared]
-    restart_daily = any(
-        len({row.entry.day for row in rows}) > 1
-        for rows in groups
-        if all(row.entry.role == "stands" for row in rows)
-    )
-    found: dict[Place, Identity] = {}
-    for rows in groups:
-        is_amended = any(row.entry.role == "amends" for row in rows)
-        histories = _amended(rows) if is_amended else _paired(rows, restart_daily)
-        earliest, equals = min(histories, key=lambda each: each[0].entry.when), Counter[str]()
-        for history in histories:
-            first = history[0].entry
-            equals[first.digest] += 1
-            id_ = first.own_id
-            if history is not earliest:
-                ending = f"~{first.digest}" * bool(first.id) + f"~{equals[first.digest]}"
-                id_ = id_[: TEXT_LENGTH - len(ending)] + ending
-            for revision, row in enumerate(history, 1 + first.is_cancelled):
-                found |= dict.fromkeys(row.places, Identity(id_, revision, row.problem))
-    return found
-
-
-def _without_overlap(group: list[tuple[Place, Entry]]) -> list[_Row]:
-    rows: dict[tuple[Entry, int], _Row] = {}
-    seen = Counter[tuple[int, Entry]]()
-    for place, entry in group:
-        seen[place[0], entry] += 1
-        rows.setdefault((entry, seen[place[0], entry]), _Row(entry, [])).places.append(place)
-    return [*rows.values()]
-
-
-def _amended(rows: list[_Row]) -> list[list[_Row]]:
-    if sum(row.entry.role == "stands" for row in rows) > 1:
+    def _see_habits(self, key: Key, rows: list[Version]) -> None:
+        if len(rows) < 2 or any(row.entry.role != "stands" or not row.entry.id for row in rows):
+            return
+        days = defaultdict[int, list[str]](list)
         for row in rows:
-            row.problem = _unclear(row.entry, "is amended, but several trades have it")
-    elif rows[-1].entry.role == "stands":
-        rows = rows[::-1]  # the newest is first
-    return [sorted(rows, key=lambda row: row.entry.role != "stands")]
+            for table in row.lines:
+                days[table].append(row.entry.day)
+        for table, some in days.items():
+            self._tables[table].restarts_daily |= len(set(some)) > 1
+            self._tables[table].has_fills |= len(set(some)) < len(some)
 
+    def _follow_replacements(self, key: Key) -> None:
+        """A row may name the first version of a trade, where it means the latest."""
+        rows = self._rows[key]
+        originals = [row for row in rows if row.entry.role == "stands"]
+        links = [row for row in rows if row.entry.role == "replaces"]
+        moves = []
+        if len(links) > 1 and len(originals) < 2:
+            chain = self._changes.in_order(links, originals)
+            moves = [(later, earlier.entry.other_id) for earlier, later in pairwise(chain)]
+        successors = {row.entry.other_id for row in links}
+        for row in rows:
+            if row.entry.role == "reverses" and (own := row.entry.other_id):
+                was_replaced = any(History(kept=b).was_cancelled for b in self._kept.bookings(key))
+                if own in successors or (was_replaced and self._kept.has((*key[:2], own))):
+                    moves.append((row, own))
+        for row, id_ in moves:
+            if id_ != row.entry.other_id or row.entry.role == "reverses":
+                rows.remove(row)
+                row.entry = row.entry._replace(id=id_)
+                self._rows.setdefault(row.entry.key, []).append(row)
 
-def _paired(rows: list[_Row], restart_daily: bool) -> list[list[_Row]]:
-    """Each trade, with the row that cancels it. A cancelled row with no trade is its own."""
-    histories: list[list[_Row]] = []
-    standing = defaultdict[object, list[list[_Row]]](list)
-    cancelled = defaultdict[object, list[list[_Row]]](list)
-    for row in rows:
+    def _standing(self, key: Key) -> list[History]:
+        histories = [History(kept=each) for each in self._kept.bookings(key)]
+        rows = sorted((r for r in self._rows[key] if r.entry.role == "stands"), key=self._age)
+        by_id = {each.kept.id: each for each in histories if each.kept}
+        equals, new, known = Counter[str](), [], []
+        bare = by_id.get(key[2])
+        for row in rows:
+            # The first of two equal rows may be the one that has the id without a suffix.
+            if bare and not bare.versions and self._is_first(row, bare, known, rows, by_id):
+                bare.versions.append(row)
+                equals[row.entry.digest] += 1
+                continue
+            equals[row.entry.digest] += 1
+            if history := by_id.get(_suffixed(row.entry, equals[row.entry.digest])):
+                history.versions.append(row)
+                known.append(row)
+            else:
+                new.append(History([row]))
+        if bare and bare.versions and not known and self._may_be_another_fill(bare, histories):
+            bare.versions[0].note = (
+                "taken for the equal fill that the books have under its id. If it is another, "
+                "give the earlier export too (see --id)"
+            )
+        self._refuse_strangers([*histories, *new])
+        return [*histories, *new]
+
+    def _is_first(
+        self,
+        row: Version,
+        bare: History,
+        known: list[Version],
+        rows: list[Version],
+        by_id: Mapping[str, History],
+    ) -> bool:
         entry = row.entry
-        terms = (
-            entry.account,
-            entry.series,
-            entry.quantity,
-            entry.price,
-            restart_daily and entry.day,
+        if _suffixed(entry, 1) in by_id or any(is_later(entry, each.entry) for each in known[:1]):
+            return False
+        if bare.first.is_cancelled and not bare.first.quantity:
+            return len(rows) == 1
+        if bare.first.is_cancelled:
+            return entry.terms == bare.first.terms and not is_later(entry, bare.first)
+        is_amended = any(each.entry.role == "amends" for each in self._rows[entry.key])
+        return any(repeats(entry, each) for each in bare.entries) or (is_amended and len(rows) == 1)
+
+    def _may_be_another_fill(self, bare: History, kept: list[History]) -> bool:
+        row = bare.versions[0]
+        is_shared = len(kept) > 1 or any(self._tables[table].has_fills for table in row.lines)
+        is_alone = len(self._rows[row.entry.key]) == 1
+        return bool(
+            is_shared and is_alone and row.entry.id and (row.entry.minute or row.entry.price)
         )
-        if entry.is_cancelled:
-            names_only_its_id = entry.role == "reverses" or not entry.quantity
-            if standing[terms]:
-                standing[terms].pop().append(row)
-                continue
-            if names_only_its_id and [len(each) for each in histories[:2]] == [1]:
-                if not histories[0][0].entry.is_cancelled:
-                    standing.clear()
-                    histories[0].append(row)
+
+    def _refuse_strangers(self, histories: list[History]) -> None:
+        """Rows that share an id, but no export, may be two trades or two accounts of one."""
+        if len(histories) < 2 or not histories[0].first.id:
+            return
+        tables: set[int] = set()
+        accepted = [each for each in histories if each.kept] or histories[:1]
+        left = histories[len(accepted) :]
+        joined = accepted
+        while left:
+            tables.update(table for each in joined for row in each.versions for table in row.lines)
+            joined = [each for each in left if tables & each.versions[0].lines.keys()] or left[:1]
+            row = joined[0].versions[0]
+            if not tables & row.lines.keys():
+                if rival := next((e for e in accepted if not self._are_two(row, e)), None):
+                    row.problem, joined, left = self._conflict(row.entry, rival), [], left[1:]
                     continue
-        elif cancelled[terms]:
-            other = cancelled[terms][-1][0]
-            if other.entry.role == "reverses" or entry.when < other.entry.when:
-                cancelled[terms].pop().insert(0, row)  # the newest is first
+            accepted, taken = accepted + joined, set(joined)
+            left = [each for each in left if each not in taken]
+
+    def _are_two(self, row: Version, other: History) -> bool:
+        ours, theirs = row.entry, other.first
+        habits = [self._tables[table] for each in (row, *other.versions) for table in each.lines]
+        if ours.day != theirs.day:
+            return any(each.restarts_daily for each in habits)
+        if other.was_cancelled:
+            return True
+        has_fills = any(each.has_fills for each in habits)
+        if ours.minute and theirs.minute and ours.minute != theirs.minute:
+            return has_fills or (ours.price, ours.quantity) != (theirs.price, theirs.quantity)
+        return has_fills and ours.account != theirs.account and ours.side != theirs.side
+
+    def _conflict(self, entry: Entry, rival: History) -> str:
+        table, line = next((p for row in rival.versions for p in row.lines.items()), (None, 0))
+        where = "the books" if table is None else f"{self._tables[table].name}, line {line},"
+        said = f"the id {quoted(entry.id)} is in {where} for another trade"
+        cure = "give --id for each column that tells them apart, from the first file on"
+        if entry.day != rival.first.day:
+            said, cure = f"{said}, of {rival.first.day or 'a day not known'}", BY_DAY
+        return f"{said}. If this corrects it, give it the status Amended. If they are two, {cure}"
+
+    def _changed(self, key: Key) -> Iterator[Version]:
+        """Applies the rows that find their booking by its id, and gives those that may by terms."""
+        rows, histories = self._rows[key], self._histories[key]
+        changes = [row for row in rows if row.entry.role != "stands"]
+        if _are_too_many(changes, histories):
+            return
+        for row in self._changes.in_order(changes, [r for r in rows if r.entry.role == "stands"]):
+            if row.entry.role == "replaces" and not self._kept.has((*key[:2], row.entry.other_id)):
+                if any(each.was_cancelled and _has_no_terms(each) for each in histories):
+                    row.problem = (
+                        f"{row.entry.said}: {quoted(key[2])} has been replaced before. Name the "
+                        "latest amendment as its original, or give the export that has that too"
+                    )
+            if row.problem or self._changes.by_id(row, histories):
                 continue
-            if entry.when == other.entry.when:
-                cause = "has an equal row above that is cancelled, and may or may not be rebooked"
-                row.problem = _unclear(entry, cause)
-        histories.append([row])
-        (cancelled if entry.is_cancelled else standing)[terms].append(histories[-1])
-    return histories
+            if row.entry.seeks_by_terms:
+                yield row
+            else:
+                self._add_alone(row)
+
+    def _apply(self, seekers: list[Version]) -> None:
+        like = defaultdict[object, list[History]](list)
+        for histories in self._histories.values() if seekers else ():
+            for history in histories:
+                for terms in {each.terms for each in history.entries}:
+                    like[terms].append(history)
+        by_terms = defaultdict[object, list[Version]](list)
+        for row in sorted(seekers, key=self._age):
+            by_terms[row.entry.terms].append(row)
+        for terms, rows in by_terms.items():
+            for row in () if _are_too_many(rows, like[terms]) else rows:
+                if not self._changes.by_terms(row, like[terms]):
+                    self._add_alone(row)
+
+    def _add_alone(self, row: Version) -> None:
+        entry, histories = row.entry, self._histories[row.entry.key]
+        if entry.role == "offsets" and entry.quantity:
+            row.problem = f"{entry.said}: no trade is found that it reverses. {NAME_IT}"
+            return
+        if histories and entry.is_cancelled:
+            row.note = "it is like no trade with its id, so it cancels none"
+        elif not self._kept.is_known and entry.role == "cancels":
+            row.note = (
+                "it cancels the first trade that was sent with its id. If ids are shared or start "
+                "again, give that trade's export too (see --id)"
+                if entry.id
+                else "with no id, it cancels only an equal row of an earlier export"
+            )
+        if entry.quantity or not histories:
+            histories.append(History([row]))
+
+    def _name(self, key: Key) -> None:
+        histories = self._histories[key]
+        taken = {each.kept.id for each in histories if each.kept}
+        new = sorted((each for each in histories if not each.kept), key=self._claim)
+        if new and key[2] not in taken:
+            new.insert(0, new.pop(new.index(_buyer(new))))
+        numbers = defaultdict[str, Iterator[int]](lambda: count(1))
+        for history in [each for each in histories if each.kept] + new:
+            first = history.versions[0].entry if history.versions else None
+            id_ = history.kept.id if history.kept else key[2]
+            if first and id_ == key[2] and (history.kept or id_ not in taken):
+                next(numbers[first.digest])
+            elif first and not history.kept:
+                ids = (_suffixed(first, number) for number in numbers[first.digest])
+                id_ = next(each for each in ids if each not in taken)
+                if first.id and first.role == "stands":
+                    note = "a fact of its own, though another row has its id (see --id)"
+                    history.versions[0].note = note
+            taken.add(id_)
+            for row, revision in history.revisions():
+                # The share's doubt about a rejected row must not go because its id is known.
+                self._give(row, *((key[2], 2) if row.problem else (id_, revision)))
+
+    def _give(self, row: Version, id_: str, revision: int | None) -> None:
+        is_link = row.entry.role in ("replaces", "follows")
+        identity = Identity(id_, revision, row.problem, row.note)
+        for place in row.lines.items():
+            (self.of_originals if is_link else self.of_rows)[place] = identity
+
+    def _age(self, row: Version) -> tuple[tuple[str, str], int, int]:
+        table, line = min(row.lines.items())
+        return row.entry.when, table, line * (self._tables[table].direction or 1)
+
+    def _claim(self, history: History) -> tuple[bool, object]:
+        return bool(history.versions[0].problem), self._age(history.versions[0])
 
 
-def _unclear(entry: Entry, cause: str) -> str:
-    return f"the id {entry.own_id!r} {cause}. Add a revision column, or give --id HEADING"
+def _buyer(histories: list[History]) -> History:
+    """The first or, since exports list the sides of a cross in any order, its buying side."""
+    first = histories[0].first
+    sides = [
+        each
+        for each in histories
+        if (each.first.when, each.first.series) == (first.when, first.series)
+        and (each.first.quantity, each.first.side) == (first.quantity, "buy")
+        and not each.versions[0].problem
+    ]
+    return sides[0] if sides else histories[0]
+
+
+def _suffixed(entry: Entry, number: int) -> str:
+    ending = f"~{entry.digest}" * bool(entry.id) + f"~{number}"
+    return entry.own_id[: TEXT_LENGTH - len(ending)] + ending
+
+
+def _has_no_terms(history: History) -> bool:
+    """As the cancellation that an amendment makes."""
+    return history.kept is not None and not [*history.kept.revisions.values()][-1].quantity
+
+
+def _are_too_many(rows: list[Version], histories: list[History]) -> bool:
+    """If so, each has a problem."""
+    if len(rows) * (len(rows) + len(histories)) <= MOST_COMPARISONS:
+        return False
+    for row in rows:
+        row.problem = f"{row.entry.said}: too many rows are like it to tell. Give --id HEADING"
+    return True

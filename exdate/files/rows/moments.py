@@ -8,11 +8,13 @@ import orjson
 from ...errors import UsageError
 from ...schemas.complaints import quoted
 from ..json_records import Record
-from ..tables.columns import HOLDING, MOMENTS, spaced
+from ..tables.columns import HOLDING, MOMENTS, spaced, squeezed
 from ..tables.table import Table
 
 CURE = "--set as_of=end if they include that day's trades, or --set as_of=start"
-_OF_SOMETHING_ELSE = re.compile(r"price|prezzo|value|rate|cost|date|time|trade|order|margin")
+_OF_THE_HOLDING = re.compile(
+    r"(?:positions?|holdings?|balance|qty|quantity|long|short|net|posizione|saldo|snapshot)*"
+).fullmatch
 _MOVES = ("trade", "exercise", "assignment", "transfer")
 
 
@@ -20,8 +22,7 @@ def stated_moment(table: Table) -> str | None:
     """As its words have it. Raises `UsageError` if they say both."""
     counts = [table.columns[field].heading for field in HOLDING if field in table.columns]
     dates = [table.columns["date"].heading] if "date" in table.columns else []
-    others = [str(cell) for cell in table.header.cells]
-    others = [each for each in others if not _OF_SOMETHING_ELSE.search(spaced(each))]
+    others = [str(cell) for cell in table.header.cells if _is_of_the_holding(str(cell))]
     for texts in (counts, table.titles, dates + others):
         said = {m: text for text in texts for m in MOMENTS if MOMENTS[m].search(spaced(text))}
         if len(said) > 1:
@@ -38,6 +39,14 @@ def stated_moment(table: Table) -> str | None:
                 )
             return moment
     return None
+
+
+def _is_of_the_holding(heading: str) -> bool:
+    """As "EOD" and "Closing balance" are, and "Closing bid" is not."""
+    rest = spaced(heading)
+    for words in MOMENTS.values():
+        rest = words.sub("", rest)
+    return bool(_OF_THE_HOLDING(squeezed(rest)))
 
 
 def watched(

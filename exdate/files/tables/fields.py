@@ -13,7 +13,7 @@ DESCRIPTION = ("kind", "expiry", "strike", "class")
 
 _BY_KIND = {
     Kind.TEXT: "underlying id account series class name class_group product_group into isins.* "
-    "alias reason to_account symbol status cancels time",
+    "alias reason to_account symbol status cancels time order",
     Kind.WORD: "type side effect kind settlement currency rulebook as_of quantity_unit",
     Kind.INTEGER: "revision version decimals long short quantity shares net signed_quantity",
     Kind.DECIMAL: "lot k standard_lot old_shares new_shares held new rate",

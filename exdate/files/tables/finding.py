@@ -16,7 +16,7 @@ from .grids import HEADER_WITHIN, grids
 from .header import Header, read_header, score
 from .survey import surveyed
 from .table import Row, Table
-from .value_maps import Meaning, ValueMap
+from .value_maps import VERDICTS, Meaning, ValueMap
 from .values import Conventions, currencies_of
 
 _FEWEST_COLUMNS = 2
@@ -121,7 +121,7 @@ class _Finder:
             origin = f"{profile.name}, [values.{quoted(heading)}]"
             meanings: dict[str, Meaning] = {}
             for value, meaning in values.items():
-                if isinstance(meaning, str) and meaning in ("skip", "refuse"):
+                if isinstance(meaning, str) and meaning in VERDICTS:
                     meanings[value] = meaning
                 elif isinstance(meaning, str) and not column.field:
                     raise UsageError(f"{origin}: give that column a field under [columns].")

@@ -16,6 +16,7 @@ SYNONYMS = {
     "effect": "open close, o c, position effect",
     "status": "trade status, state, stato",
     "cancels": "orig trade id, original trade id",
+    "order": "order id, order number, order no, order ref",
     "time": "trade time, exec time, execution time, ora",
     "symbol": "option symbol",
     "to_account": "destination account",

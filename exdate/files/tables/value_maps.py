@@ -7,9 +7,11 @@ from typing import Any
 
 from .cells import Cell
 from .columns import Column, typed
+from .symbols import option_symbol
 
 Meaning = dict[str, Any] | str
-"""The fields that a value gives its row, or else `skip` or `refuse`."""
+"""The fields that a value gives its row, or else one of `VERDICTS`."""
+VERDICTS = ("skip", "refuse", "skip shares")
 
 
 class ValueMap:
@@ -20,7 +22,10 @@ class ValueMap:
         self._look_up = lru_cache(4096)(self._first_match)
 
     def meaning(self, cells: list[Cell]) -> Meaning | None:
-        return self._look_up(str(self.column.cell(cells)))
+        meaning = self._look_up(str(self.column.cell(cells)))
+        if meaning == "skip shares":
+            return "refuse" if any(option_symbol(str(cell)) for cell in cells) else "skip"
+        return meaning
 
     def _first_match(self, cell: str) -> Meaning | None:
         if (text := typed(cell)) in self._meanings:
