@@ -55,7 +55,9 @@ class Register:
         if (rival := self.same_revision(fact)) is not None:
             cure = "To correct it, send a higher revision."
             if isinstance(fact, Trade) and fact.date != getattr(rival, "date", fact.date):
-                cure += " If ids start again each day, put the date in them: for a table, with --id."
+                cure += (
+                    " If ids start again each day, put the date in them: for a table, with --id."
+                )
             raise Refused(
                 "conflict",
                 f"Revision {fact.revision} of {describe(fact)} is already known, and differs in "

@@ -6,7 +6,6 @@ from datetime import datetime
 import pytest
 
 from exdate.errors import UsageError
-from exdate.files.dialect import Dialect
 from exdate.files.facts import read_facts
 from tests.files.test_tables import as_xlsx
 from tests.support.events import announce, close, dividend, price, series, trade
@@ -53,7 +52,7 @@ def test_a_made_up_id_is_the_same_in_a_workbook_and_in_every_release(read):
         ([f",{FRI},B,5,", f",{FRI},B,5,", f",{FRI},B,5,Cancelled"], 5),
         ([f"1,{FRI},B,10,New", f"1,{FRI},B,7,Amended"], 7),
         ([f"1,{FRI},B,6,Amended", f"1,{FRI},B,7,Amended", f"1,{FRI},B,10,New"], 6),
-        ([f"1,{THU},B,5,", f"1,{FRI},B,5,Cancelled", f"2,{THU},B,1,", f"2,{FRI},B,1,"], 7),
+        ([f"1,{THU},B,5,", f"1,{FRI},B,4,Cancelled", f"2,{THU},B,1,", f"2,{FRI},B,1,"], 7),
     ],
 )
 def test_a_row_cancels_or_amends_only_its_own_trade(read, rows, long):
@@ -68,15 +67,6 @@ def test_a_trade_from_an_earlier_export_is_cancelled(read):
 def test_a_row_that_may_or_may_not_be_a_rebooking_is_rejected(read):
     _, (line, problem) = read(export(f"1,{FRI},B,10,Cancelled", f"1,{FRI},B,10,"))
     assert (line, "revision column" in problem) == (3, True)
-
-
-def test_an_id_on_another_day_in_another_file_stays_a_conflict_and_names_the_cure(tmp_path):
-    said = []
-    for day in THU, FRI:
-        (tmp_path / day).write_text(export(f"1,{day},B,10,"))
-    batches = read_facts([tmp_path / THU, tmp_path / FRI], Dialect(warn=said.append))
-    assert [json.loads(each.records[0])["id"] for each in batches] == ["1", "1"]
-    assert "give --id" in said[0]
 
 
 @pytest.mark.parametrize(

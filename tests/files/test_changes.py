@@ -2,6 +2,7 @@
 
 import json
 from itertools import count
+from random import Random
 
 import pytest
 from typer.testing import CliRunner
@@ -27,6 +28,7 @@ from tests.support.events import (
 from tests.support.market import Market
 
 WED, THU, FRI = "2022-10-12", "2022-10-13", "2022-10-14"
+SEEDS = 150
 MARKET = [
     *(announce(dividend()), price("20")),
     *(series(), price("1", "C1"), series("C2", strike="22"), price("1", "C2")),
@@ -70,13 +72,24 @@ def trades(*rows):
 
 
 DAILY = [f"9,{THU},B,100", f"9,{FRI},B,100"]
+FILLS = [f"1,{FRI} 10:00,B,5", f"1,{FRI} 11:00,B,3"]
 STORIES = {
     "a rejected row of another day": ([f"1,{THU},B,5"], [f"1,{FRI},B,5,Rejected"], 5),
     "a rejected row with no quantity": ([f"1,{THU},B,5"], [f"1,{FRI},,,Rejected"], 5),
     "an unlike cancelled row of another day": ([f"1,{THU},B,5"], [f"1,{FRI},B,3,Cancelled"], 5),
     "a cancel on the next day": ([f"1,{THU},B,5"], [f"1,{FRI},B,5,Cancelled"], 0),
-    "the second fill": ([f"1,{FRI},B,5", f"1,{FRI},B,3"], [f"1,{FRI},B,3,Cancelled"], 5),
-    "the first fill": ([f"1,{FRI},B,5", f"1,{FRI},B,3"], [f"1,{FRI},B,5,Cancelled"], 3),
+    "the second fill": (FILLS, [f"1,{FRI} 12:00,B,3,Cancelled"], 5),
+    "the first fill": (FILLS, [f"1,{FRI} 12:00,B,5,Cancelled"], 3),
+    "a rejected trade that is tried again": (
+        [f"1,{FRI} 10:00,B,5,Rejected"],
+        [f"1,{FRI} 11:00,B,5"],
+        5,
+    ),
+    "a rebooking": (
+        [f"1,{FRI} 09:00,B,5"],
+        [f"1,{FRI} 10:00,B,5,Cancelled", f"1,{FRI} 11:00,B,7"],
+        7,
+    ),
     "a named cancel where ids restart": ([f"1,{THU},B,5", *DAILY], [f"7,{FRI},S,5,Void,1"], 200),
     "a reversal with its own id": ([f"1,{THU},B,5"], [f"2,{FRI},S,5,Reversal"], 0),
     "a reversal with no id": ([f",{FRI} 10:00,B,5"], [f",{FRI} 11:00,S,5,Reversal"], 0),
@@ -114,8 +127,6 @@ def test_a_change_finds_its_trade_however_the_exports_are_cut(desk, story, way):
         "swapped": [[later, earlier]],
         "two runs": [[earlier], [later], [later], [earlier + later]],
     }
-    if (story, way) == ("the first fill", "newest first"):
-        return  # nothing tells it from a trade that is cancelled and rebooked
     for files in commands[way]:
         desk.run(*(trades(*rows) for rows in files))
     assert (desk.held().get("A", 0), desk.refusals, desk.market.reasons()) == (long, "", [])
@@ -174,6 +185,27 @@ def test_the_profile_line_that_a_refusal_names_settles_it(desk, heading, cell, m
     assert (desk.held().get("A", 0), desk.refusals) == (long, "")
 
 
+def test_an_export_that_is_taken_whole_changes_nothing_when_given_again(tmp_path):
+    choices = [
+        ["1", "1", "2", "3", ""],
+        [THU, FRI, f"{FRI} 10:00", f"{FRI} 11:00"],
+        ["B", "B", "S"],
+        ["5", "5", "3"],
+        ["", "", "", "Cancelled", "Rejected", "Reversal", "Amended"],
+        ["", "", "", "", "", "1", "2"],
+    ]
+    taken = 0
+    for seed in range(SEEDS):
+        random, desk = Random(seed), Desk(tmp_path)
+        rows = [",".join(map(random.choice, choices)) for _ in range(random.randint(2, 5))]
+        desk.market.send(close())
+        desk.run(trades(*rows))
+        if not desk.refusals:
+            taken += 1
+            assert desk.run(trades(*rows)) == [], rows
+    assert taken > SEEDS / 5
+
+
 def test_an_id_with_the_date_in_it_does_not_hide_the_next_days_cancel(desk):
     rows = f"1,{THU},B,5", f"1,{FRI},B,3", f"2,{FRI},S,5,Cancelled,1"
     desk.run(trades(*rows), id_columns=["Date", "Ref"])
@@ -185,6 +217,12 @@ def test_a_daily_id_that_the_books_have_names_the_option(desk, first):
     desk.run(trades(f"1,{THU},B,5{first}"))
     desk.run(trades(f"1,{FRI},B,5"))
     assert "--id" in desk.refusals
+
+
+def test_an_amendment_of_todays_id_leaves_yesterdays_trade(desk):
+    desk.run(trades(f"1,{THU},B,5"))
+    desk.run(trades(f"1,{FRI},B,3", f"1,{FRI},B,4,Amended", *DAILY))
+    assert (desk.held(), desk.refusals) == ({"A": 209}, "")
 
 
 def test_the_engines_conflict_over_a_daily_id_names_the_option(desk):
@@ -233,6 +271,7 @@ def holdings(*rows, more="", date="Date"):
 
 def test_a_corrected_complete_file_replaces_the_first(desk):
     first, second = holdings(f"C1,{FRI},5", f"C2,{FRI},3"), holdings(f"C1,{FRI},6")
+    desk.market.send(position("A", 9, series="C2", date=THU))
     for content in first, second, first, second, second:
         desk.run(content, statement="accounts")
     assert (desk.held("old_series"), desk.refusals) == ({"C1": 6}, "")
@@ -323,7 +362,7 @@ def test_equal_json_positions_are_said_to_count_once(desk):
     assert (desk.held(), "line 2: it repeats a position" in desk.said[0]) == ({"HOUSE": 5}, True)
 
 
-@pytest.mark.parametrize("name", ["C1", "KEPT", "GIVEN", "ACME 12/15/2023 20.00 C"])
+@pytest.mark.parametrize("name", ["C1", "KEPT", "GIVEN", "ACME231215C00020000"])
 def test_the_share_and_the_lot_are_found_in_the_books_and_by_an_alias(desk, name):
     desk.market.send(event("alias", id="KEPT", series="C1"))
     aliases = "Ticker,ISIN,New ISIN\nACME,C1,GIVEN"
@@ -334,6 +373,7 @@ def test_the_share_and_the_lot_are_found_in_the_books_and_by_an_alias(desk, name
 def test_an_adjusted_lot_is_taken_from_the_books(desk):
     desk.market = Market(announce(split("2", "3")), *MARKET[1:], close())
     desk.run("Ref,Date,Account,ISIN,Side,Qty (shares)\n1,2022-10-17,A,C1@2022-10-17,B,300")
+    assert desk.refusals == ""
     assert desk.market.engine.books.by_name["ACME"].facts("trade")["1"].quantity == 2
 
 

@@ -9,6 +9,7 @@ from .entries import Entry
 from .histories import History, Version, agree, is_later
 
 NAME_IT = "Give its original's id in a column, and name that with --column HEADING=cancels"
+_AS_REVERSAL = 'give the cell { status = "reversal" } under a profile\'s [values]'
 BY_DAY = "give --id for the date's column and for the id's, from the first file on"
 
 
@@ -93,8 +94,7 @@ class Changes:
             if found := [each for each in found if not each.was_cancelled]:
                 row.problem = (
                     f"{entry.said}: with no id, it may cancel a like trade of {found[0].first.day} "
-                    "or be one that never counted. Under a profile's [values] for that column, "
-                    'give the cell { status = "reversal" } or "skip"'
+                    f'or be one that never counted. If it does, {_AS_REVERSAL}, and if not, "skip"'
                 )
             return bool(found)
         if not found:
@@ -165,9 +165,10 @@ class Changes:
         tables = {table for each in (row, *found[0].versions) for table in each.lines}
         is_unlike = not agree(entry.account, first.account) or not agree(entry.series, first.series)
         if is_unlike or any(self._tables[table].restarts_daily for table in tables):
+            cure = "give the row that date" if entry.role == "amends" else _AS_REVERSAL
             row.problem = (
                 f"{entry.said}: ids may start again each day, so {quoted(entry.id)} may or may not "
-                f"be the trade of {first.day}. If it is, give the row that date. If not, {BY_DAY}"
+                f"be the trade of {first.day}. If it is, {cure}. If not, {BY_DAY}"
             )
         return bool(row.problem)
 
@@ -189,8 +190,7 @@ def _could_undo(entry: Entry, history: History) -> bool:
     is_named = entry.role == "reverses"
     return any(
         all(map(agree, entry.terms, each.terms))
-        and agree(entry.order, each.order)
-        and (is_named or agree(entry.price, each.price))
+        and (is_named or (agree(entry.price, each.price) and agree(entry.order, each.order)))
         and (is_named or not is_later(each, entry))
         and (entry.role != "rejected" or agree(entry.day, each.day))
         for each in history.entries

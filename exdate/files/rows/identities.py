@@ -85,82 +85,60 @@ class Identities:
                 self._rows.setdefault(row.entry.key, []).append(row)
 
     def _standing(self, key: Key) -> list[History]:
-        histories = [History(kept=each) for each in self._kept.bookings(key)]
+        kept = {each.id: History(kept=each) for each in self._kept.bookings(key)}
         rows = sorted((r for r in self._rows[key] if r.entry.role == "stands"), key=self._age)
-        by_id = {each.kept.id: each for each in histories if each.kept}
-        equals, new, known = Counter[str](), [], []
-        bare = by_id.get(key[2])
+        changes = [row.entry for row in self._rows[key] if row.entry.role != "stands"]
+        bare, equals, new = kept.get(key[2]), Counter[str](), []
+        may_be_first = True
         for row in rows:
-            # The first of two equal rows may be the one that has the id without a suffix.
-            if bare and not bare.versions and self._is_first(row, bare, known, rows, by_id):
-                bare.versions.append(row)
-                equals[row.entry.digest] += 1
-                continue
-            equals[row.entry.digest] += 1
-            if history := by_id.get(_suffixed(row.entry, equals[row.entry.digest])):
+            entry = row.entry
+            equals[entry.digest] += 1
+            if history := kept.get(_suffixed(entry, equals[entry.digest])):
                 history.versions.append(row)
-                known.append(row)
+                may_be_first = may_be_first and not entry.minute
+            elif bare and may_be_first and not bare.versions and _began(entry, bare, changes):
+                bare.versions.append(row)
             else:
                 new.append(History([row]))
-        if bare and bare.versions and not known and self._may_be_another_fill(bare, histories):
-            bare.versions[0].note = (
-                "taken for the equal fill that the books have under its id. If it is another, "
-                "give the earlier export too (see --id)"
-            )
-        self._refuse_strangers([*histories, *new])
-        return [*histories, *new]
-
-    def _is_first(
-        self,
-        row: Version,
-        bare: History,
-        known: list[Version],
-        rows: list[Version],
-        by_id: Mapping[str, History],
-    ) -> bool:
-        entry = row.entry
-        if _suffixed(entry, 1) in by_id or any(is_later(entry, each.entry) for each in known[:1]):
-            return False
-        if bare.first.is_cancelled and not bare.first.quantity:
-            return len(rows) == 1
-        if bare.first.is_cancelled:
-            return entry.terms == bare.first.terms and not is_later(entry, bare.first)
-        is_amended = any(each.entry.role == "amends" for each in self._rows[entry.key])
-        return any(repeats(entry, each) for each in bare.entries) or (is_amended and len(rows) == 1)
-
-    def _may_be_another_fill(self, bare: History, kept: list[History]) -> bool:
-        row = bare.versions[0]
-        is_shared = len(kept) > 1 or any(self._tables[table].has_fills for table in row.lines)
-        is_alone = len(self._rows[row.entry.key]) == 1
-        return bool(
-            is_shared and is_alone and row.entry.id and (row.entry.minute or row.entry.price)
-        )
+        if bare and bare.versions and len(self._rows[key]) == 1:
+            row = bare.versions[0]
+            has_fills = len(kept) > 1 or any(self._tables[each].has_fills for each in row.lines)
+            if bare.was_cancelled or (has_fills and row.entry.id and row.entry.minute):
+                row.note = (
+                    f"taken for the {'cancelled' if bare.was_cancelled else 'equal'} trade that "
+                    "the books have under its id. If it is another, give the earlier export too"
+                )
+        self._refuse_strangers([*kept.values(), *new])
+        return [*kept.values(), *new]
 
     def _refuse_strangers(self, histories: list[History]) -> None:
         """Rows that share an id, but no export, may be two trades or two accounts of one."""
         if len(histories) < 2 or not histories[0].first.id:
             return
-        tables: set[int] = set()
         accepted = [each for each in histories if each.kept] or histories[:1]
         left = histories[len(accepted) :]
-        joined = accepted
         while left:
-            tables.update(table for each in joined for row in each.versions for table in row.lines)
-            joined = [each for each in left if tables & each.versions[0].lines.keys()] or left[:1]
-            row = joined[0].versions[0]
-            if not tables & row.lines.keys():
-                if rival := next((e for e in accepted if not self._are_two(row, e)), None):
-                    row.problem, joined, left = self._conflict(row.entry, rival), [], left[1:]
-                    continue
-            accepted, taken = accepted + joined, set(joined)
-            left = [each for each in left if each not in taken]
+            tables = {table for each in accepted for row in each.versions for table in row.lines}
+            rival = None
+            if not any(tables & each.versions[0].lines.keys() for each in left):
+                row = left[0].versions[0]
+                tables = {*row.lines}
+                rival = next((each for each in accepted if not self._are_two(row, each)), None)
+            joined = [each for each in left if tables & each.versions[0].lines.keys()]
+            left = [each for each in left if not tables & each.versions[0].lines.keys()]
+            for each in joined:
+                if rival:
+                    each.versions[0].problem = self._conflict(each.first, rival)
+                else:
+                    accepted.append(each)
 
     def _are_two(self, row: Version, other: History) -> bool:
         ours, theirs = row.entry, other.first
         habits = [self._tables[table] for each in (row, *other.versions) for table in each.lines]
         if ours.day != theirs.day:
             return any(each.restarts_daily for each in habits)
-        if other.was_cancelled:
+        undoing = (each.entry for each in self._rows[ours.key] if each.entry.is_cancelled)
+        if other.was_cancelled or any(each.terms == theirs.terms for each in undoing):
             return True
         has_fills = any(each.has_fills for each in habits)
         if ours.minute and theirs.minute and ours.minute != theirs.minute:
@@ -202,7 +180,7 @@ class Identities:
             for history in histories:
                 for terms in {each.terms for each in history.entries}:
                     like[terms].append(history)
-        by_terms = defaultdict[object, list[Version]](list)
+        by_terms = defaultdict[tuple[str, ...], list[Version]](list)
         for row in sorted(seekers, key=self._age):
             by_terms[row.entry.terms].append(row)
         for terms, rows in by_terms.items():
@@ -262,6 +240,19 @@ class Identities:
 
     def _claim(self, history: History) -> tuple[bool, object]:
         return bool(history.versions[0].problem), self._age(history.versions[0])
+
+
+def _began(entry: Entry, kept: History, changes: list[Entry]) -> bool:
+    """Whether a standing row is the first version of what the books have under its bare id."""
+    first = kept.first
+    if kept.was_cancelled:
+        undoing = (each for each in changes if each.is_cancelled and each.terms == entry.terms)
+        if first.role == "rejected" or any(is_later(entry, each) for each in undoing):
+            return False  # it is booked again
+    if first.is_cancelled:
+        return not first.quantity or (entry.terms == first.terms and not is_later(entry, first))
+    amendments = (each for each in changes if each.role == "amends" and each.day == entry.day)
+    return any(repeats(row, each) for row in (entry, *amendments) for each in kept.entries)
 
 
 def _buyer(histories: list[History]) -> History:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...domain.book import Book
 from ...domain.facts import Fact, Position
 from ...schemas.inputs import to_event
-from .entries import Entry, Key
+from .entries import Entry, Key, Role
 
 Books = Callable[[], Mapping[str, Book]]
 """By underlying. It is called only if a row needs them."""
@@ -80,4 +80,5 @@ def _stem(id_: str) -> str:
 
 
 def _entry(underlying: str, fact: Fact) -> Entry:
-    return Entry.of(to_event(underlying, fact), "cancels" if fact.cancelled else "stands")
+    undone: Role = "cancels" if fact.revision > 1 else "rejected"
+    return Entry.of(to_event(underlying, fact), undone if fact.cancelled else "stands")

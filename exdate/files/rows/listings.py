@@ -9,6 +9,7 @@ from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from ...domain.facts import Alias, Announcement, Refused, Series, description
+from ...domain.outputs import Status
 from ...schemas.reading import read_admitted
 from ..tables.symbols import option_symbol
 from .kept import Kept
@@ -43,10 +44,8 @@ class Listings:
             raise ValueError("the lot of its series is not known")
         listed, ex_dates = min(each.since for each in fitting), {*self._ex_dates[underlying]}
         if book := self._kept.books.get(underlying):
-            known = book.facts("announcement").values()
-            ex_dates |= {
-                a.ex_date for a in known if isinstance(a, Announcement) and not a.cancelled
-            }
+            idle = Status.CANCELLED, Status.NOT_NEEDED
+            ex_dates |= {each.ex_date for each in book.adjustments() if each.status not in idle}
         if since := [each for each in ex_dates if listed < each <= day]:
             raise ValueError(f"its lot may have been adjusted on {min(since)}")
         return lots.pop()
@@ -87,7 +86,9 @@ class Listings:
                 if any(c.name == name and c.first_day <= day <= c.last_day for c in lineage.claims):
                     for contract, first_day, last_day, _ in lineage.legs:
                         if first_day <= day <= last_day:
-                            since = max(first_day, contract.listed or date.min)
+                            # A version begins on the day after the cum date.
+                            ran = (s.ex_date for s in lineage.steps if s.cum_date < first_day)
+                            since = max(first_day, contract.listed or date.min, *ran)
                             yield _Listing(underlying, contract.symbol, contract.lot, since)
 
     @cached_property
