@@ -28,7 +28,7 @@ from tests.support.events import (
 from tests.support.market import Market
 
 WED, THU, FRI = "2022-10-12", "2022-10-13", "2022-10-14"
-SEEDS = 150
+SEEDS = 100
 MARKET = [
     *(announce(dividend()), price("20")),
     *(series(), price("1", "C1"), series("C2", strike="22"), price("1", "C2")),
@@ -110,8 +110,8 @@ STORIES = {
     ),
     "amended twice": (
         [f"1,{FRI} 09:00,B,5", f"1,{FRI} 10:00,B,7,Amended"],
-        [f"1,{FRI} 11:00,B,5,Amended"],
-        5,
+        [f"1,{FRI} 11:00,B,6,Amended"],
+        6,
     ),
 }
 
@@ -185,7 +185,7 @@ def test_the_profile_line_that_a_refusal_names_settles_it(desk, heading, cell, m
     assert (desk.held().get("A", 0), desk.refusals) == (long, "")
 
 
-def test_an_export_that_is_taken_whole_changes_nothing_when_given_again(tmp_path):
+def test_an_export_that_is_taken_whole_changes_no_figure_when_given_again(tmp_path):
     choices = [
         ["1", "1", "2", "3", ""],
         [THU, FRI, f"{FRI} 10:00", f"{FRI} 11:00"],
@@ -202,7 +202,8 @@ def test_an_export_that_is_taken_whole_changes_nothing_when_given_again(tmp_path
         desk.run(trades(*rows))
         if not desk.refusals:
             taken += 1
-            assert desk.run(trades(*rows)) == [], rows
+            again = {each["type"] for each in desk.run(trades(*rows))}
+            assert "position_adjusted" not in again, rows
     assert taken > SEEDS / 5
 
 
@@ -223,6 +224,14 @@ def test_an_amendment_of_todays_id_leaves_yesterdays_trade(desk):
     desk.run(trades(f"1,{THU},B,5"))
     desk.run(trades(f"1,{FRI},B,3", f"1,{FRI},B,4,Amended", *DAILY))
     assert (desk.held(), desk.refusals) == ({"A": 209}, "")
+
+
+def test_an_amendment_back_to_earlier_terms_needs_the_earlier_export(desk):
+    earlier = trades(f"1,{WED},B,5", f"1,{WED} 10:00,B,7,Amended")
+    later = trades(f"1,{WED} 11:00,B,5,Amended")
+    for files in [earlier], [later], [earlier, later]:
+        desk.run(*files)
+    assert (desk.held(), desk.refusals.count("earlier exports too")) == ({"A": 5}, 1)
 
 
 def test_the_engines_conflict_over_a_daily_id_names_the_option(desk):

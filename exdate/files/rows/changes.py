@@ -107,6 +107,7 @@ class Changes:
 
     def _cancel(self, row: Version, found: list[History]) -> bool:
         entry = row.entry
+        found = _rather(found, lambda e: not e.first.is_cancelled or e.first.booked == entry.booked)
         found = _rather(found, lambda each: each.first.day == entry.day)
         found = _rather(found, lambda each: agree(each.first.price, entry.price))
         if entry.role in ("cancels", "rejected"):
@@ -135,6 +136,7 @@ class Changes:
     def _amend(self, row: Version, histories: list[History]) -> bool:
         entry, named = row.entry, quoted(row.entry.id)
         found = _rather(histories, lambda each: not each.is_cancelled_here)
+        found = _rather(found, lambda each: not each.first.is_cancelled)
         found = _rather(found, lambda each: each.first.day == entry.day)
         found = _rather(found, lambda each: each.first.account == entry.account)
         found = _rather(found, lambda each: each.first.series == entry.series)

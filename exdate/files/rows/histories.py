@@ -63,17 +63,14 @@ class History:
             if entry.is_cancelled:
                 same = [n for n, each in known.items() if each.is_cancelled and n > last]
             else:
-                # Beside a later revision, the first is the original and no amendment.
-                least = max(last, entry.role == "amends" and top > 1)
-                same = [n for n, each in known.items() if n > least and repeats(entry, each)]
+                same = [n for n, each in known.items() if n > last and repeats(entry, each)]
             if same:
                 last = same[0]
                 if entry.role == "amends" and version is self.versions[-1] and top not in same:
-                    if not self.was_cancelled:
-                        version.problem = (
-                            f"{entry.said}: the books have had this amendment, and a later one. "
-                            "If it is made again, add a revision column"
-                        )
+                    version.problem = (
+                        f"{entry.said}: the books have had these terms, and a change since. If "
+                        "they are to hold again, give the earlier exports too"
+                    )
                 yield version, None if entry.is_cancelled else last
             elif known and entry.role == "stands":
                 yield version, None  # the books began with its amendment or its cancellation

@@ -15,7 +15,7 @@ from ...schemas.limits import TEXT_LENGTH
 from .changes import BY_DAY, NAME_IT, Changes, Habits
 from .entries import Entry, Key
 from .histories import History, Place, Version, is_later, repeats, without_overlap
-from .kept import Kept
+from .kept import Booking, Kept
 
 MOST_COMPARISONS = 250_000
 """Of the rows that cancel or amend, with the trades that have their id or their terms."""
@@ -75,8 +75,10 @@ class Identities:
         successors = {row.entry.other_id for row in links}
         for row in rows:
             if row.entry.role == "reverses" and (own := row.entry.other_id):
-                was_replaced = any(History(kept=b).was_cancelled for b in self._kept.bookings(key))
-                if own in successors or (was_replaced and self._kept.has((*key[:2], own))):
+                was_replaced = any(map(_was_replaced, self._kept.bookings(key)))
+                kept = self._kept.bookings((*key[:2], own))
+                is_kept = any(History(kept=each).first.terms == row.entry.terms for each in kept)
+                if own in successors or (was_replaced and is_kept):
                     moves.append((row, own))
         for row, id_ in moves:
             if id_ != row.entry.other_id or row.entry.role == "reverses":
@@ -162,7 +164,7 @@ class Identities:
             return
         for row in self._changes.in_order(changes, [r for r in rows if r.entry.role == "stands"]):
             if row.entry.role == "replaces" and not self._kept.has((*key[:2], row.entry.other_id)):
-                if any(each.was_cancelled and _has_no_terms(each) for each in histories):
+                if any(each.kept and _was_replaced(each.kept) for each in histories):
                     row.problem = (
                         f"{row.entry.said}: {quoted(key[2])} has been replaced before. Name the "
                         "latest amendment as its original, or give the export that has that too"
@@ -246,8 +248,8 @@ def _began(entry: Entry, kept: History, changes: list[Entry]) -> bool:
     """Whether a standing row is the first version of what the books have under its bare id."""
     first = kept.first
     if kept.was_cancelled:
-        undoing = (each for each in changes if each.is_cancelled and each.terms == entry.terms)
-        if first.role == "rejected" or any(is_later(entry, each) for each in undoing):
+        before = {e.role for e in changes if e.terms == entry.terms and is_later(entry, e)}
+        if first.role == "rejected" or (before and before <= {"cancels", "rejected", "offsets"}):
             return False  # it is booked again
     if first.is_cancelled:
         return not first.quantity or (entry.terms == first.terms and not is_later(entry, first))
@@ -273,9 +275,9 @@ def _suffixed(entry: Entry, number: int) -> str:
     return entry.own_id[: TEXT_LENGTH - len(ending)] + ending
 
 
-def _has_no_terms(history: History) -> bool:
-    """As the cancellation that an amendment makes."""
-    return history.kept is not None and not [*history.kept.revisions.values()][-1].quantity
+def _was_replaced(booking: Booking) -> bool:
+    """The cancellation that an amendment makes has no terms."""
+    return not [*booking.revisions.values()][-1].quantity
 
 
 def _are_too_many(rows: list[Version], histories: list[History]) -> bool:

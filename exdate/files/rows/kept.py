@@ -7,7 +7,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 from ...domain.book import Book
-from ...domain.facts import Fact, Position
+from ...domain.facts import Cancellation, Fact, Position
 from ...schemas.inputs import to_event
 from .entries import Entry, Key, Role
 
@@ -47,6 +47,9 @@ class Kept:
             for each in id_, *self._suffixed(underlying, type_).get(id_, ()):
                 if latest := book.facts(type_).get(each):
                     facts = {fact.revision: fact for fact in (*book.revisions_of(latest), latest)}
+                    # One that is missing was a cancellation by id alone.
+                    for n in {n - 1 for n in facts if n > 2} - facts.keys():
+                        facts[n] = Cancellation(type=type_, id=each, revision=n)
                     yield Booking(each, {n: _entry(underlying, facts[n]) for n in sorted(facts)})
 
     def keys_like(self, entry: Entry) -> Iterator[Key]:
