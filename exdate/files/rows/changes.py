@@ -53,7 +53,8 @@ class Changes:
         def when(each: Version) -> tuple[tuple[str, str], bool]:
             entry = each.entry
             is_last = entry.role in ("reverses", "follows") or not entry.day
-            return entry.when if is_timed and entry.day else ("~", ""), is_last
+            minute = entry.minute or "~" * (entry.role == "offsets")
+            return (entry.day, minute) if is_timed and entry.day else ("~", ""), is_last
 
         def place(each: Version) -> int:
             return 0 if table is None else each.lines[table] * (direction or 1)
@@ -89,6 +90,7 @@ class Changes:
 
     def by_terms(self, row: Version, histories: list[History]) -> bool:
         entry = row.entry
+        histories = [each for each in histories if each.first.key != entry.key]
         found = [each for each in histories if _could_undo(entry, each)]
         if entry.role == "cancels":
             if found := [each for each in found if not each.was_cancelled]:
