@@ -166,7 +166,9 @@ class Adjustment:
         )
 
     def root_after(self, symbol: str, changes_deliverable: bool) -> str:
-        roots = new_roots({*self.roots_in_use, symbol}, self.symbols, self.into, changes_deliverable)
+        roots = new_roots(
+            {*self.roots_in_use, symbol}, self.symbols, self.into, changes_deliverable
+        )
         return self.symbols.get(symbol) or roots.get(symbol, symbol)
 
     def labelled(self, old: Contract, new: Contract) -> Contract:
@@ -174,7 +176,9 @@ class Adjustment:
         new = new.under_ticker(self.into) if self.into else new
         if self.rulebook.roots:
             was = old.under_ticker(self.into) if self.into and self.is_rename else old
-            root = self.root_after(old.symbol, (was.lot, was.delivers()) != (new.lot, new.delivers()))
+            root = self.root_after(
+                old.symbol, (was.lot, was.delivers()) != (new.lot, new.delivers())
+            )
             osi = osi_symbols(new.kind, new.expiry, new.strike, root)
             new = replace(new, symbol=root, name=osi[0] if osi else None)
         announced = self.parameters(new.symbol)

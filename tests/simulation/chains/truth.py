@@ -95,7 +95,9 @@ class Chain:
             expiry = self.pick([each for each in self.days if each >= day])
         self.series.append(series := Series(terms, day, expiry, terms))
         long, short = self.random.randint(1, 40), self.random.randint(1, 40)
-        series.held = dict(zip(ACCOUNTS, ((long + short, 0), (3, long + 3), (0, short)), strict=True))
+        series.held = dict(
+            zip(ACCOUNTS, ((long + short, 0), (3, long + 3), (0, short)), strict=True)
+        )
         self.positions += [(day, terms, *each) for each in series.held.items()]
 
     def _trade(self, series, day):
@@ -112,7 +114,9 @@ class Chain:
         series.held = held
 
     def _happen(self, ex):
-        delivered = [s for each in self._live(ex) for _, s in each.now.delivers if s in self._prices]
+        delivered = [
+            s for each in self._live(ex) for _, s in each.now.delivers if s in self._prices
+        ]
         days_deals, busy = [], set()
         for _ in range(self.pick((1, 1, 2))):
             if free := [each for each in [*delivered * 2, *self._prices] if each not in busy]:
