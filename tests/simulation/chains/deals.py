@@ -44,6 +44,11 @@ class Deal:
         return self.terms["into"] if self.kind in ("merger", "rename") else self.share
 
     @property
+    def shape(self):
+        is_whole = self.kind in ("split", "bonus") and self.fall.numerator == 1
+        return "whole" if is_whole else self.kind
+
+    @property
     def handed_out(self):
         return self.terms.get("into", self.share)
 

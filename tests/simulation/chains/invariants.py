@@ -1,12 +1,13 @@
 """What must be true of a chain's outputs."""
 
+import re
 from collections import Counter, defaultdict
 from fractions import Fraction
 
 from tests.model import differences
 from tests.model.arithmetic import number
 
-from ..stories.invariants import report, silence
+from ..stories.invariants import lasting, report, silence
 from .deals import CASH
 from .venues import CENT
 
@@ -21,12 +22,30 @@ def check(chain, consumer):
         (step.ex, step.old.id, account): step
         for step in chain.steps
         for account, counts in step.held.items()
-        if any(counts)
+        if any(counts) and step.awaited != "lost"
     }
     met = [(step, standing[key][0]) for key, step in held.items() if key in standing]
     lines = _contracts(held, standing) + _figures(met, consumer) + _value(met) + _netting(consumer)
-    if lines := lines + silence(consumer):
+    if lines := lines + _waiting(chain, consumer):
         raise AssertionError("\n".join(lines))
+
+
+def _waiting(chain, consumer):
+    """An adjustment names each series whose fair value is lost, and nothing else is amiss."""
+    lost, lines, excused = defaultdict(list), [], []
+    for step in (each for each in chain.steps if each.awaited == "lost"):
+        lost[step.old.share, step.ex, step.old.venue.name].append(step.old.id)
+    for (share, ex, venue), ids in lost.items():
+        found = consumer.all("adjustment", underlying=share, ex_date=ex, rulebook=venue)
+        said = [(e["status"], lasting(e["doubts"]), _named(e["missing"])) for e in found]
+        if said != [("partial", [], sorted(ids))]:
+            lines.append(f"{share}, {ex}, {venue} lacks those of {ids}, but says {said}")
+        excused += [each["key"] for each in found]
+    return report("A lost fair value is not asked for", lines) + silence(consumer, excused)
+
+
+def _named(missing):
+    return sorted(re.sub(r".*fair value of (\S+)\. .*", r"\1", each) for each in missing)
 
 
 def _contracts(held, standing):
@@ -51,6 +70,13 @@ def _figures(met, consumer):
         names = ("lot", "strike" if new.strike else "price")
         for name in ("price",) if new.is_closed else names:
             wanted[key][name], found[key][name] = getattr(new, name), number(output.get(name))
+        if new.is_closed:  # booked on the cum date, and paid on the next
+            wanted[key]["paid"] = step.ex, new.venue.currency
+            found[key]["paid"] = output.get("pay_date"), output.get("currency")
+        else:
+            wanted[key]["held before"] = long, short
+            found[key]["held before"] = output.get("old_long"), output.get("old_short")
+        wanted[key]["ticker"], found[key]["ticker"] = step.old.share, output["underlying"]
         wanted[key]["basket"] = None if new.is_closed else new.basket
         found[key]["basket"] = _basket(output)
         if new.venue.name == "occ" and "class" in output:

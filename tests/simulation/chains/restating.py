@@ -36,6 +36,7 @@ class Terms:
     cash: Fraction = Fraction(0)
     """What the long has paid that day, for each old contract."""
     is_closed: bool = False
+    needs_fair_value: bool = False
     methods: tuple = field(default=())
 
     @property
@@ -78,6 +79,8 @@ def _turn(old, method, deals, is_own):
             raise Unruled
         if not is_own or method != "rename":
             return old
+    if method == "close_out" and deals[0].kind != "takeover":
+        raise Unruled
     new = replace(moved, methods=(*old.methods, method if is_own else f"{method} on a leg"))
     if method == "rename":
         lines = {(kind, heir if s == share else s): n for (kind, s), n in old.delivers.items()}
@@ -129,8 +132,10 @@ def _with_the_leg_restated(old, method, deals):
 
 
 def _closed(old, deal, fair_value):
-    if old.venue.name == "nse" and deal.kind != "takeover":
+    expires = old.venue.name == "nse" and deal.kind != "takeover" and not old.basket
+    if expires:
         gain = rounded(deal.price, 2) - (old.strike or 0)
         fair_value = max(-gain if old.kind == "put" else gain, 0)
     due = rounded((fair_value - (0 if old.strike else old.price)) * old.lot, 2)
-    return replace(old, price=fair_value, cash=-due, is_closed=True, methods=("close_out",))
+    closed = replace(old, is_closed=True, needs_fair_value=not expires, methods=("close_out",))
+    return replace(closed, price=fair_value, cash=-due)

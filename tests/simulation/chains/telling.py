@@ -75,11 +75,16 @@ class Telling:
     def _quote(self, step):
         cum, old, new = shift(step.ex, -1), step.old, step.new
         fact = _named(old) | {"date": cum, "price": spelled(old.price)}
-        self._add("price", cum, fact, {"price": "7.5"})
-        kinds = {some[0].kind for some in step.deals if some[0].share == old.share}
-        if new.is_closed and (old.venue.name != "nse" or "takeover" in kinds):
-            fact = _named(old) | {"price": spelled(new.price)}
-            self._add("fair_value", cum, fact, {"price": "1.5"})
+        type_ = "price"
+        if new.needs_fair_value:
+            self._add(type_, cum, fact, {"price": "7.5"})
+            type_, fact = "fair_value", _named(old) | {"price": spelled(new.price)}
+        if step.awaited == "late":
+            self._add(type_, cum, fact, deadline=NO_DEADLINE)
+        elif step.awaited is None:
+            self._add(type_, cum, fact, {"price": "7.5"})
+        elif self.chance(0.5):
+            self._add(type_, cum, fact, then={"cancelled": True})
 
     def _trade(self, day, terms, account, side, effect, quantity):
         fact = _named(terms) | {"id": f"T{next(self._ids)}", "date": day, "account": account}

@@ -14,7 +14,8 @@ from .venues import to_step, venues_on
 FIRST_DAYS = ("2025-07-07", "2026-07-06")
 """No venue has a holiday in the 29 trading days from either."""
 TICKERS = [first + last for first in "BDFGKLMP" for last in ("AX", "OLT", "URNO")]
-OVERRIDES = {"special_dividend": "subtract", "reverse_split": "basket"}
+OVERRIDES = {"special_dividend": "subtract", "whole": "multiply"}
+OVERRIDES |= dict.fromkeys(("reverse_split", "demerger", "merger"), "basket")
 
 
 @dataclass(eq=False)
@@ -35,6 +36,8 @@ class Step(NamedTuple):
     deals: list
     prices: dict
     """The shares', at the cum close."""
+    awaited: str | None = None
+    """Its fair value, or else its price as a future, is "late" or "lost"."""
 
 
 class Chain:
@@ -52,6 +55,8 @@ class Chain:
         )
         self._prices = {self._tickers.pop(): Fraction(each) for each in ("48.30", "81.45")}
         self.series, self.steps, self.trades, self.positions = [], [], [], []
+        self.renames = []
+        """Each is an ex date, and the first id of a series whose share was renamed."""
         self.events, self.rumours = [], []
         """Each is an ex date, and one share's deals. A rumour is announced, then called off."""
         ex_dates = random.sample(self.days[2:], random.randint(2, 5))
@@ -72,13 +77,22 @@ class Chain:
     def features(self):
         """What it has that the simulator must be seen to meet."""
         found = {f"{ex_deals[0].kind} called off" for _, ex_deals in self.rumours}
-        for _, old, new, *_ in self.steps:
-            found |= {f"{old.venue.name}: {method}" for method in new.methods}
+        for step in self.steps:
+            old, new = step.old, step.new
+            met = list(new.methods)
+            met += ["tick"] * bool(old.tick and new.strike != old.strike)
+            met += ["under a new ticker"] * (old.id.partition("@")[0] in self._renamed(step.ex))
+            found |= {f"{old.venue.name}: {each}" for each in met}
             found |= {"several methods in a day"} if len(new.methods) > 1 else set()
-            found |= {"tick"} if old.tick and new.strike != old.strike else set()
+            found |= {"basket closed out"} if old.basket and new.is_closed else set()
+            if step.awaited:
+                found.add(f"{'fair value' if new.needs_fair_value else 'price'} {step.awaited}")
         for deal in (each for _, some in self.events for each in some if each.fractions):
             found.add("fraction priced" if deal.is_priced else "fraction waiting")
         return found
+
+    def _renamed(self, before):
+        return {id_ for ex, id_ in self.renames if ex < before}
 
     def _live(self, day):
         return [each for each in self.series if day <= each.expiry and not each.now.is_closed]
@@ -134,6 +148,7 @@ class Chain:
             series.now = replace(step.new, times=1, cash=Fraction(0), methods=())
             if step.new.methods not in ((), ("rename",) * (step.old.venue.name != "occ")):
                 self.steps.append(step)
+            self.renames += [(ex, series.first.id)] * ("rename" in step.new.methods)
             times = step.new.times
             series.held = {at: (n * times, m * times) for at, (n, m) in series.held.items()}
         for some in days_deals:
@@ -151,9 +166,16 @@ class Chain:
             price = to_step(prices.get(now.share, 40) * Fraction("1.003"), now.step)
         old = replace(now, price=price)
         new = restated(old, days_deals, fair_value=price + Fraction(self.pick(PRICES)))
-        if set(new.methods) - {"rename"} and not new.is_closed:
+        awaited, is_restated = None, bool(set(new.methods) - {"rename"})
+        if is_restated and not new.is_closed:
             new = replace(new, id=f"{series.first.id}@{ex}")
-        return Step(ex, old, new, series.held, days_deals, prices)
+        if new.needs_fair_value:
+            # Without one, an NSE series would expire at the share's price.
+            if now.venue.name != "nse" or now.basket:
+                awaited = self.pick((None, None, "late", "lost"))
+        elif is_restated and now.strike is None and self.chance(0.15):
+            awaited = "late"
+        return Step(ex, old, new, series.held, days_deals, prices, awaited)
 
     def _invent(self, share, busy):
         price, draw = self._prices[share], self.random.random()
@@ -172,8 +194,8 @@ class Chain:
             deal.is_priced = self.chance(0.6)
             if deal.kind == "takeover" and names & {"nse", "asx"}:
                 deal.method = "close_out"  # they have no rule of their own
-            elif names.isdisjoint({"nse", "asx"}) and self.chance(0.15):
-                deal.method = OVERRIDES.get(deal.kind)
+            elif self.chance(0.3):
+                deal.method = OVERRIDES.get(deal.shape)
         return some
 
     def _one_or_two(self, share, price):

@@ -23,20 +23,23 @@ class Venue(NamedTuple):
     pays_cash: bool = True
     methods: tuple = (("demerger", "basket"), ("takeover", "close_out"))
 
+    @property
+    def currency(self):
+        return {"occ": "USD", "nse": "INR", "asx": "AUD"}.get(self.name, "EUR")
+
     def method(self, deal):
         """None if the deal is too small to count."""
         if deal.kind == "special_dividend":
             least = {"occ": Fraction("0.125"), "nse": rounded(deal.price, 2) / 50}
             if deal.parts[None] < least.get(self.name, 0):
                 return None
-        is_whole = deal.kind in ("split", "bonus") and deal.fall.numerator == 1
-        usual = dict(self.methods).get("whole" if is_whole else deal.kind, "ratio")
+        usual = dict(self.methods).get(deal.shape, "ratio")
         return "rename" if deal.kind == "rename" else deal.method or usual
 
     def needs_k(self, deal):
         """Its factor comes from prices of the ex day."""
         is_unknown = deal.kind in ("rights", "demerger") or "acquirer_price" in deal.terms
-        return self.name == "asx" and is_unknown
+        return self.name == "asx" and is_unknown and not deal.method
 
     def exact(self, deals):
         fall = prod(each.fall for each in deals)

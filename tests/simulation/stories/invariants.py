@@ -54,11 +54,11 @@ def _silence(telling, consumer):
     return [] if telling.noise or telling.losses else silence(consumer)
 
 
-def silence(consumer):
+def silence(consumer, excused=()):
     """A warning that cries wolf is a fault too."""
     said = [f"{each['reason']}: {each['message']}" for each in consumer.all("alert")]
     said += [f"{each['reason']}: {each['message']}" for each in consumer.all("rejected")]
-    for each in consumer.all("adjustment"):
+    for each in (each for each in consumer.all("adjustment") if each["key"] not in excused):
         if lines := lasting(each["doubts"]) + each["missing"] or each["status"] not in FINISHED:
             said.append(f"{each['key']} is {each['status']}: {lines}")
     return report("A clean story is doubted", said)
