@@ -211,10 +211,10 @@ class Recogniser:
 
 def lists_a_version(fact: Series, legs: tuple[Leg, ...]) -> str | None:
     """For a fact under the series' old id: the id of the version that it lists, if it lists one."""
-    for _, leg in pairwise(legs):
+    for before, leg in pairwise(legs):
         new = leg.contract
         agrees = (fact.symbol, fact.lot, fact.strike) == (new.symbol, new.lot, new.strike)
-        if agrees or fact.version == new.version:
+        if agrees or fact.version == new.version != before.contract.version:
             return new.id
     return None
 

@@ -170,3 +170,10 @@ def test_every_order_of_the_same_facts_ends_the_same():
     ends = [Market(*order).final() for order in permutations(facts)]
     assert all(end == ends[0] for end in ends)
     assert Market(*facts).cash() == {"HOUSE": "1.40"}
+
+
+def test_a_series_lot_can_be_corrected_though_a_rename_has_changed_its_root():
+    renamed = announce({"kind": "rename", "into": "NEW"})
+    market = Market(series(rulebook="occ", lot="250"), position(long=1), renamed, close())
+    market.send(series(rulebook="occ", lot="100", revision=2))
+    assert (market.one("position_adjusted")["lot"], market.reasons()) == ("100", [])
