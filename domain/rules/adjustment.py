@@ -121,13 +121,23 @@ class Adjustment:
         return ours if ours + sum(others) == 1 else self.is_preferred
 
     def touches(self, contract: Contract) -> bool:
-        shares = shares_in(contract.delivers()).keys()
-        is_own = self.restates and (contract.deliverable in shares or self.plan.name == "close_out")
-        is_passed = self.plan.method is not None and self.plan.method.passes_by(contract)
-        is_moved = (is_own and not is_passed) or not shares.isdisjoint(self.legs)
+        is_moved = self._moves_terms(contract) or self._relabelling() is not None
         return is_moved and contract.symbol not in self.exempt
 
+    def _moves_terms(self, contract: Contract) -> bool:
+        shares, own = shares_in(contract.delivers()).keys(), self.plan.method
+        is_own = self.restates and (contract.deliverable in shares or self.plan.name == "close_out")
+        is_passed = isinstance(own, Renaming) or (own is not None and own.passes_by(contract))
+        return (is_own and not is_passed) or not shares.isdisjoint(self.legs)
+
+    def _relabelling(self) -> Renaming | None:
+        """Where classes follow the ticker, even those that nothing else of the day moves."""
+        follows = self.restates and self.is_rename and (self.rulebook.roots or self.symbols)
+        return Renaming(self.into) if follows and self.into else None
+
     def method_for(self, contract: Contract) -> Method | None:
+        if not self._moves_terms(contract):
+            return self._relabelling()
         own = self.plan.method
         is_whole = self.plan.name == "close_out" or (self.plan.is_whole and not self.legs)
         if contract.basket is None or is_whole:

@@ -16,16 +16,21 @@ _RANKED = ("close_out", "basket", "multiply", "subtract")
 
 
 def plan_day(
-    announcements: Sequence[Announcement], share_price: Decimal | None, rulebook: Rulebook
+    announcements: Sequence[Announcement],
+    share_price: Decimal | None,
+    rulebook: Rulebook,
+    largest_lot: Decimal,
 ) -> Plan:
     in_order = sorted(announcements, key=lambda each: (each.sequence or 0, each.id))
     turns = _turns([each for each in in_order if not isinstance(each.terms, Rename)], rulebook)
-    if not turns:
-        return _of_a_rename(in_order, rulebook)
     plans = [_plan(name, some, share_price, rulebook) for name, some in turns]
     if closing := [each for each in plans if each.name == "close_out"]:
         return closing[0]
-    effective = [each for each in plans if not each.changes_nothing] or plans[:1]
+    effective = [e for e in plans if not e.changes_nothing and e.least_lot <= largest_lot]
+    if not effective:
+        renames = [each for each in in_order if isinstance(each.terms, Rename)]
+        plans += [_of_a_rename(renames, rulebook)] if renames else []
+        effective = [plans[-1] if renames else replace(plans[0], changes_nothing=True)]
     names = [each.name for each in effective]
     methods = [each.method for each in effective if each.method]
     whole = effective[0]

@@ -132,9 +132,7 @@ class Planner:
         if not effective:
             return blocked
         counted = list(effective.values())
-        plan = plan_day(counted, price, idle.rulebook)
-        if plan.least_lot > self.lanes.largest_lot(idle.place):
-            plan = replace(plan, changes_nothing=True)
+        plan = plan_day(counted, price, idle.rulebook, self.lanes.largest_lot(idle.place))
         if plan.obstacles:  # an official K needs neither a rate nor a price
             foreign = [why for id_, why in no_rate.items() if why and not effective[id_].k]
             foreign += [no_price] if no_price and any(map(_needs_price, counted)) else []

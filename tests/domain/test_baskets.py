@@ -164,3 +164,19 @@ def test_a_renamed_root_has_a_digit_only_if_its_deliverable_has_changed(actions,
     told.append(later({"kind": "rename", "into": "NEW"}, "ACME", ex_date=day))
     market = Market(series(rulebook="occ"), *told, close(LATER_CUM))
     assert market.one("series_defined", ex_date=day)["class"] == root
+
+
+@pytest.mark.parametrize("others", [[], [series("C2", rulebook="occ", lot="1000", strike="30")]])
+def test_a_root_follows_its_ticker_though_that_days_dividend_is_too_small_for_it(others):
+    told = announce(dividend("0.02")), announce({"kind": "rename", "into": "NEW"}, id="A2")
+    market = Market(series(rulebook="occ"), *others, position(long=1), *told, close())
+    held = market.one("position_adjusted")
+    assert pick(held, "series", "class", "strike") == ("C1", "NEW", "20.00")
+
+
+def test_a_rename_makes_no_version_of_a_basket_that_lacks_that_days_leg():
+    other = [{"share": "ACME", "quantity": "100"}, {"cash": "50"}]
+    held = series("C2", rulebook="occ", class_="ACME2", basket=other, listed="2022-10-20")
+    told = later(split()), later({"kind": "rename", "into": "NEW"}, "ACME")
+    market = Market(*spun_off("occ"), held, *told, close(LATER_CUM))
+    assert pick(market.one("series_defined", old_series="C2"), "series", "class") == ("C2", "NEW2")
