@@ -6,6 +6,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+IN_LIEU_DAYS = 92
+"""How long the price of a fraction of a share is waited for."""
+
 
 class FinalAdjustment(NamedTuple):
     ex_date: date

@@ -1,10 +1,11 @@
 """Moves the window on: old facts fold into opening positions, and expired series leave."""
 
+from collections.abc import Iterator
 from datetime import date
 from functools import partial
 
 from .facts import MOVEMENTS, Fact, Series
-from .finality import Finality, held_back
+from .finality import IN_LIEU_DAYS, Finality, held_back
 from .handover import Expected, Heirloom, Movements, Opening, Quote
 from .outputs import Alert, Status
 from .projection import doubts
@@ -17,29 +18,38 @@ from .projection.subjects import SheetOf
 from .publications import Section
 from .rules.adjustment import Adjustment
 from .rules.calendar import ONE_DAY
+from .rules.deliverable import has_fraction
 from .state.ledger import Sheet, ex_date_in
 from .state.lineage import Lineage, Past
 from .state.memory import FinalAnnouncement
 
 _OF_A_SERIES = ("overdrawn", "listing_mismatch", "listing_assumed", "late_name", "late_handover")
-_IN_LIEU_DAYS = 92
-"""How long the window waits for the price of a fraction of a share."""
 
 
 def due_finality(projection: Projection) -> Finality:
     window, timeline = projection.memory.window, projection.timeline
     horizon = max(window.horizon, projection.policy.horizon(window.closed))
     dates = [(each.cum_date, each.ex_date, _waits(projection, each)) for each in timeline]
-    for expected in projection.memory.inheritance.of(Expected).values():
-        dates.append((projection.policy.earliest_cum_date(expected.since), expected.since, True))
+    for since in _unsettled_arrivals(projection):
+        dates.append((projection.policy.earliest_cum_date(since), since, True))
     before = max(window.final_before, held_back(horizon, dates))
     return Finality(horizon, before, tuple(a.outline for a in timeline if a.ex_date <= before))
+
+
+def _unsettled_arrivals(projection: Projection) -> Iterator[date]:
+    """The ex dates of contracts that are yet to come, or whose fraction is yet to be priced."""
+    told, closed = projection.memory.inheritance, projection.memory.window.closed
+    yield from (each.since for each in told.of(Expected).values())
+    for each in told.of(Heirloom).values():
+        if (closed - each.since).days <= IN_LIEU_DAYS:
+            if has_fraction(each.legs[-1].contract.basket):
+                yield each.since
 
 
 def _waits(projection: Projection, adjustment: Adjustment) -> bool:
     """It has asked for a fact, so it must still be able to take it."""
     lacking = projection.lacking[adjustment.place]
-    is_recent = (projection.memory.window.closed - adjustment.ex_date).days <= _IN_LIEU_DAYS
+    is_recent = (projection.memory.window.closed - adjustment.ex_date).days <= IN_LIEU_DAYS
     if is_recent and projection.catalogue.census[adjustment.place].unpriced:
         return True
     return adjustment.status in (Status.SCHEDULED, Status.BLOCKED) or bool(lacking.awaited)

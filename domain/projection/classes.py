@@ -11,6 +11,7 @@ from ..outputs import ClassDefined, ClassesAffected
 from ..publications import Section, Wanted
 from ..rules.adjustment import Adjustment
 from ..rules.rounding import Figure, figure
+from ..rules.deliverable import has_fraction
 from ..rules.step import Step
 
 Share = Literal["ex", "adjusted", "cum"]
@@ -60,7 +61,7 @@ class ClassCensus:
             unnamed = self._unnamed[step.first_name[:2] if is_isin(step.first_name) else ""]
             (unnamed.add if sign > 0 else unnamed.discard)(first_id)
         if step.after is not None and step.after.basket != step.before.basket:
-            self.unpriced += sign * any(e.kind == "cash_in_lieu_of" for e in step.after.delivers())
+            self.unpriced += sign * has_fraction(step.after.basket)
         self._suspended[step.before.symbol] += sign * step.suspends_exercise
         self._trading[step.before.symbol] += sign * step.takes_effect
 

@@ -32,6 +32,11 @@ def shares_in(basket: Basket | None) -> dict[str, Decimal]:
     return {each.share: each.amount for each in lines if each.share}
 
 
+def has_fraction(basket: Basket | None) -> bool:
+    """One that awaits its price."""
+    return any(each.kind == "cash_in_lieu_of" for each in basket or ())
+
+
 def exchanged(
     basket: Basket,
     share: str,

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
 from typing import Protocol
 
@@ -19,6 +20,8 @@ from ..facts import (
     Series,
     describe,
 )
+from ..finality import IN_LIEU_DAYS
+from ..handover import Watching
 from ..rules.policy import Policy
 from .memory import Memory
 
@@ -55,6 +58,8 @@ class Admission:
         if isinstance(fact, Series) and self._memory.history.last_cum_date and not fact.listed:
             if self._is_listing(fact):
                 return  # it changes no terms, so it cannot be too late
+        if isinstance(fact, Announcement) and self._prices_a_legs_fraction(fact):
+            return
         self._check_date(fact, fact)
         before = register.last_in_full(fact.type, fact.identity)
         latest = register.get(fact.type, fact.identity)
@@ -82,6 +87,17 @@ class Admission:
     def cum_date(self, announcement: Announcement) -> date:
         rulebook = self._policy.rulebook(announcement.rulebook, announcement.ex_date)
         return rulebook.cum_date(announcement.ex_date)
+
+    def _prices_a_legs_fraction(self, fact: Announcement) -> bool:
+        """This share's window does not wait for it, but that of a basket with the share does."""
+        memory = self._memory
+        is_recent = (memory.window.closed - fact.ex_date).days <= IN_LIEU_DAYS
+        if not (fact.cash_in_lieu_price and is_recent and memory.inheritance.of(Watching)):
+            return False
+        known = memory.register.get("announcement", fact.id)
+        return known is not None and known == replace(
+            fact, revision=known.revision, cash_in_lieu_price=None
+        )
 
     def _check_date(self, fact: Fact, dated: Fact) -> None:
         """`dated` is the fact itself, or the revision that it would replace."""
@@ -113,7 +129,7 @@ class Admission:
     def _check_not_run(self, fact: Fact, before: Announcement) -> None:
         """One that never ran may be given a new date, however old it is."""
         final = self._memory.history.announcements.get(before.id)
-        if final is not None and final.revision == before.revision:
+        if final is not None and (final.ran or final.revision == before.revision):
             if final.ran or isinstance(fact, Cancellation):
                 said = f"cum date is {self.cum_date(before)}"
                 raise self._before_window(fact, before, said, self._memory.window.final_before)

@@ -180,3 +180,28 @@ def test_a_rename_makes_no_version_of_a_basket_that_lacks_that_days_leg():
     told = later(split()), later({"kind": "rename", "into": "NEW"}, "ACME")
     market = Market(*spun_off("occ"), held, *told, close(LATER_CUM))
     assert pick(market.one("series_defined", old_series="C2"), "series", "class") == ("C2", "NEW2")
+
+
+def test_the_price_of_a_mergers_fraction_reaches_the_acquirers_later_actions():
+    told = announce({"kind": "merger", "old_shares": 6, "new_shares": 5, "into": "BIG"})
+    facts = series(rulebook="occ"), position(long=1), told, later(split(), "BIG")
+    market = Market(*facts, close("2022-12-01"))
+    market.send(told | {"cash_in_lieu_price": "30", "revision": 2})
+    assert (delivered(market), market.reasons()) == (["BIG 166", "10.00"], [])
+
+
+def test_the_price_of_a_legs_fraction_is_taken_weeks_later():
+    market = Market(*spun_off("occ"), later(THIRDS), close("2022-12-01"))
+    market.send(later(THIRDS, cash_in_lieu_price="9", revision=2))
+    assert delivered(market) == ["ACME 100", "SPIN 8", "3.00"]
+    assert market.reasons() + market.reasons("rejected") == []
+    market.send(later(THIRDS, cash_in_lieu_price="9", revision=3, ex_date="2022-12-05"))
+    assert market.reasons("rejected") == ["too_late"]
+
+
+@pytest.mark.parametrize(("terms", "closed"), [(split(), "2022-12-01"), (THIRDS, "2023-02-01")])
+def test_a_late_price_cannot_change_a_legs_terms_or_come_after_92_days(terms, closed):
+    market = Market(*spun_off("occ"), later(THIRDS), close(closed))
+    market.send(later(terms, cash_in_lieu_price="9", revision=2))
+    assert market.reasons("rejected") == ["too_late"]
+    assert delivered(market) == ["ACME 100", "SPIN 8", "SPIN 0.3333"]

@@ -52,7 +52,8 @@ class Telling:
         fact |= {"listed": series.listed, "expiry": series.expiry}
         figures = {"lot": terms.lot, "strike": terms.strike, "tick": terms.tick}
         fact |= {name: spelled(figure) for name, figure in figures.items() if figure}
-        self._add("series", series.listed, fact, {"lot": "250"})
+        # No chain brings this lot back to the true one, which would make its correction a listing.
+        self._add("series", series.listed, fact, {"lot": "700100"})
 
     def _announce(self, ex, deals, is_rumour=False):
         cum, venues, head = shift(ex, -1), self.chain.venues, {"underlying": deals[0].share}
