@@ -6,25 +6,33 @@ from dataclasses import replace
 import pytest
 
 from exdate.domain.book import Book
+from exdate.domain.methods.basket import Basket
+from exdate.domain.methods.close_out import CloseOut
+from exdate.domain.methods.multiply import Multiply
 from exdate.domain.methods.ratio import Ratio
+from exdate.domain.methods.subtract import Subtract
+from exdate.domain.projection import positions
+from exdate.domain.rules.legs import Legs
 from exdate.domain.rules.rounding import Rounding
+from exdate.domain.rules.step import Step
 from exdate.schemas.topics import INPUTS
 from exdate.streams.commit.intake import Intake
 from exdate.streams.commit.partition import Partition
 from exdate.streams.history import moving
 from exdate.streams.history.told import Told
 
+from .chains.seeds import varied_seeds
 from .simulator import SeedFailed, simulate
 
 WRONG_FIGURES = r"The model and the product differ:\n(.*\n)*.*(position_adjusted|series_defined)"
 
 
-def assert_caught(symptom, kind="market"):
+def assert_caught(symptom, kind="market", seeds=range(60)):
     """Some seed must fail in the way that this breakage would make it.
 
     They are among those that pass in test_seeds.py, so the breakage is the cause.
     """
-    for seed in range(60):
+    for seed in seeds:
         try:
             simulate(seed, kinds=[kind])
         except SeedFailed as failure:
@@ -145,3 +153,71 @@ def test_a_second_feed_that_applies_twice_is_caught(monkeypatch):
 
     change_facts(monkeypatch, trust_every_feed)
     assert_caught("Two tellings differ", "story")
+
+
+def assert_a_chain_catches(symptom, feature):
+    seeds = [seed for seed, has in varied_seeds().items() if any(feature in e for e in has)]
+    assert_caught(symptom, "chain", seeds)
+
+
+def test_contracts_that_are_not_multiplied_are_caught(monkeypatch):
+    restate = Multiply.restate
+    monkeypatch.setattr(Multiply, "restate", lambda *given: replace(restate(*given), times=1))
+    assert_a_chain_catches("Contracts are lost, repeated or miscounted", ": multiply")
+
+
+def test_a_leg_that_does_not_follow_its_share_is_caught(monkeypatch):
+    monkeypatch.setattr(Legs, "_holders", lambda *_: False)
+    assert_a_chain_catches(r"Contracts are lost.*\n.*found None", "on a leg")
+
+
+def test_an_ignored_tick_is_caught(monkeypatch):
+    change_facts(monkeypatch, lambda e: replace(e, tick=None) if e.type == "series" else e)
+    assert_a_chain_catches(r"The rules give other figures:\n.*'(strike|price)'", "tick")
+
+
+def test_a_fraction_that_is_never_priced_is_caught(monkeypatch):
+    monkeypatch.setattr(Basket, "in_lieu_price", lambda *_: None)
+    assert_a_chain_catches(r"other figures:\n.*found .*cash_in_lieu_of", "fraction priced")
+
+
+def test_a_dividend_that_is_added_to_the_strike_is_caught(monkeypatch):
+    less = Subtract._less
+    monkeypatch.setattr(Subtract, "_less", lambda self, *of: less(Subtract(-self.amount), *of))
+    assert_a_chain_catches("Value is not kept", ": subtract")
+
+
+def test_a_close_out_that_does_not_net_to_zero_is_caught(monkeypatch):
+    times = positions._times
+    monkeypatch.setattr(positions, "_times", lambda due, count: times(due, count + (count < 0)))
+    assert_a_chain_catches(r"Cash does not net to zero:\n\('close_out'", ": close_out")
+
+
+def test_a_close_out_that_guesses_a_lost_fair_value_is_caught(monkeypatch):
+    monkeypatch.setattr(CloseOut, "_value", lambda self, old: self.fair_value or self.offer)
+    assert_a_chain_catches("is paid cash, but holds nothing", "fair value lost")
+
+
+def test_a_lost_fair_value_that_nobody_asks_for_is_caught(monkeypatch):
+    monkeypatch.setattr(Step, "missing", lambda self, is_open: None)
+    assert_a_chain_catches("A lost fair value is not asked for", "fair value lost")
+
+
+def test_a_close_out_that_asks_for_a_price_that_it_has_is_caught(monkeypatch):
+    restate = CloseOut.restate
+    monkeypatch.setattr(
+        CloseOut, "restate", lambda *given: replace(restate(*given), awaits_price="always")
+    )
+    assert_a_chain_catches(r"A clean story is doubted:\n.*is partial", ": close_out")
+
+
+def test_a_chain_that_ends_otherwise_after_its_faults_is_caught(monkeypatch):
+    take = Book.take
+
+    def take_no_cancellation_that_comes_first(self, fact, *more, **named):
+        is_first = self._memory.register.get(fact.type, fact.identity) is None
+        if not (fact.cancelled and is_first):
+            take(self, fact, *more, **named)
+
+    monkeypatch.setattr(Book, "take", take_no_cancellation_that_comes_first)
+    assert_a_chain_catches("Two orders differ", "called off")

@@ -4,6 +4,7 @@ from collections import Counter
 
 import pytest
 
+from .chains.seeds import FEATURES, varied_seeds
 from .simulator import simulate
 
 SEEDS = 120
@@ -26,6 +27,12 @@ MUST_BE_TOLD = (
     *("crash after forward", "zombie fenced", "upgrade", "reopening", "late action", "move"),
     *("position_adjusted", "delivery_carried", "cash_differential"),
 )
+MUST_BE_CHAINED = (
+    *sorted(FEATURES),
+    *("crash after publish", "zombie fenced", "snapshot damaged"),
+    *("upgrade", "reopening", "move", "revised", "void", "partial", "not_needed", "cancelled"),
+    *("position_adjusted", "cash_differential", "close_out"),
+)
 
 
 def test_every_order_and_crash_ends_in_the_outputs_of_the_model():
@@ -40,6 +47,13 @@ def test_every_telling_of_a_story_keeps_its_contracts_and_their_value():
     for seed in range(SEEDS):
         simulate(seed, met, ["story"])
     assert [each for each in MUST_BE_TOLD if not met[each]] == []
+
+
+def test_every_method_on_every_venue_gives_the_figures_of_its_rules_in_any_order():
+    met = Counter()
+    for seed in sorted({*varied_seeds(), *range(12)}):
+        simulate(seed, met, ["chain"])
+    assert [each for each in MUST_BE_CHAINED if not met[each]] == []
 
 
 @pytest.mark.parametrize("seed", [1, 2])

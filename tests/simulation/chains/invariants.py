@@ -103,7 +103,8 @@ def _value(met):
     for step, output in met:
         if output["type"] == "close_out" or step.new.is_closed:
             continue
-        old, lot, deals = step.old, number(output["lot"]), sum(step.deals, [])
+        old, lot = step.old, number(output["lot"])
+        deals = [each for some in step.deals for each in some]
         cum = defaultdict(int, step.prices | {CASH: 1})
         ex = cum | {share: price for each in deals for share, price in each.after.items()}
         cost = number(output["strike" if old.strike else "price"]) or 0

@@ -79,7 +79,9 @@ class Chain:
         found = {f"{ex_deals[0].kind} called off" for _, ex_deals in self.rumours}
         for step in self.steps:
             old, new = step.old, step.new
-            met = list(new.methods)
+            on_legs = {each for each in new.methods if each.endswith("on a leg")}
+            found |= on_legs
+            met = ["an action on a leg" if each in on_legs else each for each in new.methods]
             met += ["tick"] * bool(old.tick and new.strike != old.strike)
             met += ["under a new ticker"] * (old.id.partition("@")[0] in self._renamed(step.ex))
             found |= {f"{old.venue.name}: {each}" for each in met}
