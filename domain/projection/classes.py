@@ -10,8 +10,8 @@ from ..facts import is_isin
 from ..outputs import ClassDefined, ClassesAffected
 from ..publications import Section, Wanted
 from ..rules.adjustment import Adjustment
-from ..rules.rounding import Figure, figure
 from ..rules.deliverable import has_fraction
+from ..rules.rounding import Figure, figure
 from ..rules.step import Step
 
 Share = Literal["ex", "adjusted", "cum"]

@@ -77,7 +77,7 @@ def pinned(
                 ),
                 missing=(),
                 legs={},
-                roots={},
+                rulebook=replace(claimed[0].rulebook, roots=False),  # its roots are published too
                 isins={
                     **claimed[0].isins,
                     **{old: new["isin"] for old, new in successors.items() if new["isin"]},
