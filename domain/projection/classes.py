@@ -53,7 +53,8 @@ class ClassCensus:
             if step.after.kind != "put":
                 ids = self.coverable[step.before.symbol]
                 (ids.add if sign > 0 else ids.discard)(first_id)
-        if step.before.strike and step.before.strike != step.rulebook.lepo_strike:
+        is_of_one_share = not step.before.basket and step.before.strike != step.rulebook.lepo_strike
+        if step.before.strike and is_of_one_share:
             self.strikes[step.before.strike] += sign
             if not self.strikes[step.before.strike]:
                 del self.strikes[step.before.strike]

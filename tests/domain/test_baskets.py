@@ -205,3 +205,10 @@ def test_a_late_price_cannot_change_a_legs_terms_or_come_after_92_days(terms, cl
     market.send(later(terms, cash_in_lieu_price="9", revision=2))
     assert market.reasons("rejected") == ["too_late"]
     assert delivered(market) == ["ACME 100", "SPIN 8", "SPIN 0.3333"]
+
+
+def test_a_baskets_strike_casts_no_doubt_on_the_price_of_one_of_its_shares():
+    fewer = announce(THIRDS | {"old_shares": 100})
+    told = later(dividend("2"), "ACME"), price("2000", date=LATER_CUM)
+    market = Market(series(rulebook="occ"), fewer, *told, close(LATER_CUM))
+    assert market.one("adjustment", ex_date=LATER)["doubts"] == []

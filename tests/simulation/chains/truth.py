@@ -182,6 +182,8 @@ class Chain:
     def _invent(self, share, busy):
         price, draw = self._prices[share], self.random.random()
         others = [each for each in self._prices if each not in {share, *busy}]
+        # A merger sets the share's price, and one far from its strikes is rightly doubted.
+        others = [each for each in others if 1 / 8 < self._prices[each] / price < 8]
         if draw < 0.17 and others:
             into, cash = self.pick(others), Fraction(self.pick(("0", "0", "3.57")))
             some = [deals.merger(share, into, self._prices[into], *self._exchanges.pop(), cash)]
