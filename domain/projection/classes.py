@@ -10,6 +10,7 @@ from ..facts import is_isin
 from ..outputs import ClassDefined, ClassesAffected
 from ..publications import Section, Wanted
 from ..rules.adjustment import Adjustment
+from ..rules.deliverable import has_fraction
 from ..rules.rounding import Figure, figure
 from ..rules.step import Step
 
@@ -52,7 +53,8 @@ class ClassCensus:
             if step.after.kind != "put":
                 ids = self.coverable[step.before.symbol]
                 (ids.add if sign > 0 else ids.discard)(first_id)
-        if step.before.strike and step.before.strike != step.rulebook.lepo_strike:
+        is_of_one_share = not step.before.basket and step.before.strike != step.rulebook.lepo_strike
+        if step.before.strike and is_of_one_share:
             self.strikes[step.before.strike] += sign
             if not self.strikes[step.before.strike]:
                 del self.strikes[step.before.strike]
@@ -60,7 +62,7 @@ class ClassCensus:
             unnamed = self._unnamed[step.first_name[:2] if is_isin(step.first_name) else ""]
             (unnamed.add if sign > 0 else unnamed.discard)(first_id)
         if step.after is not None and step.after.basket != step.before.basket:
-            self.unpriced += sign * any(e.kind == "cash_in_lieu_of" for e in step.after.delivers())
+            self.unpriced += sign * has_fraction(step.after.basket)
         self._suspended[step.before.symbol] += sign * step.suspends_exercise
         self._trading[step.before.symbol] += sign * step.takes_effect
 
