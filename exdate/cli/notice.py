@@ -21,8 +21,14 @@ def notice(
         str | None, typer.Option("--id", help="Instead of TICKER-EXDATE.", metavar="ID")
     ] = None,
     encoding: Annotated[str | None, typer.Option(help="Such as cp1250.", metavar="NAME")] = None,
+    ex_date: Annotated[
+        str | None, typer.Option(help="If the notice states none.", metavar="DATE")
+    ] = None,
+    into: Annotated[
+        str | None, typer.Option(help="The share received, or the new ticker.", metavar="TICKER")
+    ] = None,
 ) -> None:
-    """Turns an IDEM notice into a draft announcement, and checks it for slips.
+    """Turns an IDEM or Eurex notice into draft announcements, and checks it for slips.
 
     Example: exdate notice notice.pdf > draft.json
     """
@@ -31,11 +37,12 @@ def notice(
 
     from ..files.source import Source
     from ..notices.document import read_document
-    from ..notices.draft import draft_announcement
+    from ..notices.draft import draft_notice
+    from ..notices.given import Given
     from ..terminal.screen import err, say, table, warn
 
     lines = read_document(Source(file), Tables(encoding=encoding).dialect())
-    event, findings = draft_announcement(lines, underlying=underlying, k=k, id=id)
+    events, findings = draft_notice(lines, Given(underlying, k, id, ex_date, into))
     if err.is_terminal:
         rows = ((name, value, at.line or "", at.words) for name, value, at in findings.sources)
         err.print(table(("field", "value", "line", "from"), rows, ["line"]), soft_wrap=False)
@@ -46,4 +53,5 @@ def notice(
         say(f"not given: {gap}")
     for warning in findings.warnings:
         warn(f"warning: {warning}")
-    print(json.dumps(event, indent=2 if sys.stdout.isatty() else None))
+    for event in events:
+        print(json.dumps(event, indent=2 if sys.stdout.isatty() else None))

@@ -18,13 +18,16 @@ _FIGURE = pattern(rf"(?:€|euro?)? ?({NUMBER}) ?(%|€|euro?)?")
 _EMPTY = pattern(r"-{0,3}|n\.?[/.]?[ad]\.?")
 
 
+def is_class_of(underlying: str, symbol: str) -> bool:
+    return bool(re.fullmatch(rf"\d?{re.escape(underlying)}(?:\d{{1,3}}|[A-Z])?", symbol))
+
+
 def read_classes(rows: list[Row], underlying: str, findings: Findings) -> dict[str, dict[str, str]]:
     mark = decimal_mark(row.quote.words for row in rows)
     readings: defaultdict[tuple[str, str], list[tuple[str, Quote]]] = defaultdict(list)
-    family = re.compile(rf"\d?{re.escape(underlying)}(?:\d{{1,3}}|[A-Z])?")
     for row in rows:
         for at, symbol in enumerate(row.classes):
-            if not family.fullmatch(symbol):
+            if not is_class_of(underlying, symbol):
                 findings.warn(f"{symbol} is no class of {underlying}, and is left out", row.quote)
                 continue
             for name, value in _parameters(row, at, mark, findings):

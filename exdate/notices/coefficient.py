@@ -1,16 +1,21 @@
 """The stated K and lots, checked against the terms and each other."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from ..domain.rules.terms import Takeover, Terms
+from ..domain.facts import Announcement
+from ..domain.rules.factor import work_out
+from ..domain.rules.rulebook import Rulebook
+from ..domain.rules.terms import Terms
 from ..domain.rules.venues import IDEM
 from .findings import Findings, Quote
 from .numerals import COUNT, NUMBER, count, per_share
 from .prose import Sentence, matches, pattern
 from .tables import Row
 
+_ANY_DAY = date(2000, 1, 3)  # K does not depend on it
 _NO_FORMULA = r"(?! ?(?:[/×*%€+]|x\b|- ?[\dP(]|eur))"
 _K = pattern(
     r"(?<![/×] )(?<![/×])(?<! x )(?:\bK\b\)?|adjustment (?:factor|coefficient)"
@@ -58,9 +63,17 @@ def _stated_k(sentences: list[Sentence]) -> Iterator[tuple[Decimal, Quote]]:
 
 def k_of(terms: Terms | None) -> Decimal | None:
     """K, if the terms give it without the share's price."""
-    if terms is None or isinstance(terms, Takeover) or terms.needs_price:
-        return None
-    return Decimal(IDEM.rounding(IDEM.k_decimals)(terms.factor(Fraction(0))))
+    return k_of_day([terms], None, IDEM) if terms else None
+
+
+def k_of_day(actions: Sequence[Terms], price: Decimal | None, rulebook: Rulebook) -> Decimal | None:
+    """What the terms of one day give together, if they give a K."""
+    announcements = [
+        Announcement(id=str(at), ex_date=_ANY_DAY, terms=terms)
+        for at, terms in enumerate(actions)
+    ]
+    k = work_out(announcements, price, rulebook).k if actions else None
+    return None if k is None else Decimal(k)
 
 
 def check_adjusted_lot(sentences: list[Sentence], k: Decimal, findings: Findings) -> None:

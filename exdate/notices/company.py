@@ -28,6 +28,15 @@ NOT_TICKERS = frozenset(
         "AGM",
         "EGM",
         "TERP",
+        "OPA",
+        "OPAS",
+        "OPS",
+        "TFV",
+        "FVP",
+        "LEPO",
+        "CHF",
+        "GBP",
+        "USD",
     )
 )
 _NAME = r"(?:[A-Z][\w'.&-]{0,30} (?:(?:de[il]|di|della) )?){1,6}"
@@ -36,6 +45,7 @@ _TICKER = re.compile(
     rf"(?:(?i: code| symbol)?: | (?=\w{{1,6}}\)))({TICKER})\b(?! [A-Z]{{2}})"
 )
 _LABELLED = pattern(r"^(?:company|issuer|societ[àa]'?|emittente)[^:]{0,25}: (.{2,80})")
+_NAME_AT_END = re.compile(rf"\b({_NAME})(?:[a-z]{{1,9}} ){{0,2}}$")
 _SHARES_OF = re.compile(
     rf"\b(?:[Aa]zioni(?: ordinarie)?) ({_NAME})|\b(?:on|of) ({_NAME})(?:ordinary )?shares"
 )
@@ -44,19 +54,25 @@ _GENERIC = pattern(
     r"|rett|cum|ex|\d\w*|second|series?|that|will|be|generated?|new\w*|nuov\w|d[ie]l?|on|su|of|and|e"
     r"|physical|delivery|consegna|fisica|savings?|risparmio|contra\w*|s|p|a|spa|the|underlying"
     r"|exercised?|assigned|esercitate|assegnate|listed|generazione|standard|settled|dividend\w*"
+    r"|ag|se|sa|nv|n|v|plc"
 )
 
 
 def read_underlying(
-    sentences: list[Sentence], rows: list[Row], given: str | None, findings: Findings
+    sentences: list[Sentence],
+    rows: list[Row],
+    given: str | None,
+    findings: Findings,
+    subject: str | None = None,
 ) -> str:
+    """`subject` is the ticker that these sentences were picked for, out of several."""
     named: dict[str, Quote] = {}
     for sentence in sentences:
-        for match in _TICKER.finditer(sentence.text):
-            if (ticker := match[1] or match[2]) not in NOT_TICKERS:
-                named.setdefault(ticker, sentence.quote(*match.span(), 40))
+        for ticker, match in tickers_in(sentence.text):
+            named.setdefault(ticker, sentence.quote(*match.span(), 40))
     tabled = _roots(rows)
     both = {ticker: quote for ticker, quote in named.items() if ticker in tabled}
+    both = {subject: named[subject]} if subject and subject in named else both
     ticker, quote = next(iter((both or named or tabled).items()), ("", Quote(0, "")))
     if given is not None:
         if ticker and given not in named | tabled:
@@ -64,10 +80,36 @@ def read_underlying(
         ticker, quote = given, Quote(0, "--underlying")
     elif not ticker:
         raise UsageError("The notice names no ticker. Give it with --underlying.")
-    elif len(named) > 1 and not both:
+    elif len(named) > 1 and not both and not _leads(ticker, sentences):
         findings.warn(f"of several tickers the first, {ticker}, is taken", *named.values())
     findings.found("underlying", ticker, quote)
     return ticker
+
+
+def tickers_in(text: str) -> list[tuple[str, re.Match[str]]]:
+    found = ((match[1] or match[2], match) for match in _TICKER.finditer(text))
+    return [(ticker, match) for ticker, match in found if ticker not in NOT_TICKERS]
+
+
+def _leads(ticker: str, sentences: list[Sentence]) -> bool:
+    """Whether it is the only share that contracts are said to be on."""
+    on = pattern(
+        rf"(?:options?|futures|opzion[ei]|contracts) (?:on|su) [^()]{{1,70}}\(({TICKER})\)"
+    )
+    return {match[1] for match, _ in matches(on, sentences)} == {ticker}
+
+
+def name_words(name: str) -> frozenset[str]:
+    return frozenset(w for w in re.findall(r"\w+", name.upper()) if not _GENERIC.fullmatch(w))
+
+
+def name_before(text: str, end: int) -> str:
+    match = _NAME_AT_END.search(text, max(0, end - 100), end)
+    return match[1] if match else ""
+
+
+def labelled_name(text: str) -> str:
+    return match[1] if (match := _LABELLED.match(text)) else ""
 
 
 def _roots(rows: list[Row]) -> dict[str, Quote]:
@@ -89,7 +131,7 @@ def check_names(
     names += [(text, row.quote) for row in rows for text in row.descriptions]
     known: set[str] = set()
     for name, quote in dict.fromkeys(names):
-        words = {w for w in re.findall(r"\w+", name.upper()) if not _GENERIC.fullmatch(w)}
+        words = name_words(name)
         if not words or (known and underlying in words) or words == {underlying}:
             continue
         if not known or words & known:

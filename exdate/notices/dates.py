@@ -86,33 +86,36 @@ class Mention(NamedTuple):
     day: date
     role: Role | None
     quote: Quote
+    lead: str = ""
+    """The words before it, back to any earlier date."""
 
 
 def read_dates(sentences: list[Sentence], findings: Findings) -> list[Mention]:
     """Also warns of days that do not exist, or that fall on another weekday than is said."""
     written = [each for sentence in sentences for each in _written(sentence)]
-    month_first = any(m["a"] and int(m["a"]) <= 12 < int(m["b"]) for m, _, _ in written)
-    whole = [(role is None, _day(match, month_first, None)) for match, role, _ in written]
+    month_first = any(m["a"] and int(m["a"]) <= 12 < int(m["b"]) for m, *_ in written)
+    whole = [(role is None, _day(match, month_first, None)) for match, role, *_ in written]
     near = next((day for _, day in sorted(whole, key=lambda each: each[0]) if day), None)
     mentions = []
-    for match, role, quote in written:
+    for match, role, quote, lead in written:
         if (day := _day(match, month_first, near)) is None:
             if role and near:
                 findings.warn("there is no such day", quote)
             continue
         if match["weekday"] and not _WEEKDAYS[day.weekday()].fullmatch(match["weekday"]):
             findings.warn(f"{day} is a {WEEKDAYS[day.weekday()]}", quote)
-        mentions.append(Mention(day, role, quote))
+        mentions.append(Mention(day, role, quote, lead))
     return mentions
 
 
-def _written(sentence: Sentence) -> Iterator[tuple[re.Match[str], Role | None, Quote]]:
+def _written(sentence: Sentence) -> Iterator[tuple[re.Match[str], Role | None, Quote, str]]:
     text, last_end = sentence.text, 0
     for match in _DATE.finditer(text):
         start, end = match.span()
         before = text[max(0, start - 250) : start]
         lead = text[max(last_end, start - 120) : start]
-        yield match, _role(before, lead, text[end : end + 150]), sentence.quote(start, end, 50)
+        role = _role(before, lead, text[end : end + 150])
+        yield match, role, sentence.quote(start, end, 50), lead
         last_end = end
 
 

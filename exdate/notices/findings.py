@@ -33,6 +33,11 @@ class Findings:
     def warn(self, message: str, *quotes: Quote) -> None:
         self.warnings.append(f"{message}: {listed(quotes)}")
 
+    def add(self, other: "Findings", lead: str = "") -> None:
+        self.sources += [(lead + name, value, at) for name, value, at in other.sources]
+        self.gaps += [lead + each for each in other.gaps]
+        self.warnings += [lead + each for each in other.warnings]
+
     def agreed(
         self, name: str, readings: Iterable[tuple[Value, Quote]]
     ) -> tuple[Value, Quote] | None:

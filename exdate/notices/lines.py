@@ -23,31 +23,51 @@ class Line(NamedTuple):
         return " ".join(cell.text for cell in self.cells if cell.text)
 
 
-_MARKUP = [
-    (re.compile(pattern, re.I), replacement)
-    for pattern, replacement in (
-        (r"<sup>[^<>]{0,4}</sup>|[¹²³⁴]|\^\{?\d\}?", ""),
-        (r"</t[dh]>", "\t"),
-        (r"<br ?/?>", " "),
-        (r"</?[a-z][a-z0-9]{0,9}(?: [^<>]{0,200})?/?>", ""),
-        (r"\\times|\\cdot", "×"),
-        (r"\}\{", " / "),
-        (r"\\[a-z]{1,12}|[{}$\\\u00ad\u200b\ufeff]|\*\*(?=\w)|(?<=[\w.:%)])\*\*|__", ""),
-        (r"[’‘]", "'"),
-        (r"[–—−‑]", "-"),
-        (r"º", "°"),
-    )
-]
+def _rewrites(*rules: tuple[str, str]) -> list[tuple[re.Pattern[str], str]]:
+    return [(re.compile(pattern, re.I), replacement) for pattern, replacement in rules]
+
+
+_MARKUP = _rewrites(
+    (r"<sup>[^<>]{0,4}</sup>|\^\{?\d\}?", ""),
+    (r"</t[dh]>", "\t"),
+    (r"<br ?/?>", " "),
+    (r"</?[a-z][a-z0-9]{0,9}(?: [^<>]{0,200})?/?>", ""),
+    (r"\\times|\\cdot", "×"),
+    (r"\}\{", " / "),
+    (r"\\[a-z]{1,12}|[{}$\\]|\*\*(?=\w)|(?<=[\w.:%)])\*\*|__", ""),
+    (r"&#\d{9}", ""),  # Python refuses to convert an entity with thousands of digits
+)
+# NFKC would make digits of footnote marks and fractions, and so change the figure beside them.
+_BEFORE_NFKC = _rewrites(
+    (r"[¹²³⁰⁴-⁹₀-₉①-⒛\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]", ""),
+    (r"\d{0,9} ?[¼-¾⅐-⅟]", " ?"),
+    (r"º", "°"),
+    (r"[’‘´`ʼ]", "'"),
+)
+_AFTER_NFKC = _rewrites(
+    (r"[‐-―−]", "-"),
+    (r"[→⟶]", "->"),
+    (r"[^\S\t\n]", " "),
+    (r"(?<=share)\(s\)", "s"),
+)
+_THOUSANDS = re.compile(r"(?<=\d)['\u00a0\u2009\u202f](?=\d{3}(?!\d))")
 _HTML_ROW = re.compile(r"<tr\b", re.I)
+_HTML_BREAK = re.compile(r"<br ?/?>(?=.)|</(?:p|div|li|h\d)>", re.I)
 _RULE = re.compile(r"[-=+:| \t]+")
 _SPACED_CELL = re.compile(r"\S+(?: \S+)*")
 
 
 def plain(text: str) -> str:
-    for pattern, replacement in _MARKUP:
+    text = _rewritten(html.unescape(_rewritten(text, _MARKUP)), _BEFORE_NFKC)
+    if not re.search("->|→|⟶", text):  # there, a space parts a version from the next strike
+        text = _THOUSANDS.sub("", text)
+    return _rewritten(unicodedata.normalize("NFKC", text), _AFTER_NFKC)
+
+
+def _rewritten(text: str, rules: list[tuple[re.Pattern[str], str]]) -> str:
+    for pattern, replacement in rules:
         text = pattern.sub(replacement, text)
-    # Python refuses to convert an entity with thousands of digits.
-    return unicodedata.normalize("NFKC", html.unescape(re.sub(r"&#\d{9}", "", text)))
+    return text
 
 
 def delimited(number: int, texts: list[str]) -> Line:
@@ -66,7 +86,8 @@ def lines_of_text(text: str) -> list[Line]:
                 lines += [_line(number - len(open_row) + 1, row) for row in rows if row]
                 open_row = []
         elif not _RULE.fullmatch(raw) or raw.isspace():
-            lines.append(_line(number, raw))
+            pieces = [raw] if "|" in raw or "\t" in raw.strip() else _HTML_BREAK.split(raw)
+            lines += [_line(number, piece) for piece in pieces]
     return lines + [_line(number - len(open_row) + at, raw) for at, raw in enumerate(open_row, 1)]
 
 

@@ -16,6 +16,8 @@ _WORDS = {
     for number, word in enumerate(words.split(), 1)
 } | {"uno": 1, "twenty": 20, "venti": 20, "fifty": 50, "cinquanta": 50, "cento": 100}
 COUNT = rf"(?:{NUMBER}|\b(?:{'|'.join(_WORDS)})\b(?! hundred| thousand))"
+CURRENCY = r"(?:[€£]|(?<![a-z])(?:euros?|eur|chf|gb[px]|usd|sek|nok|dkk|pln|pence)(?![a-z]))"
+_MONEY = pattern(rf"{CURRENCY} ?{NUMBER}|{NUMBER} ?{CURRENCY}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3}){0,2}")
 _TELLING = pattern(r"\d([.,])\d{1,2} ?(?:%|€|eur)|(?<![\d.,])0([.,])\d")
 
@@ -47,3 +49,15 @@ def either(text: str, mark: str | None) -> Decimal | None:
     if mark is None:
         return None
     return per_share(text) if grouped[1] == mark else count(text)
+
+
+def currency(text: str) -> str:
+    """The code for what `CURRENCY` has matched."""
+    if text == "GBp" or text.lower() in ("gbx", "pence"):
+        return "GBX"
+    return {"€": "EUR", "£": "GBP"}.get(text, text[:3].upper())
+
+
+def without_money(text: str) -> str:
+    """Each sum becomes words of the same length, so that it is not taken for a count."""
+    return _MONEY.sub(lambda match: re.sub(r"\S", "x", match[0]), text)

@@ -7,7 +7,7 @@ matching takes linear time.
 import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .findings import Quote
 from .lines import Line
@@ -34,6 +34,14 @@ class Sentence:
         line = self.line_numbers[bisect_right(self.line_starts, self.offset + start) - 1]
         first = self.text.find(" ", start - lead, start) + 1 if start > lead else 0
         return Quote(line, self.text[first if first or start <= lead else start : end].strip())
+
+    def between(self, start: int, end: int | None = None) -> "Sentence":
+        return replace(self, text=self.text[start:end], offset=self.offset + start)
+
+
+def mentions(wanted: re.Pattern[str], sentences: Iterable[Sentence]) -> Quote | None:
+    """Where it is first found."""
+    return next((quote for _, quote in matches(wanted, sentences)), None)
 
 
 def matches(

@@ -1,0 +1,1 @@
+"""Eurex's notices of an adjustment and its result."""
