@@ -31,8 +31,8 @@ _ACTOR = re.compile(
 )
 _CLOSED_OUT = pattern(r"fair value|\bTFV\b|clos(?:e|ed|ing)[- ]out|chius[ei]|chiusura anticipata")
 _CALLED_OFF = pattern(
-    r"\brevo[kc]\w{1,5}|(?:will|shall) not (?:be (?:consummated|processed|carried out)|go ahead|take"
-    r" place)|(?:offer|bid|dividend|split|merger|issue|adjustment) (?:has been|is|was|has) "
+    r"\brevo[kc]\w{1,5}|(?:will|shall) not (?:be (?:consummated|processed|carried out)|go ahead"
+    r"|take place)|(?:offer|bid|dividend|split|merger|issue|adjustment) (?:has been|is|was|has) "
     r"(?:withdrawn|cancell?ed|postponed|terminated|failed|lapsed)"
 )
 
@@ -90,10 +90,12 @@ def read_actions(
             read, underlying, action.findings, (kind, named_at), known, currency
         )
         _check_valid(action)
-        if len(kinds) > 1 and (doubt := _doubt(action, actions, name, underlying)):
-            action.findings.gaps.append(f"the terms ({kind}), since {doubt}")
-            action.leave_out()
         actions.append(action)
+    doubts = [_doubt(each, actions, name, underlying) for each in actions if len(actions) > 1]
+    for action, doubt in zip(actions, doubts, strict=False):
+        if doubt:
+            action.findings.gaps.append(f"the terms ({action.kind}), since {doubt}")
+            action.leave_out()
     return actions
 
 
@@ -106,12 +108,12 @@ def _check_valid(action: Action) -> None:
         action.leave_out()
 
 
-def _doubt(action: Action, before: list[Action], name: str, underlying: str) -> str | None:
+def _doubt(action: Action, actions: list[Action], name: str, underlying: str) -> str | None:
     """Why one of several may not be an action of this share and day."""
     if not action.terms:
         return None
-    if any(set(action.figures) & set(each.figures) for each in before):
-        return "its figures are those of another action"
+    if any(set(action.figures) & set(each.figures) for each in actions if each is not action):
+        return "its figures may be those of another action"
     told = [
         each for each in action.sentences if KIND.search(each.text) and re.search(r"\d", each.text)
     ]
@@ -161,10 +163,9 @@ def announce(
         is_an_alias = k_is_explained and action.kind not in OF_TWO_COMPANIES
         if action not in drafted and not is_an_alias:
             findings.add(action.findings)
-            findings.warn(
-                f"another action, a {action.kind}, is named but cannot be read, and has no draft",
-                action.named_at,
-            )
+            if action.kind != "rename":  # a new name alone changes nothing
+                unread = f"another action ({action.kind}) is named but cannot be read"
+                findings.warn(f"{unread}, and has no draft", action.named_at)
     return events
 
 
@@ -184,7 +185,8 @@ def _completed(action: Action, sentences: list[Sentence], findings: Findings) ->
             doubt = "with K alone, contracts go on delivering the old share. Add the merger's terms"
             findings.warn(doubt, action.named_at)
     elif not terms:
-        findings.gaps.append("K. Give it with --k, or send a revision once it is known")
+        if action.kind not in OF_TWO_COMPANIES:  # K would not say which share is delivered
+            findings.gaps.append("K. Give it with --k, or send a revision once it is known")
     elif "cash" in terms and "acquirer_price" not in terms:
         findings.gaps.append("K, or terms.acquirer_price, by which the cash is valued")
     elif action.kind == "merger" or "into" not in terms:  # a basket or a rename has no K

@@ -14,14 +14,21 @@ Owners = Callable[[str], Iterable[tuple[str, int, int]]]
 NOBODY = ""
 _JOINT = pattern(r"(?:[,;]? (?:and|while|whereas|followed by|then|e|ed|mentre)|[,;]) ")
 _HEADING = re.compile(r"[#\d.) ]{0,8}[^\d]{1,80}(?<![.;])")
+_IN_A_LIST = re.compile(
+    r"(?:[ ,/()]|\b(?:and|ed?|shares|azioni|of|on|di|su|[A-Z][\w.]{0,30})\b){1,30}"
+)
 _OF_ALL = pattern(r"^(?:in |for |per )?(?:both|entramb[ei])\b")
 
 
-def share_out(sentences: list[Sentence], owners: Owners) -> dict[str, list[Sentence]]:
+def share_out(
+    sentences: list[Sentence], owners: Owners, cuts_anywhere: bool = False
+) -> dict[str, list[Sentence]]:
     """A sentence is about those it names, or else those last named. The opening is `NOBODY`'s."""
     shares: defaultdict[str, list[Sentence]] = defaultdict(list)
     current, headings = [NOBODY], list[Sentence]()
-    for clause in (each for sentence in sentences for each in _clauses(sentence, owners)):
+    for clause in (
+        each for sentence in sentences for each in _clauses(sentence, owners, cuts_anywhere)
+    ):
         named = [*dict.fromkeys(owner for owner, _, _ in owners(clause.text))]
         if not named and _HEADING.fullmatch(clause.text):  # it goes with what follows it
             headings.append(clause)
@@ -35,15 +42,19 @@ def share_out(sentences: list[Sentence], owners: Owners) -> dict[str, list[Sente
     return dict(shares)
 
 
-def _clauses(sentence: Sentence, owners: Owners) -> Iterator[Sentence]:
-    """It is cut between two owners, if there is an action on either side."""
+def _clauses(sentence: Sentence, owners: Owners, cuts_anywhere: bool) -> Iterator[Sentence]:
+    """It is cut between two owners, unless they are listed together for one action."""
     text, start = sentence.text, 0
     for (one, _, end), (other, following, _) in pairwise(owners(text)):
-        joints = [*_JOINT.finditer(text, end, following)] if one != other else []
+        if one == other:
+            continue
+        before = KIND.search(text, max(start, end - 300), following)
+        if _IN_A_LIST.fullmatch(text, end, following):
+            if not (before and KIND.search(text, following, following + 100)):
+                continue
         # The last conjunction, since an earlier one may join two dividends. Or else a comma.
-        for joint in sorted(joints, key=lambda each: len(each[0]) > 2)[-1:]:
-            before, after = max(start, joint.start() - 300), joint.end() + 300
-            if KIND.search(text, before, joint.start()) and KIND.search(text, joint.end(), after):
-                yield sentence.between(start, joint.start())
-                start = joint.end()
+        joints = sorted(_JOINT.finditer(text, end, following), key=lambda each: len(each[0]) > 2)
+        if joints or cuts_anywhere:
+            yield sentence.between(start, joints[-1].start() if joints else following)
+            start = joints[-1].end() if joints else following
     yield sentence.between(start)

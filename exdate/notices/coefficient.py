@@ -69,8 +69,7 @@ def k_of(terms: Terms | None) -> Decimal | None:
 def k_of_day(actions: Sequence[Terms], price: Decimal | None, rulebook: Rulebook) -> Decimal | None:
     """What the terms of one day give together, if they give a K."""
     announcements = [
-        Announcement(id=str(at), ex_date=_ANY_DAY, terms=terms)
-        for at, terms in enumerate(actions)
+        Announcement(id=str(at), ex_date=_ANY_DAY, terms=terms) for at, terms in enumerate(actions)
     ]
     k = work_out(announcements, price, rulebook).k if actions else None
     return None if k is None else Decimal(k)

@@ -45,6 +45,7 @@ _TICKER = re.compile(
     rf"(?:(?i: code| symbol)?: | (?=\w{{1,6}}\)))({TICKER})\b(?! [A-Z]{{2}})"
 )
 _LABELLED = pattern(r"^(?:company|issuer|societ[àa]'?|emittente)[^:]{0,25}: (.{2,80})")
+_ABOUT = pattern(r"(?:company|issuer|societ[àa]'?|emittente)(?: oggetto[^:]{0,20})? ?: (.{2,80})")
 _NAME_AT_END = re.compile(rf"\b({_NAME})(?:[a-z]{{1,9}} ){{0,2}}$")
 _SHARES_OF = re.compile(
     rf"\b(?:[Aa]zioni(?: ordinarie)?) ({_NAME})|\b(?:on|of) ({_NAME})(?:ordinary )?shares"
@@ -103,13 +104,20 @@ def name_words(name: str) -> frozenset[str]:
     return frozenset(w for w in re.findall(r"\w+", name.upper()) if not _GENERIC.fullmatch(w))
 
 
+def same_company(one: str, other: str) -> bool:
+    """Most of the shorter name's words are in the other."""
+    ours, theirs = name_words(one), name_words(other)
+    return one == other or 2 * len(ours & theirs) > min(len(ours), len(theirs))
+
+
 def name_before(text: str, end: int) -> str:
     match = _NAME_AT_END.search(text, max(0, end - 100), end)
     return match[1] if match else ""
 
 
 def labelled_name(text: str) -> str:
-    return match[1] if (match := _LABELLED.match(text)) else ""
+    """Of the company that a notice is about, and not of its acquirer or offshoot."""
+    return match[1] if (match := _ABOUT.match(text)) else ""
 
 
 def _roots(rows: list[Row]) -> dict[str, Quote]:

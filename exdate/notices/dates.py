@@ -1,7 +1,7 @@
 """Each date in a notice, and the part that the words around it give it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import date
 from typing import Literal, NamedTuple
@@ -10,6 +10,7 @@ from .findings import Findings, Quote
 from .prose import Sentence, pattern
 
 Role = Literal["ex", "cum", "suspension", "cut-off", "report", "availability", "pay"]
+RoleOf = Callable[[str, str, str], Role | None]
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _WEEKDAYS = [
@@ -86,36 +87,37 @@ class Mention(NamedTuple):
     day: date
     role: Role | None
     quote: Quote
-    lead: str = ""
-    """The words before it, back to any earlier date."""
 
 
-def read_dates(sentences: list[Sentence], findings: Findings) -> list[Mention]:
+def read_dates(
+    sentences: list[Sentence], findings: Findings, role_of: RoleOf | None = None
+) -> list[Mention]:
     """Also warns of days that do not exist, or that fall on another weekday than is said."""
-    written = [each for sentence in sentences for each in _written(sentence)]
-    month_first = any(m["a"] and int(m["a"]) <= 12 < int(m["b"]) for m, *_ in written)
-    whole = [(role is None, _day(match, month_first, None)) for match, role, *_ in written]
+    written = [each for sentence in sentences for each in _written(sentence, role_of or _role)]
+    month_first = any(m["a"] and int(m["a"]) <= 12 < int(m["b"]) for m, _, _ in written)
+    whole = [(role is None, _day(match, month_first, None)) for match, role, _ in written]
     near = next((day for _, day in sorted(whole, key=lambda each: each[0]) if day), None)
     mentions = []
-    for match, role, quote, lead in written:
+    for match, role, quote in written:
         if (day := _day(match, month_first, near)) is None:
             if role and near:
                 findings.warn("there is no such day", quote)
             continue
         if match["weekday"] and not _WEEKDAYS[day.weekday()].fullmatch(match["weekday"]):
             findings.warn(f"{day} is a {WEEKDAYS[day.weekday()]}", quote)
-        mentions.append(Mention(day, role, quote, lead))
+        mentions.append(Mention(day, role, quote))
     return mentions
 
 
-def _written(sentence: Sentence) -> Iterator[tuple[re.Match[str], Role | None, Quote, str]]:
+def _written(
+    sentence: Sentence, role_of: RoleOf
+) -> Iterator[tuple[re.Match[str], Role | None, Quote]]:
     text, last_end = sentence.text, 0
     for match in _DATE.finditer(text):
         start, end = match.span()
         before = text[max(0, start - 250) : start]
         lead = text[max(last_end, start - 120) : start]
-        role = _role(before, lead, text[end : end + 150])
-        yield match, role, sentence.quote(start, end, 50), lead
+        yield match, role_of(before, lead, text[end : end + 150]), sentence.quote(start, end, 50)
         last_end = end
 
 

@@ -41,7 +41,7 @@ def idem_parts(lines: list[Line], sentences: list[Sentence], findings: Findings)
     is_an_action = named_kinds(sentences) or mentions(_ADJUSTMENT, sentences)
     if not (is_an_action and mentions(_DERIVATIVES, sentences)):
         raise UsageError("This is not a notice of a corporate action on options or futures.")
-    subjects, opening = read_subjects(sentences)
+    subjects, opening = read_subjects(sentences, findings)
     rows: defaultdict[str, list[Row]] = defaultdict(list)
     for row in read_rows(lines, findings):
         owners = [each for each in subjects if is_class_of(each.label, row.classes[0])]
@@ -76,7 +76,7 @@ def _draft(
     events = []
     for sentences, ex_date in zip(days, ex_dates, strict=True):
         actions = read_actions(sentences, underlying, subject.name, given) or [unnamed(findings)]
-        is_explained = _settle_k(main_actions(actions), sentences, given, findings)
+        is_explained = _settle_k(actions, sentences, given, findings)
         head = head_of(underlying, ex_date, given)
         first, *rest = announce(actions, sentences, head, findings, is_explained)
         if any(each.kind not in ("takeover", "rename") for each in actions):
@@ -103,11 +103,12 @@ def _settle_k(
     actions: list[Action], sentences: list[Sentence], given: Given, findings: Findings
 ) -> bool:
     """Gives each action its official K. True if the terms bear out a K stated for them all."""
-    adjusting = [each for each in actions if each.kind not in ("takeover", "rename")]
+    named = [each for each in actions if each.kind not in ("takeover", "rename")]
+    adjusting = [each for each in main_actions(actions) if each in named]
     derived = k_of_day([each.domain for each in adjusting if each.terms], None, IDEM)
     stated: tuple[Decimal, Quote] | None = None
-    if len(adjusting) > 1:
-        stated = _share_out_ks(adjusting, derived, findings)
+    if len(named) > 1 and any(each.terms for each in named):
+        stated = _share_out_ks(named, derived, findings)
     elif adjusting:
         stated = read_k(sentences, findings)
         if stated and not _agrees(adjusting[0], stated, findings):
@@ -131,7 +132,7 @@ def _share_out_ks(
         return whole
     each_has_its_own = len({k[0] for k in ks if k}) == len(actions)
     for action, k in zip(actions, ks, strict=True):
-        if k and (each_has_its_own or k[0] == k_of(action.domain)):
+        if k and action.terms and (each_has_its_own or k[0] == k_of(action.domain)):
             action.k = k if _agrees(action, k, findings) else None
         elif k:
             findings.warn(

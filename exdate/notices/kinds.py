@@ -12,7 +12,7 @@ SPECIAL = (
 )
 _KINDS = {
     "reverse_split": r"reverse (?:stock |share )?split|raggrupp|(?:share|stock) consolidation",
-    "split": r"\bsplit\b|frazionament",
+    "split": r"\bsplits?\b|frazionament",
     "special_dividend": SPECIAL,
     "bonus": r"\bbonus\b|scrip issue|capitale (?:a titolo )?gratuito|aumento gratuito"
     r"|free (?:share |of charge )?(?:capital|issue)",

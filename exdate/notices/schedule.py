@@ -68,7 +68,7 @@ def _check_against(
         "availability": ("the day on which the report is available", [ex]),
         "pay": ("the pay date", [rulebook.pay_date(ex)]),
     }
-    for day, role, quote, _ in mentions:
+    for day, role, quote in mentions:
         if role and day not in expected[role][1]:
             name, days = expected[role]
             findings.warn(f"{name} is {' or '.join(map(str, days))}, not {day}", quote)

@@ -8,7 +8,17 @@ from fractions import Fraction
 from .company import NOT_TICKERS, TICKER
 from .findings import Findings, Quote
 from .kinds import SPECIAL, named_kinds
-from .numerals import COUNT, CURRENCY, NUMBER, count, currency, decimal_mark, either, per_share, without_money
+from .numerals import (
+    COUNT,
+    CURRENCY,
+    NUMBER,
+    count,
+    currency,
+    decimal_mark,
+    either,
+    per_share,
+    without_money,
+)
 from .prose import Sentence, matches, mentions, pattern
 
 _NO = r"(?:n[ro]?[.°] ?)?"
@@ -16,7 +26,8 @@ _WORDS = r"(?: [^\W\d][\w'.&-]{0,25}| \(\w{1,8}\),?){0,9}?"
 _SHARES = pattern(r"share|azion")
 _OLD = pattern(r"\bold\b|existing|\bheld|vecchi|possedut|esistent")
 _NEW_FOR_OLD = pattern(
-    rf"(?P<new>{COUNT})(?P<words>{_WORDS}),? (?:(?:for |per |to )?(?:every|each|ogni|ciascuna)|for|per)"
+    rf"(?P<new>{COUNT})(?P<words>{_WORDS}),? "
+    r"(?:(?:for |per |to )?(?:every|each|ogni|ciascuna)|for|per)"
     rf" {_NO}(?:(?P<old>{COUNT})|(?=(?:[^\W\d][\w'.&-]{{0,20}} "
     rf"|\(\w{{1,6}}\) ){{0,5}}(?:share|azione|existing|held)\b)){_WORDS}"
 )

@@ -5,7 +5,8 @@ import textwrap
 from fpdf import FPDF
 
 from exdate.notices.document import lines_of
-from exdate.notices.draft import draft_announcement
+from exdate.notices.draft import draft_announcement, draft_notice
+from exdate.notices.given import Given
 
 PROSE = [
     "Members are told of a special dividend on Officine Lario (OFL), which affects its options.",
@@ -64,3 +65,13 @@ def as_pdf(borders="ALL", width=190, align="LEFT", password=None):
 def draft(notice, **options):
     data = notice.encode() if isinstance(notice, str) else notice
     return draft_announcement(lines_of(data), **options)
+
+
+def drafts(notice, **given):
+    return draft_notice(lines_of(notice.encode()), Given(**given))
+
+
+def summary(events):
+    """Each draft's terms, K and method."""
+    said = ([*e.get("terms", {}).values(), e.get("k"), e.get("method")] for e in events)
+    return "; ".join(" ".join(filter(None, each)) for each in said)

@@ -21,6 +21,7 @@ from ..actions import (
     unnamed,
 )
 from ..coefficient import k_of_day
+from ..company import same_company
 from ..dates import Role, read_dates
 from ..findings import Findings, Quote
 from ..given import Given
@@ -30,7 +31,7 @@ from ..numerals import NUMBER, count
 from ..part import Part
 from ..prose import Sentence, matches, mentions, pattern, sentences_of
 from ..schedule import settle_ex_date
-from ..subjects import MOST_SUBJECTS, Subject
+from ..subjects import MOST_SUBJECTS
 from ..terms import Reading
 from .checks import check_changes
 from .products import adjusted_codes, read_exempt, read_products
@@ -79,10 +80,9 @@ def _pages(lines: list[Line]) -> list[tuple[str, list[Line]]]:
     in_footer = has_factor = False
     for at, line in enumerate(lines):
         company, page = pages[-1]
-        title = _TITLE.fullmatch(line.text)
-        if title and KIND.search(title[2]) and not _LABEL.match(title["company"]):
-            name, in_footer = title["company"], False
-            is_another = company and not Subject(None, company).is_called(name) and name != company
+        if name := _title(line):
+            in_footer = False
+            is_another = company and not same_company(company, name)
             if is_another or (has_factor and at < last_factor):
                 pages.append((name, []))
                 has_factor = False
@@ -98,7 +98,16 @@ def _pages(lines: list[Line]) -> list[tuple[str, list[Line]]]:
 
 
 def _prose(lines: list[Line]) -> list[Sentence]:
+    """A page's title is a sentence by itself, and its figures are none."""
+    lines = [each._replace(is_delimited=True) if _title(each) else each for each in lines]
     return sentences_of(line._replace(cells=()) if is_a_result(line) else line for line in lines)
+
+
+def _title(line: Line) -> str | None:
+    """The company, if the line is a title."""
+    title = _TITLE.fullmatch(line.text)
+    is_title = title and KIND.search(title[2]) and not _LABEL.match(title["company"])
+    return title["company"] if title and is_title and title["company"][0].isalnum() else None
 
 
 def _codes(lines: list[Line], findings: Findings) -> dict[str, Quote]:
@@ -151,15 +160,16 @@ def _draft(company: str, lines: list[Line], given: Given, findings: Findings) ->
 
 
 def _ex_date(sentences: list[Sentence], given: Given, findings: Findings) -> date:
-    dates = read_dates(sentences, findings)
-    told = [m._replace(role=r) for m in dates for r, cue in _CUES.items() if cue.search(m.lead)]
-    if not (told or given.ex_date):
-        dated = [
-            each.day for each in dates[:1] if not each.lead.strip(" ").endswith((" on", " of"))
-        ]
+    dates = read_dates(sentences, findings, _role)
+    if not (given.ex_date or any(each.role for each in dates)):
+        dated = [each.day for each in dates[:1] if len(each.quote.words.split()) <= 5]
         hint = f" Its own date, {dated[0]}, need not be that." if dated else ""
         raise UsageError(f"The notice states no ex date.{hint} Give it with --ex-date.")
-    return settle_ex_date(told, findings, given.day(), EUREX)
+    return settle_ex_date(dates, findings, given.day(), EUREX)
+
+
+def _role(before: str, lead: str, after: str) -> Role | None:
+    return next((role for role, cue in _CUES.items() if cue.search(lead)), None)
 
 
 def _underlying(codes: dict[str, Quote], given: Given, findings: Findings) -> str:
