@@ -1,6 +1,7 @@
 """Which sentences are about which share or action, where a notice has several."""
 
 import re
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
@@ -45,13 +46,15 @@ def share_out(
 def _clauses(sentence: Sentence, owners: Owners, cuts_anywhere: bool) -> Iterator[Sentence]:
     """It is cut between two owners, unless they are listed together for one action."""
     text, start = sentence.text, 0
+    kinds = [each.start() for each in KIND.finditer(text)]
+
+    def names_a_kind(since: int, until: int) -> bool:
+        return bisect_left(kinds, since) < bisect_left(kinds, until)
+
     for (one, _, end), (other, following, _) in pairwise(owners(text)):
-        if one == other:
+        has_two = names_a_kind(start, following) and names_a_kind(following, following + 100)
+        if one == other or (_IN_A_LIST.fullmatch(text, end, following) and not has_two):
             continue
-        before = KIND.search(text, max(start, end - 300), following)
-        if _IN_A_LIST.fullmatch(text, end, following):
-            if not (before and KIND.search(text, following, following + 100)):
-                continue
         # The last conjunction, since an earlier one may join two dividends. Or else a comma.
         joints = sorted(_JOINT.finditer(text, end, following), key=lambda each: len(each[0]) > 2)
         if joints or cuts_anywhere:

@@ -50,6 +50,7 @@ _AMOUNT = pattern(
     rf"(?! ?(?:mil|bil|ml|bn))|(?P<cents>{NUMBER}) (?:euro ?)?cent"
     rf"|(?<=[=:] )(?P<bare>{NUMBER})(?=[.;]? ?$| per )"
 )
+_AND = pattern(r" (?:and|plus|e) ")
 _LABEL = pattern(r"^[^/]{0,120}(?:dividend|amount|ordinario|price|sottoscrizione) ?[=:] $")
 _NONE = r"(?<!\bno )(?<!without )(?<!without an )(?<!senza )(?<!nessun )(?<!alcun )"
 _IMPLIED = {
@@ -218,6 +219,7 @@ def _amounts(sentences: list[Sentence], kind: str) -> Iterator[Reading]:
     cues = {name: cue for name, cue in _AMOUNT_CUES.items() if name in fields}
     for sentence in sentences:
         last_end = 0
+        is_an_offer = kind == "merger" and any(_written_ratios(sentence.text, kind))
         for match in _AMOUNT.finditer(sentence.text):
             start, end = match.span()
             lead, last_end = sentence.text[max(last_end, start - 120) : start], end
@@ -232,12 +234,8 @@ def _amounts(sentences: list[Sentence], kind: str) -> Iterator[Reading]:
                 name = next((n for n, cue in cues.items() if cue.match(sentence.text, after)), name)
             value = per_share(match["a"] or match["b"] or match["cents"] or match["bare"])
             quote, field = sentence.quote(start, end, 60), fields[name]
-            if (
-                kind == "merger"
-                and name != "dividend"
-                and any(_written_ratios(sentence.text, kind))
-            ):
-                field = "cash" if re.match(r"(?i) (?:and|plus|e) ", sentence.text[end:]) else field
+            if is_an_offer and name != "dividend" and _AND.match(sentence.text, end):
+                field = "cash"
             if field:
                 yield field, value.scaleb(-2 if match["cents"] else 0), quote
                 if unit := match["before"] or match["after"]:
