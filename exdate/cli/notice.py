@@ -12,6 +12,7 @@ from .options import Tables, grouped, option
 
 if TYPE_CHECKING:
     from ..files.source import Source
+    from ..notices.given import Given
     from ..notices.messages.message import Aside, Message
 
 
@@ -24,9 +25,6 @@ class ForMessages:
     ticker: Annotated[
         list[str] | None,
         _of_messages("ticker", "A share's name; may be repeated.", metavar="ISIN=TICKER"),
-    ] = None
-    into: Annotated[
-        str | None, _of_messages("into", "The share received, or the new ticker.", metavar="TICKER")
     ] = None
     rulebook: Annotated[
         str | None, _of_messages("rulebook", "The one venue that they are for.", metavar="NAME")
@@ -57,6 +55,12 @@ def notice(
         str | None, typer.Option("--id", help="Instead of TICKER-EXDATE.", metavar="ID")
     ] = None,
     encoding: Annotated[str | None, typer.Option(help="Such as cp1250.", metavar="NAME")] = None,
+    ex_date: Annotated[
+        str | None, typer.Option(help="If a notice states none.", metavar="DATE")
+    ] = None,
+    into: Annotated[
+        str | None, typer.Option(help="The share received, or the new ticker.", metavar="TICKER")
+    ] = None,
     rules: Annotated[
         Path | None, option("rules", "A TOML file of rulebook overrides.", "Messages")
     ] = None,
@@ -66,8 +70,10 @@ def notice(
     Example: exdate notice notice.pdf > draft.json
     """
     from ..files.source import Source
+    from ..notices.given import Given
     from ..notices.messages.reading import read_messages
 
+    typed = Given(underlying, k, id, ex_date, into)
     messages, dialect = [], Tables(encoding=encoding).dialect()
     for source in map(Source, files):
         if read := read_messages(source, dialect):
@@ -77,17 +83,17 @@ def notice(
         elif given := [name for name, value in vars(for_messages).items() if value]:
             raise UsageError(f"--{given[0]} is for ISO messages, and {source.name} has none.")
         else:
-            return _from_prose(source, underlying, k, id, encoding)
-    return _from_messages(messages, for_messages, rules, underlying, k, id)
+            return _from_prose(source, typed, encoding)
+    if ex_date:
+        raise UsageError("--ex-date is for an exchange's notice. A message gives its own.")
+    return _from_messages(messages, for_messages, rules, typed)
 
 
 def _from_messages(
     messages: list["Message | Aside"],
     given: ForMessages,
     rules: Path | None,
-    underlying: str | None,
-    k: str | None,
-    id: str | None,
+    typed: "Given",
 ) -> None:
     import json
     from datetime import UTC, datetime
@@ -102,11 +108,11 @@ def _from_messages(
     choices = Choices(
         policy=load_policy(rules, rulebook=venue),
         rulebook=given.rulebook,
-        underlying=underlying,
-        into=given.into,
+        underlying=typed.underlying,
+        into=typed.into,
         tickers=read_tickers(given.ticker or []),
-        k=k and k.replace(",", "."),
-        id=id,
+        k=typed.k and typed.k.replace(",", "."),
+        id=typed.id,
         revision=given.revision,
         special=given.special,
         unconfirmed=given.unconfirmed,
@@ -120,18 +126,16 @@ def _from_messages(
         print(json.dumps(announcement))
 
 
-def _from_prose(
-    source: "Source", underlying: str | None, k: str | None, id: str | None, encoding: str | None
-) -> None:
+def _from_prose(source: "Source", typed: "Given", encoding: str | None) -> None:
     import json
     import sys
 
     from ..notices.document import read_document
-    from ..notices.draft import draft_announcement
+    from ..notices.draft import draft_notice
     from ..terminal.screen import err, say, table, warn
 
     lines = read_document(source, Tables(encoding=encoding).dialect())
-    event, findings = draft_announcement(lines, underlying=underlying, k=k, id=id)
+    events, findings = draft_notice(lines, typed)
     if err.is_terminal:
         rows = ((name, value, at.line or "", at.words) for name, value, at in findings.sources)
         err.print(table(("field", "value", "line", "from"), rows, ["line"]), soft_wrap=False)
@@ -142,4 +146,5 @@ def _from_prose(
         say(f"not given: {gap}")
     for warning in findings.warnings:
         warn(f"warning: {warning}")
-    print(json.dumps(event, indent=2 if sys.stdout.isatty() else None))
+    for event in events:
+        print(json.dumps(event, indent=2 if sys.stdout.isatty() else None))
