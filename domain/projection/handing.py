@@ -12,6 +12,7 @@ from ..handover import (
     Expected,
     Handover,
     Heirloom,
+    LegAction,
     Movements,
     NameInUse,
     Namesakes,
@@ -130,7 +131,9 @@ def of_share(
     for told, gone in timeline.passed_on:
         passed = told._replace(path=(*told.path, underlying))
         messages[_to(gone.into, "announcement", told.announcement.id)] = {"": passed}
-    for share in timeline.leg_shares:
+    # A former leg's actions are not let go: a reopening may have to apply them again.
+    told_of = {source for source, _ in memory.inheritance.of(LegAction)}
+    for share in sorted(timeline.leg_shares | told_of):
         messages[_to(share, "watching")] = {"": Watching()}
     for watcher, _ in memory.inheritance.of(Watching):
         messages[_to(watcher, "actions")] = {each[0].id: each for each in timeline.as_a_leg()}

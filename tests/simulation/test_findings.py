@@ -1,7 +1,26 @@
 """What the simulator has found, each cut down to a few facts."""
 
-from tests.support.events import CUM, EX, NEW, buzzi, close, position, series, trade
+from collections import Counter
+from random import Random
+
+from exdate.schemas.topics import OUTPUTS
+from tests.support.consumer import Consumer
+from tests.support.events import (
+    CUM,
+    EX,
+    NEW,
+    announce,
+    buzzi,
+    close,
+    event,
+    position,
+    series,
+    split,
+    trade,
+)
 from tests.support.market import Market
+
+from .cluster import Cluster
 
 LONG_AFTER = "2022-12-01"
 
@@ -17,3 +36,20 @@ def test_an_overdrawn_alert_is_not_withdrawn_just_because_its_series_has_expired
     market = Market(series(expiry=CUM), trade(side="sell", effect="close"), close())
     assert market.send(close(LONG_AFTER)) == []
     assert market.reasons() == ["overdrawn"]
+
+
+def test_a_leg_that_was_bought_out_stays_so_when_later_days_are_reopened():
+    spin_off = announce({"kind": "demerger", "held": 4, "new": 1, "into": "SPIN"})
+    bid = announce({"kind": "takeover", "cash": "12"}, underlying="SPIN", ex_date="2022-10-25")
+    cluster = Cluster(Random(0), 1, Counter(), faults=False)
+    cluster.run([series(rulebook="occ"), position(long=1), spin_off, bid])
+    cluster.run([close("2022-10-31")])
+    cluster.run([close(LONG_AFTER)])
+    cluster.run([event("reopen", id="1", since="2022-10-27")])
+    cluster.run([announce(split(), id="A2", ex_date="2022-10-27")])
+    cluster.stop()
+    consumer = Consumer()
+    for topic in OUTPUTS:
+        consumer.take(cluster.broker.values((topic, 0)))
+    basket = consumer.one("position_adjusted", ex_date="2022-10-27")["basket"]
+    assert basket == [{"share": "ACME", "quantity": "200"}, {"cash": "300.00"}]
