@@ -9,11 +9,12 @@ from typing import Literal, NamedTuple
 from ..facts import ClassParameters, is_isin, osi_symbols
 from ..finality import FinalAdjustment
 from ..outputs import Alert, Status
-from .composite import OnLegs
+from .composite import OnLegs, Renaming
 from .contract import Contract
 from .deliverable import shares_in
 from .lanes import Place
 from .method import Method, Plan
+from .roots import new_roots
 from .rulebook import Rulebook
 
 
@@ -69,8 +70,7 @@ class Adjustment:
     classes: Mapping[str, ClassParameters] = field(default_factory=dict)
     symbols: Mapping[str, str] = field(default_factory=dict)
     """New classes, as announced."""
-    roots: Mapping[str, str] = field(default_factory=dict)
-    """And for the others, if their deliverable changes."""
+    roots_in_use: frozenset[str] = frozenset()
     exempt: frozenset[str] = frozenset()
 
     @property
@@ -121,13 +121,23 @@ class Adjustment:
         return ours if ours + sum(others) == 1 else self.is_preferred
 
     def touches(self, contract: Contract) -> bool:
-        shares = shares_in(contract.delivers()).keys()
-        is_own = self.restates and (contract.deliverable in shares or self.plan.name == "close_out")
-        is_passed = self.plan.method is not None and self.plan.method.passes_by(contract)
-        is_moved = (is_own and not is_passed) or not shares.isdisjoint(self.legs)
+        is_moved = self._moves_terms(contract) or self._relabelling() is not None
         return is_moved and contract.symbol not in self.exempt
 
+    def _moves_terms(self, contract: Contract) -> bool:
+        shares, own = shares_in(contract.delivers()).keys(), self.plan.method
+        is_own = self.restates and (contract.deliverable in shares or self.plan.name == "close_out")
+        is_passed = isinstance(own, Renaming) or (own is not None and own.passes_by(contract))
+        return (is_own and not is_passed) or not shares.isdisjoint(self.legs)
+
+    def _relabelling(self) -> Renaming | None:
+        """Where classes follow the ticker, even those that nothing else of the day moves."""
+        follows = self.restates and self.is_rename and (self.rulebook.roots or self.symbols)
+        return Renaming(self.into) if follows and self.into else None
+
     def method_for(self, contract: Contract) -> Method | None:
+        if not self._moves_terms(contract):
+            return self._relabelling()
         own = self.plan.method
         is_whole = self.plan.name == "close_out" or (self.plan.is_whole and not self.legs)
         if contract.basket is None or is_whole:
@@ -136,6 +146,9 @@ class Adjustment:
         by_share |= {contract.deliverable: own} if self.restates else {}
         held = shares_in(contract.basket)
         legs = [(share, each) for share, each in by_share.items() if each and share in held]
+        # A leg that has other actions on the day of its rename is renamed after them.
+        for share, each in self.legs.items():
+            legs += [(share, Renaming(each.into))] if each.is_rename and each.into else []
         return OnLegs(legs)
 
     def alert(self, reason: str, message: str) -> Alert:
@@ -162,14 +175,22 @@ class Adjustment:
             deliverable=self.into if self.into and not self.is_rename else old.deliverable,
         )
 
+    def root_after(self, symbol: str, changes_deliverable: bool) -> str:
+        roots = new_roots(
+            {*self.roots_in_use, symbol}, self.symbols, self.into, changes_deliverable
+        )
+        return self.symbols.get(symbol) or roots.get(symbol, symbol)
+
     def labelled(self, old: Contract, new: Contract) -> Contract:
         """With the parts of its naming that depend on its new terms."""
         new = new.under_ticker(self.into) if self.into else new
-        if (old.lot, old.delivers()) != (new.lot, new.delivers()):
-            new = replace(new, symbol=self.roots.get(old.symbol, new.symbol))
         if self.rulebook.roots:
-            osi = osi_symbols(new.kind, new.expiry, new.strike, new.symbol)
-            new = replace(new, name=osi[0] if osi else None)
+            was = old.under_ticker(self.into) if self.into and self.is_rename else old
+            root = self.root_after(
+                old.symbol, (was.lot, was.delivers()) != (new.lot, new.delivers())
+            )
+            osi = osi_symbols(new.kind, new.expiry, new.strike, root)
+            new = replace(new, symbol=root, name=osi[0] if osi else None)
         announced = self.parameters(new.symbol)
         return replace(
             new,

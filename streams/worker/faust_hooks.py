@@ -1,7 +1,7 @@
 """Makes Faust hand its agent whole fetches, committed records only, with their bounds.
 
-Private names of Faust and aiokafka are used only here, in membership.py, and in kafka/batches.py
-and kafka/lenient.py. A test fails if one of them moves.
+Private names of Faust and aiokafka are used only here, in membership.py, and in batches.py,
+handshake.py and lenient.py of kafka/. A test fails if one of them moves.
 """
 
 import asyncio

@@ -122,3 +122,93 @@ def test_a_days_methods_apply_in_their_sequence(first, long, basket):
 def test_cover_is_needed_only_for_the_shares_own_leg():
     facts = series(rulebook="occ"), position("CLIENT", short=2), deposit(), announce(THIRDS)
     assert Market(*facts, close()).one("cover_status")["shares_needed"] == 66
+
+
+@pytest.mark.parametrize(
+    ("its_price", "basket"),
+    [
+        (None, ["ACME 33", "SPIN 8", "SPIN 0.3333", "20.00"]),
+        ("9", ["ACME 33", "SPIN 8", "23.00"]),
+    ],
+)
+def test_each_shares_fraction_has_its_own_price(its_price, basket):
+    fewer = announce(THIRDS, cash_in_lieu_price="60")
+    spin_off = announce(SPIN_OFF, id="A2", cash_in_lieu_price=its_price)
+    market = Market(series(rulebook="occ"), position(long=1), fewer, spin_off, close())
+    assert delivered(market, EX) == basket
+
+
+def test_a_days_methods_on_a_leg_keep_their_threshold_and_their_price():
+    told = later(dividend("0.02")), later(THIRDS, id="L2", cash_in_lieu_price="9")
+    market = Market(*spun_off("occ"), *told, close(LATER_CUM))
+    assert delivered(market) == ["ACME 100", "SPIN 8", "3.00"]
+
+
+def test_a_leg_is_renamed_with_its_fraction_on_the_day_of_another_action():
+    told = later(THIRDS), later({"kind": "rename", "into": "NEW"}, id="L2")
+    market = Market(*spun_off("occ"), *told, later(split(), "NEW", ex_date="2022-10-27"))
+    market.send(close("2022-10-26"))
+    assert delivered(market, "2022-10-27") == ["ACME 100", "NEW 16", "NEW 0.3333"]
+
+
+@pytest.mark.parametrize(
+    ("actions", "day", "root"),
+    [
+        ([dividend("1")], EX, "NEW"),
+        ([split(2, 3), split(1, 3)], LATER, "NEW1"),
+        ([dividend("25")], LATER, "NEW1"),
+    ],
+)
+def test_a_renamed_root_has_a_digit_only_if_its_deliverable_has_changed(actions, day, root):
+    told = [announce(terms, id=f"A{number}") for number, terms in enumerate(actions)]
+    told.append(later({"kind": "rename", "into": "NEW"}, "ACME", ex_date=day))
+    market = Market(series(rulebook="occ"), *told, close(LATER_CUM))
+    assert market.one("series_defined", ex_date=day)["class"] == root
+
+
+@pytest.mark.parametrize("others", [[], [series("C2", rulebook="occ", lot="1000", strike="30")]])
+def test_a_root_follows_its_ticker_though_that_days_dividend_is_too_small_for_it(others):
+    told = announce(dividend("0.02")), announce({"kind": "rename", "into": "NEW"}, id="A2")
+    market = Market(series(rulebook="occ"), *others, position(long=1), *told, close())
+    held = market.one("position_adjusted")
+    assert pick(held, "series", "class", "strike") == ("C1", "NEW", "20.00")
+
+
+def test_a_rename_makes_no_version_of_a_basket_that_lacks_that_days_leg():
+    other = [{"share": "ACME", "quantity": "100"}, {"cash": "50"}]
+    held = series("C2", rulebook="occ", class_="ACME2", basket=other, listed="2022-10-20")
+    told = later(split()), later({"kind": "rename", "into": "NEW"}, "ACME")
+    market = Market(*spun_off("occ"), held, *told, close(LATER_CUM))
+    assert pick(market.one("series_defined", old_series="C2"), "series", "class") == ("C2", "NEW2")
+
+
+def test_the_price_of_a_mergers_fraction_reaches_the_acquirers_later_actions():
+    told = announce({"kind": "merger", "old_shares": 6, "new_shares": 5, "into": "BIG"})
+    facts = series(rulebook="occ"), position(long=1), told, later(split(), "BIG")
+    market = Market(*facts, close("2022-12-01"))
+    market.send(told | {"cash_in_lieu_price": "30", "revision": 2})
+    assert (delivered(market), market.reasons()) == (["BIG 166", "10.00"], [])
+
+
+def test_the_price_of_a_legs_fraction_is_taken_weeks_later():
+    market = Market(*spun_off("occ"), later(THIRDS), close("2022-12-01"))
+    market.send(later(THIRDS, cash_in_lieu_price="9", revision=2))
+    assert delivered(market) == ["ACME 100", "SPIN 8", "3.00"]
+    assert market.reasons() + market.reasons("rejected") == []
+    market.send(later(THIRDS, cash_in_lieu_price="9", revision=3, ex_date="2022-12-05"))
+    assert market.reasons("rejected") == ["too_late"]
+
+
+@pytest.mark.parametrize(("terms", "closed"), [(split(), "2022-12-01"), (THIRDS, "2023-02-01")])
+def test_a_late_price_cannot_change_a_legs_terms_or_come_after_92_days(terms, closed):
+    market = Market(*spun_off("occ"), later(THIRDS), close(closed))
+    market.send(later(terms, cash_in_lieu_price="9", revision=2))
+    assert market.reasons("rejected") == ["too_late"]
+    assert delivered(market) == ["ACME 100", "SPIN 8", "SPIN 0.3333"]
+
+
+def test_a_baskets_strike_casts_no_doubt_on_the_price_of_one_of_its_shares():
+    fewer = announce(THIRDS | {"old_shares": 100})
+    told = later(dividend("2"), "ACME"), price("2000", date=LATER_CUM)
+    market = Market(series(rulebook="occ"), fewer, *told, close(LATER_CUM))
+    assert market.one("adjustment", ex_date=LATER)["doubts"] == []

@@ -27,8 +27,9 @@ def check(plain, plainly, telling, consumer):
 
 
 def lasting(doubts):
-    """A cancellation has no date until its fact comes, and by then an adjustment may be final."""
-    return [each for each in doubts if "nothing to cancel" not in each]
+    """A cancellation or revision may overtake its fact, and an adjustment be final by then."""
+    overtaken = ("nothing to cancel", "but no earlier one is")
+    return [each for each in doubts if not any(words in each for words in overtaken)]
 
 
 def _contracts(telling, consumer):
@@ -47,19 +48,21 @@ def _contracts(telling, consumer):
         {key: {"held": held} for key, held in each.items() if not excused(key[:3], key[3])}
         for each in (wanted, found)
     )
-    return _report("Contracts are lost, repeated or miscounted", differences(wanted, found))
+    return report("Contracts are lost, repeated or miscounted", differences(wanted, found))
 
 
 def _silence(telling, consumer):
+    return [] if telling.noise or telling.losses else silence(consumer)
+
+
+def silence(consumer, excused=()):
     """A warning that cries wolf is a fault too."""
-    if telling.noise or telling.losses:
-        return []
     said = [f"{each['reason']}: {each['message']}" for each in consumer.all("alert")]
     said += [f"{each['reason']}: {each['message']}" for each in consumer.all("rejected")]
-    for each in consumer.all("adjustment"):
+    for each in (each for each in consumer.all("adjustment") if each["key"] not in excused):
         if lines := lasting(each["doubts"]) + each["missing"] or each["status"] not in FINISHED:
             said.append(f"{each['key']} is {each['status']}: {lines}")
-    return _report("A clean story is doubted", said)
+    return report("A clean story is doubted", said)
 
 
 def _value(telling, consumer):
@@ -77,7 +80,7 @@ def _value(telling, consumer):
                     figures = f"{float(before)} before, {after and float(after)} after"
                     lines.append(f"{output['key']}: {what} is {figures}")
     lines += [f"{about} is paid cash, but holds nothing" for about in cash]
-    return _report("Value is not kept", lines)
+    return report("Value is not kept", lines)
 
 
 def _retelling(consumer, other):
@@ -89,7 +92,7 @@ def _retelling(consumer, other):
         }
         for each in (consumer, other)
     )
-    return _report("Two tellings differ", differences(wanted, found))
+    return report("Two tellings differ", differences(wanted, found))
 
 
 def _balances(series, old, new, output, paid):
@@ -148,5 +151,5 @@ def _excused(telling, consumer):
     return excused
 
 
-def _report(what, lines):
+def report(what, lines):
     return [f"{what}:", *lines[:10]] if lines else []
