@@ -14,6 +14,7 @@ FEATURES = {
     *(f"{kind} called off" for kind in ("split", "special_dividend", "demerger", "merger")),
     *("takeover called off", "rename called off", "several methods in a day", "basket closed out"),
     *("fraction waiting", "fraction priced", "fair value late", "fair value lost", "price late"),
+    "dividend below the threshold",
 }
 AMONG = 400
 

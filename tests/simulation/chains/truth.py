@@ -89,6 +89,11 @@ class Chain:
             found |= {"basket closed out"} if old.basket and new.is_closed else set()
             if step.awaited:
                 found.add(f"{'fair value' if new.needs_fair_value else 'price'} {step.awaited}")
+        for ex, (first, *others) in self.events:
+            on_it = (each.first for each in self.series if each.listed < ex <= each.expiry)
+            venues = {each.venue for each in on_it if each.share == first.share}
+            if not others and any(venue.method(first) is None for venue in venues):
+                found.add("dividend below the threshold")
         for deal in (each for _, some in self.events for each in some if each.fractions):
             found.add("fraction priced" if deal.is_priced else "fraction waiting")
         return found
@@ -212,4 +217,5 @@ class Chain:
         # A day's sums are all for one cum share, and only some venues can order a demerger.
         kinds, names = {first.kind, second.kind}, {each.name for each in self.venues}
         is_unclear = "rights" in kinds or ("demerger" in kinds and names & {"nse", "asx"})
+        is_unclear = is_unclear or first.fall * second.fall == 1  # they would undo each other
         return [first] if is_unclear or second.kind == "special_dividend" else [first, second]
