@@ -24,7 +24,7 @@ class Subtract(Method):
 
     amount: Decimal
     least_lot: Fraction = Fraction(0)
-    """It is too small to adjust a series whose lot is below this."""
+    """It is too small to adjust a series that was listed with a lot below this."""
 
     @classmethod
     def plan(
@@ -48,12 +48,12 @@ class Subtract(Method):
         if 0 < amount < (least := rulebook.dividend_threshold):
             lot = Fraction(least * rulebook.dividend_threshold_lot) / Fraction(amount)
             why = f"{ids}: {amount:f} a share is below the threshold of {least:f}"
-            working = (f"{why}, so it adjusts only lots of {spelled(lot, 2)} or more",)
-            return Plan(method=cls(amount, lot), working=working, least_lot=lot)
+            why += f", so it adjusts only series listed with lots of {spelled(lot, 2)} or more"
+            return Plan(method=cls(amount, lot), working=(why,), least_lot=lot)
         return plan
 
     def passes_by(self, old: Contract) -> bool:
-        return old.lot < self.least_lot
+        return (old.listed_lot or old.lot) < self.least_lot
 
     def deliver(self, share: str, quantity: Fraction) -> Parts:
         return [(share, quantity), (None, quantity * Fraction(self.amount))]

@@ -28,4 +28,7 @@ def listed_as(series: Series | Heirloom, past: Past | None = None) -> Listed:
     now = past.legs[-1].contract if past and past.legs else start
     is_over = past is not None and (past.departure or past.closed_on)
     legs = frozenset(() if is_over else shares_in(now.basket))
-    return Listed(start.rulebook, currency, start.expiry, now.symbol, start.lot, legs, since)
+    lot = getattr(start, "listed_lot", None) or start.lot
+    return Listed(
+        start.rulebook, currency, start.expiry, now.symbol, lot, legs, since, start.kind == "future"
+    )

@@ -172,6 +172,7 @@ class Adjustment:
             name=name,
             symbol=self.symbols.get(old.symbol, symbol),
             version=old.version + 1,
+            listed_lot=old.listed_lot or old.lot,
             deliverable=self.into if self.into and not self.is_rename else old.deliverable,
         )
 

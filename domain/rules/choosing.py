@@ -9,7 +9,8 @@ from ..methods import METHODS
 from .composite import InTurn, Renaming
 from .method import Plan
 from .rulebook import NO_RULE, Rulebook
-from .terms import Rename, shapes_of
+from .terms import Rename
+from .turns import Turn, after_the_share_has_gone, in_turns, unstated_order, unused_k
 
 _RANKED = ("close_out", "basket", "multiply", "subtract")
 """A day with several is named after the first of these."""
@@ -21,66 +22,51 @@ def plan_day(
     rulebook: Rulebook,
     largest_lot: Decimal,
 ) -> Plan:
-    in_order = sorted(announcements, key=lambda each: (each.sequence or 0, each.id))
-    turns = _turns([each for each in in_order if not isinstance(each.terms, Rename)], rulebook)
-    plans = [_plan(name, some, share_price, rulebook) for name, some in turns]
+    renames = [each for each in announcements if isinstance(each.terms, Rename)]
+    turns = in_turns([each for each in announcements if each not in renames], rulebook)
+    plans = [_plan(turn, share_price, rulebook) for turn in turns]
     if closing := [each for each in plans if each.name == "close_out"]:
         return closing[0]
-    effective = [e for e in plans if not e.changes_nothing and e.least_lot <= largest_lot]
-    if not effective:
-        renames = [each for each in in_order if isinstance(each.terms, Rename)]
-        plans += [_of_a_rename(renames, rulebook)] if renames else []
-        effective = [plans[-1] if renames else replace(plans[0], changes_nothing=True)]
-    names = [each.name for each in effective]
-    methods = [each.method for each in effective if each.method]
-    whole = effective[0]
-    if len(effective) > 1:
-        ks = [each.k for each in effective if each.k]
-        whole = Plan(
-            method=InTurn(methods) if len(methods) == len(effective) else None,
-            name=next((name for name in _RANKED if name in names), names[0]),
-            k=ks[0] if len(ks) == 1 else None,
-        )
+    counting = [
+        (turn, plan)
+        for turn, plan in zip(turns, plans, strict=True)
+        if not plan.changes_nothing and plan.least_lot <= largest_lot
+    ]
+    if counting:
+        turns, whole = [turn for turn, _ in counting], _together([plan for _, plan in counting])
+        doubts = *unstated_order(turns), *unused_k(turns, share_price, rulebook)
+        plans.append(Plan(obstacles=tuple(after_the_share_has_gone(turns)), doubts=doubts))
+    elif renames:
+        plans.append(whole := _of_a_rename(renames, rulebook))
+    else:
+        whole = replace(plans[0], changes_nothing=True)
     gathered = {
         field: tuple(line for each in plans for line in getattr(each, field))
         for field in ("working", "obstacles", "mismatches", "doubts", "brings")
     }
-    return replace(whole, **gathered)  # type: ignore[arg-type]
+    method = None if gathered["obstacles"] else whole.method
+    return replace(whole, method=method, **gathered)  # type: ignore[arg-type]
 
 
-def _turns(
-    in_order: Sequence[Announcement], rulebook: Rulebook
-) -> list[tuple[str, list[Announcement]]]:
-    named = [each.method or _method_for(each, rulebook) for each in in_order]
-    # A bare K, or terms still to come, go along with the first terms that have a factor.
-    usual = next((n for n in named if n in ("ratio", "multiply")), None)
-    usual = usual or rulebook.method_for(())
-    turns: list[tuple[str, list[Announcement]]] = []
-    for name, each in zip((name or usual for name in named), in_order, strict=True):
-        # The factors of a day make one, and its sums one. Only a basket depends on their order.
-        earlier = (some for other, some in turns[-1:] if other == name)
-        if name != "basket":
-            earlier = (some for other, some in turns if other == name)
-        if (some := next(earlier, None)) is None:
-            turns.append((name, some := []))
-        some.append(each)
-    return turns
-
-
-def _method_for(announcement: Announcement, rulebook: Rulebook) -> str | None:
-    if (terms := announcement.terms) is None:
-        return None
-    return rulebook.method_for(shapes_of(terms, has_k=announcement.k is not None))
-
-
-def _plan(
-    name: str, some: Sequence[Announcement], share_price: Decimal | None, rulebook: Rulebook
-) -> Plan:
-    if name == NO_RULE:
-        kind = some[0].terms.kind if some[0].terms else "bare K"
-        why = f'this venue has no rule for a {kind}. Send {some[0].id} with its notice\'s "method".'
+def _plan(turn: Turn, share_price: Decimal | None, rulebook: Rulebook) -> Plan:
+    if turn.method == NO_RULE:
+        first = turn.announcements[0]
+        kind = first.terms.kind if first.terms else "bare K"
+        why = f'this venue has no rule for a {kind}. Send {first.id} with its notice\'s "method".'
         return Plan(obstacles=(why,))
-    return replace(METHODS[name].plan(some, share_price, rulebook), name=name)
+    plan = METHODS[turn.method].plan(turn.announcements, share_price, rulebook)
+    return replace(plan, name=turn.method)
+
+
+def _together(plans: Sequence[Plan]) -> Plan:
+    if len(plans) == 1:
+        return plans[0]
+    names, ks = [each.name for each in plans], [each.k for each in plans if each.k]
+    return Plan(
+        method=InTurn([each.method for each in plans if each.method]),
+        name=next((name for name in _RANKED if name in names), names[0]),
+        k=ks[0] if len(ks) == 1 else None,
+    )
 
 
 def _of_a_rename(renames: Sequence[Announcement], rulebook: Rulebook) -> Plan:

@@ -36,6 +36,8 @@ class Contract:
     tick: Decimal | None = None
     basket: Basket | None = None
     """None if it delivers just `lot` of that share."""
+    listed_lot: Decimal | None = None
+    """Its first version's. None in that version."""
 
     @classmethod
     def as_listed(cls, series: Series, underlying: str) -> "Contract":

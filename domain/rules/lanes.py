@@ -19,10 +19,12 @@ class Listed(NamedTuple):
     expiry: date
     symbol: str
     lot: Decimal
+    """As it was first listed."""
     legs: frozenset[str]
     """The shares in its basket."""
     since: date = date.min
     """When it was listed, or came from another share."""
+    is_future: bool = False
 
 
 class Place(NamedTuple):

@@ -1,8 +1,9 @@
 """Follows a share's classes and baskets through its adjustments, adding those of their legs."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from string import digits
 
 from ..outputs import Status
 from .adjustment import Adjustment
@@ -29,8 +30,8 @@ class Legs:
             due = [each for each in self._ahead if each[1].ex_date == day]
             self._ahead = [each for each in self._ahead if each[1].ex_date != day]
             by_venue = {e.rulebook_name: e for share, e in due if share == self._underlying}
-            for share, leg in due:
-                if share != self._underlying and self._holders(share, leg) and _matters(leg):
+            for share, planned in due:
+                if share != self._underlying and (leg := self._for_its_holders(share, planned)):
                     host = by_venue.get(leg.rulebook_name) or _host(leg, is_first=not by_venue)
                     by_venue[leg.rulebook_name] = _with_leg(host, share, leg)
             timeline += [self._pass(_in_turn(each, timeline)) for each in by_venue.values()]
@@ -41,22 +42,31 @@ class Legs:
             self.watched.add(share)
             self._ahead += ((share, each) for each in self._plan_share(share, since))
 
-    def _concerned(self, adjustment: Adjustment) -> set[Listed]:
-        return {
-            each
-            for each in self._listed
-            if each.since <= adjustment.cum_date < each.expiry
-            and each.rulebook in (None, adjustment.rulebook_name)
-        }
+    def _live(self, adjustment: Adjustment) -> set[Listed]:
+        return {each for each in self._listed if each.since <= adjustment.cum_date < each.expiry}
 
-    def _holders(self, share: str, adjustment: Adjustment) -> bool:
-        return any(share in each.legs for each in self._concerned(adjustment))
+    def _concerned(self, adjustment: Adjustment) -> set[Listed]:
+        venues = None, adjustment.rulebook_name
+        return {each for each in self._live(adjustment) if each.rulebook in venues}
+
+    def _for_its_holders(self, share: str, leg: Adjustment) -> Adjustment | None:
+        """None if no basket is the worse for leaving it out."""
+        if not (leg.in_effect or leg.status is Status.BLOCKED):
+            return None
+        if any(share in each.legs for each in self._concerned(leg)):
+            return leg
+        left_out = [each.message for each in leg.alerts.values() if each.reason == "venue_left_out"]
+        if left_out and any(share in each.legs for each in self._live(leg)):
+            return replace(leg, in_effect=False, status=Status.BLOCKED, missing=tuple(left_out))
+        return None
 
     def _pass(self, adjustment: Adjustment) -> Adjustment:
         """Gives it its new classes, and notes what it leaves for the next."""
         if not adjustment.in_effect:
             return adjustment
         concerned, plan = self._concerned(adjustment), adjustment.plan
+        plan = replace(plan, doubts=(*plan.doubts, *_unknown_classes(adjustment, concerned)))
+        adjustment = replace(adjustment, plan=plan)
         if adjustment.rulebook.roots:
             adjustment = replace(adjustment, roots_in_use=frozenset(e.symbol for e in concerned))
         moves = adjustment.rulebook.roots and plan.method and plan.method.changes_deliverable()
@@ -71,8 +81,17 @@ class Legs:
         return adjustment
 
 
-def _matters(leg: Adjustment) -> bool:
-    return leg.in_effect or leg.status is Status.BLOCKED
+def _unknown_classes(adjustment: Adjustment, listed: set[Listed]) -> Iterator[str]:
+    """A notice names classes that a firm does not hold, so only a list with no hit is doubted."""
+    known = {each.symbol.rstrip(digits) for each in listed}
+    has_futures = any(each.is_future for each in listed)
+    for field, names in ("symbols", adjustment.symbols), ("exempt_classes", adjustment.exempt):
+        could_matter = listed and (field == "symbols" or has_futures)
+        if names and could_matter and known.isdisjoint(name.rstrip(digits) for name in names):
+            yield (
+                f'"{field}" names {", ".join(sorted(names)[:5])}, but no series is of such a '
+                "class, so it has no effect. Correct it, or the series' class."
+            )
 
 
 def _host(leg: Adjustment, is_first: bool) -> Adjustment:

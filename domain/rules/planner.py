@@ -14,6 +14,7 @@ from .method import Plan
 from .policy import Policy
 from .pricing import in_currency, share_price_in
 from .terms import Merger, Rename
+from .turns import method_of
 from .twins import TwinTest, near_twins
 
 Earlier = tuple[date, str | None, Announcement]
@@ -107,12 +108,14 @@ class Planner:
         price, no_price = share_price_in(self.facts.share_price(idle.cum_date), currencies)
         test = TwinTest(idle.ex_date, idle.rulebook, price, self.facts.took_place)
         effective: dict[str, Announcement] = {}
-        alerts, no_rate = {}, {}
+        alerts, no_rate, needs_rate = {}, {}, []
         for given in standing:
             each, why = in_currency(given, currencies)
             twins = self._twins(given if why else each, idle, earlier, test)
             if (found := next(twins, None)) is None:
                 effective[each.id], no_rate[each.id] = each, why
+                # Only the ratio can do with an official K in place of the sums.
+                needs_rate += [why] if why and method_of(given, idle.rulebook) != "ratio" else []
             else:
                 (twins_ex_date, _, twin), suspicion = found
                 since = idle.rulebook.cum_date(twins_ex_date)
@@ -133,7 +136,9 @@ class Planner:
             return blocked
         counted = list(effective.values())
         plan = plan_day(counted, price, idle.rulebook, self.lanes.largest_lot(idle.place))
-        if plan.obstacles:  # an official K needs neither a rate nor a price
+        if needs_rate and plan.name != "close_out":
+            plan = Plan(obstacles=tuple(needs_rate))
+        elif plan.obstacles:  # an official K needs neither a rate nor a price
             foreign = [why for id_, why in no_rate.items() if why and not effective[id_].k]
             foreign += [no_price] if no_price and any(map(_needs_price, counted)) else []
             plan = replace(plan, obstacles=tuple(foreign) or plan.obstacles)

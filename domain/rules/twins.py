@@ -52,6 +52,8 @@ class TwinTest:
 
     def _same_effect(self, one: Announcement, other: Announcement, is_same_day: bool) -> bool:
         price = self.share_price if is_same_day else None
+        if (shares := _shares_handed_out(one.terms)) and shares == _shares_handed_out(other.terms):
+            return True
         if one.terms and other.terms:
             # Parts of one day's action may each carry its whole K.
             one, other = replace(one, k=None), replace(other, k=None)
@@ -82,11 +84,17 @@ def near_twins(announcements: Sequence[Announcement]) -> Iterator[str]:
 
 
 def _can_only_be_one(one: Terms | None, other: Terms | None) -> bool:
-    if isinstance(one, Merger) and isinstance(other, Merger):
-        return one.into == other.into
+    if isinstance(one, Merger | Demerger) and isinstance(other, type(one)):
+        return one.into is not None and one.into == other.into
     if isinstance(one, SpecialDividend) and isinstance(other, SpecialDividend):
         return one.amount == other.amount  # one feed may leave out the ordinary dividend
     return isinstance(one, Takeover) and isinstance(other, Takeover)
+
+
+def _shares_handed_out(terms: Terms | None) -> tuple[str, Fraction] | None:
+    if isinstance(terms, Demerger) and terms.into and terms.new and terms.held:
+        return terms.into, Fraction(terms.new) / Fraction(terms.held)
+    return None
 
 
 def _are_near(one: Terms | None, other: Terms | None) -> bool:
