@@ -30,7 +30,7 @@ class Ratio(Method):
     into: str | None = None
     is_official: bool = False
     has_ex_prices: bool = False
-    """The venue adjusts a day late, so settlement prices are already on the new terms."""
+    """The venue adjusts a day late, so options' prices are already on the new terms."""
     fraction_price: Decimal | None = None
 
     @classmethod
@@ -75,8 +75,6 @@ class Ratio(Method):
             why = 'its lot would not be whole. Send the notice\'s "k" or "method"'
             return Outcome(held=f"held: {why}")
         new = replace(renamed, lot=lot, strike=self._scaled(old.strike, old, rulebook))
-        if not old.is_option and self.has_ex_prices:
-            return Outcome.of(new, old.price_figure(price, rulebook))
         if not old.is_option:
             return Outcome.of(new, self._scaled(price, old, rulebook))
         if not self._pays_cash(old, new, rulebook):
@@ -105,9 +103,7 @@ class Ratio(Method):
         by = k if rulebook.factor_form != "lot" else spelled(self.exact)
         yield f"lot: {old.lot:f} / {by} = {exact_lot}, rounded to {new.lot:f}"
         name, before = ("strike", old.strike) if old.is_option else ("price", price)
-        if self.has_ex_prices and not old.is_option:
-            yield "price: it stays, being of a day that was ex already"
-        elif before is not None:
+        if before is not None:
             yield (
                 f"{name}: {old.price_figure(before, rulebook):f} × {k} = "
                 f"{spelled(Fraction(before) * self.k)}, rounded to {new.strike or outcome.price:f}"

@@ -125,9 +125,3 @@ def test_a_threshold_goes_by_the_lot_that_a_series_was_listed_with():
     large = series("BIG", class_="ACMB", rulebook="occ", lot="150"), position(long=1, series="BIG")
     market = day("occ", *large, *told, closing="2022-10-19")
     assert market.one("position_adjusted", ex_date="2022-10-20")["old_series"] == f"BIG@{EX}"
-
-
-def test_a_futures_price_of_a_day_that_was_ex_already_stays():
-    held = future("F1", rulebook="asx"), position(long=1, series="F1"), price("40", "F1")
-    market = Market(*held, announce(SPIN_OFF, k="0.8"), close())
-    assert Decimal(market.one("position_adjusted")["price"]) == 40

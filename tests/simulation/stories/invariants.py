@@ -27,9 +27,9 @@ def check(plain, plainly, telling, consumer):
 
 
 def lasting(doubts):
-    """A cancellation or revision may overtake its fact, and an adjustment be final by then."""
-    overtaken = ("nothing to cancel", "but no earlier one is")
-    return [each for each in doubts if not any(words in each for words in overtaken)]
+    """These go with a fact that has no deadline, and by then an adjustment may be final."""
+    passing = ("nothing to cancel", "but no earlier one is", "so they cover nothing")
+    return [each for each in doubts if not any(words in each for words in passing)]
 
 
 def _contracts(telling, consumer):
