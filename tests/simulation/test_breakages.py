@@ -167,7 +167,7 @@ def test_contracts_that_are_not_multiplied_are_caught(monkeypatch):
 
 
 def test_a_leg_that_does_not_follow_its_share_is_caught(monkeypatch):
-    monkeypatch.setattr(Legs, "_holders", lambda *_: False)
+    monkeypatch.setattr(Legs, "_for_its_holders", lambda *_: None)
     assert_a_chain_catches(r"Contracts are lost.*\n.*found None", "on a leg")
 
 

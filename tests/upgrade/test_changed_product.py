@@ -36,7 +36,9 @@ def stored(request, tmp_path_factory):
     if request.param == "format 1":
         return FIXTURES / "stored-v1" / "directory"
     folder = tmp_path_factory.mktemp("stored")
-    facts = [*(fact for day in DAYS for fact in day), announce(split(), id="A9", colour="red")]
+    # Without the trade that only the first release rejects, all formats hold the same.
+    facts = [fact for day in DAYS for fact in day if fact.get("id") != "PRICED"]
+    facts.append(announce(split(), id="A9", colour="red"))
     if "snapshot" in request.param:
         facts += [trade(f"F{n}", underlying="FILL", date=SECOND_EX) for n in range(10_000)]
     exdate("run", write_lines(folder / "facts.jsonl", facts), "--out", folder / "books", status=1)
