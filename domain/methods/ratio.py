@@ -30,7 +30,7 @@ class Ratio(Method):
     into: str | None = None
     is_official: bool = False
     has_ex_prices: bool = False
-    """The venue adjusts a day late, so settlement prices are already on the new terms."""
+    """The venue adjusts a day late, so options' prices are already on the new terms."""
     fraction_price: Decimal | None = None
 
     @classmethod
