@@ -20,6 +20,7 @@ from ..history.stored import Stored
 from ..kafka.batches import first_error
 from ..kafka.blocking import Bridge
 from ..kafka.cluster import PATIENCE_SECONDS, Cluster, ClusterError, disconnect
+from ..kafka.committing import commit_once
 from ..kafka.reading import end_offsets, first_record, last_record, read
 from ..kafka.stored import StoredInKafka
 from ..kafka.survey import survey
@@ -207,8 +208,7 @@ class KafkaLog:
     async def commit(self) -> int | None:
         last_offsets = await self._writer.flush()
         self._abortable = False
-        async with asyncio.timeout(PATIENCE_SECONDS):
-            await self._producer.commit_transaction()
+        await commit_once(self._producer)
         return last_offsets.get(self._journal)
 
     async def prune_snapshots(self) -> None:
