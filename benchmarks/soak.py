@@ -1,4 +1,6 @@
-"""Strikes two workers on real Kafka with one fault after another, and checks after each.
+"""Strikes two workers with one fault after another, and checks after each.
+
+They reach three real brokers through a proxy. All timeouts are the defaults.
 
 Example: python -m benchmarks.soak --faults 100 --seed 1
 """
@@ -16,7 +18,7 @@ from random import Random
 from statistics import median
 from time import monotonic
 
-from exdate.streams.local.broker import LocalBroker
+from tests.faults.brokers import Brokers
 from tests.faults.drill import Drill
 from tests.faults.faults import FAULTS
 
@@ -54,14 +56,15 @@ def resumption(seconds):
 def soak(faults, seed, directory):
     started, passed = monotonic(), False
     with (
-        LocalBroker(directory / "kafka") as broker,
-        closing(Drill(broker, directory, seed)) as drill,
+        Brokers(directory, 3, default_timeouts=True) as brokers,
+        closing(Drill(brokers, directory, seed)) as drill,
     ):
         try:
             for number, fault in enumerate(schedule(faults, seed), 1):
                 drill.survive(fault)
                 seconds = drill.resumed_after[fault.__name__][-1]
-                print(f"{number} {fault.__name__}: resumed in {seconds:.1f} s", file=sys.stderr)
+                said = f"{number} {fault.__name__}: resumed in {seconds:.1f} s"
+                print(f"{monotonic() - started:5.0f} s  {said}", file=sys.stderr)
             drill.finish()
             passed = True
         finally:

@@ -1,4 +1,4 @@
-"""Illustrative trading days. Each adjusts new shares, and corrects those of the day before."""
+"""Illustrative trading days. Each adjusts and merges new shares, and corrects the day before."""
 
 from datetime import date
 from itertools import count
@@ -6,7 +6,10 @@ from itertools import count
 from exdate.domain.rules.calendar import BORSA_ITALIANA
 from tests.support import events
 
+from .merger import Merger
+
 FIRST_DAY = date(2012, 1, 2)
+PARTITIONS = 4
 SHARES_A_DAY, ACCOUNTS, TRADES_A_SHARE = 4, 25, 200
 LATE_TRADES = 200
 SERIES = ("C1", "C2", "P1", "F1")
@@ -15,17 +18,18 @@ SERIES = ("C1", "C2", "P1", "F1")
 class Day:
     def __init__(self, number, random):
         self._random, self._trade_numbers = random, count()
-        self.date, self._ex_date = (
-            BORSA_ITALIANA.shift(FIRST_DAY, days).isoformat() for days in (number, number + 1)
-        )
+        dates = [BORSA_ITALIANA.shift(FIRST_DAY, number + days).isoformat() for days in range(3)]
+        self.date, self._ex_date = dates[:2]
+        self.merger = Merger(f"D{number}", dates, PARTITIONS, random)
         self.shares = [f"D{number}S{each}" for each in range(SHARES_A_DAY)]
         self.session = [fact for share in self.shares for fact in self._session(share)]
+        self.session += self.merger.first_day()
         random.shuffle(self.session)
         self.close = events.close(self.date)
         self.late_trades = [self._trade(random.choice(self.shares)) for _ in range(LATE_TRADES)]
 
-    def corrections(self):
-        """Prices revised, trades busted, amended and repeated, and one action called off."""
+    def sequel(self):
+        """Prices revised, trades busted, amended and repeated, an action called off, a split."""
         pick = self._random.sample
         prices, trades = (
             [fact for fact in self.session if fact["type"] == type_] for type_ in ("price", "trade")
@@ -37,6 +41,7 @@ class Day:
             *(fact | {"revision": 2, "quantity": fact["quantity"] + 1} for fact in trades[20:40]),
             *trades[40:],
             events.cancel("announcement", "A1") | {"underlying": self._random.choice(self.shares)},
+            *self.merger.second_day(),
         ]
 
     def _session(self, share):

@@ -3,8 +3,7 @@ from functools import partial
 
 import pytest
 
-from exdate.streams.local.broker import LocalBroker
-
+from .brokers import Brokers
 from .drill import Drill
 from .faults import FAULTS, pause
 from .trap import Step
@@ -13,10 +12,8 @@ from .trap import Step
 @pytest.fixture(scope="module")
 def own_broker(java, tmp_path_factory):
     """Not the shared one, as this one gets killed."""
-    broker = LocalBroker(tmp_path_factory.mktemp("kafka"))
-    broker.start()
-    yield broker
-    broker.kill()
+    with Brokers(tmp_path_factory.mktemp("kafka"), 1) as brokers:
+        yield brokers
 
 
 def test_no_fault_in_a_close_loses_or_repeats_an_output(own_broker, tmp_path):

@@ -1,52 +1,24 @@
 """Three real brokers, one of which dies in the middle of a close and never comes back."""
 
-from concurrent.futures import ThreadPoolExecutor
+import sys
 from contextlib import closing
 
 import pytest
-from confluent_kafka.admin import AdminClient, ConfigResource
+from confluent_kafka.admin import AdminClient, AlterConfigOpType, ConfigEntry, ConfigResource
 
 from exdate.schemas import topics
-from exdate.streams.local.broker import LocalBroker
-from exdate.streams.local.child import free_port
+from tests.support import events
+from tests.support.probes import Watched, get
 
+from .brokers import Brokers
 from .drill import Drill
 from .trap import Step
 
 
-class Quorum:
-    """Each node is a broker, and one of the controller's three voters."""
-
-    def __init__(self, directory):
-        controllers = {number: f"127.0.0.1:{free_port()}" for number in (1, 2, 3)}
-        shared = {
-            "controller.quorum.voters": ",".join(f"{n}@{at}" for n, at in controllers.items()),
-            "offsets.topic.replication.factor": "3",
-            "transaction.state.log.replication.factor": "3",
-            "transaction.state.log.min.isr": "2",
-        }
-        self.nodes = {n: LocalBroker(directory / f"kafka-{n}") for n in controllers}
-        for number, node in self.nodes.items():
-            listeners = f"PLAINTEXT://{node.address},CONTROLLER://{controllers[number]}"
-            node.settings = shared | {"node.id": str(number), "listeners": listeners}
-        self.address = ",".join(node.address for node in self.nodes.values())
-
-    def start(self):
-        """All at once, as none is ready until a majority is up."""
-        with ThreadPoolExecutor() as pool:
-            list(pool.map(LocalBroker.start, self.nodes.values()))
-
-    def close(self):
-        for node in self.nodes.values():
-            node.kill()
-
-
 @pytest.fixture
 def drill(java, tmp_path):
-    with closing(Quorum(tmp_path)) as quorum:
-        quorum.start()
-        with closing(Drill(quorum, tmp_path, seed=1)) as drill:
-            yield drill
+    with Brokers(tmp_path, 3) as brokers, closing(Drill(brokers, tmp_path, seed=1)) as drill:
+        yield drill
 
 
 def partitions_of(drill, name):
@@ -60,15 +32,48 @@ def min_insync_of(drill, name):
     return answer.result(30)["min.insync.replicas"].value
 
 
+def set_min_insync(drill, name, count):
+    admin = AdminClient(drill.client)
+    entry = ConfigEntry("min.insync.replicas", count, incremental_operation=AlterConfigOpType.SET)
+    topic = ConfigResource("topic", drill.topic(name), incremental_configs=[entry])
+    admin.incremental_alter_configs([topic])[topic].result(30)
+    drill.wait_for(lambda: min_insync_of(drill, name) == count)
+
+
 def kill_the_journals_leader(drill):
     """The close has outputs in Kafka, and has yet to write its journal entry."""
     drill.catch_in_close(Step.OUTPUTS)
-    _, partition = drill.trap.caught()
-    leader = partitions_of(drill, topics.JOURNAL)[partition].leader
-    drill.broker.nodes[leader].kill()
+    leader = partitions_of(drill, topics.JOURNAL)[drill.partition].leader
+    drill.brokers.nodes[leader].kill()
 
 
-def test_losing_a_leader_in_a_close_loses_and_repeats_nothing(drill):
+def ask_for_more_replicas_than_are_left(drill):
+    worker = Watched(drill, command=[sys.executable, "-m", "tests.faults.impatient_worker"])
+    worker.wait_until_ready()
+    set_min_insync(drill, topics.JOURNAL, "3")
+    drill.send([*events.buzzi(), events.position(long=7), events.close(underlying="ACME")])
+    said = worker.wait_until_it_says("2 of its 3 replicas in sync")
+    assert f"{drill.topic(topics.JOURNAL)}, partition" in said
+    assert "min.insync.replicas" in said
+
+    def has_failed_again():
+        assert worker.metric("partitions", "recovering") > 0
+        assert get(worker.port, "/ready")[0] == 503
+        return len(worker.lines("restart")) > failures
+
+    failures = len(worker.lines("restart"))
+    drill.wait_for(has_failed_again)
+    assert not drill.held(underlying="ACME")
+
+    set_min_insync(drill, topics.JOURNAL, "2")
+    drill.wait_for(lambda: drill.held(underlying="ACME") == {"HOUSE": (7, 0)})
+    worker.wait_until_ready()
+    assert worker.metric("partitions", "recovering") == 0
+    assert worker.child.stop() == 0
+    drill.exdate("verify")
+
+
+def test_losing_a_leader_loses_nothing_and_too_few_replicas_are_named(drill):
     for name in topics.ALL:
         assert {len(each.replicas) for each in partitions_of(drill, name).values()} == {3}
         assert min_insync_of(drill, name) == "2"
@@ -77,4 +82,5 @@ def test_losing_a_leader_in_a_close_loses_and_repeats_nothing(drill):
     drill.finish()
 
     assert {len(each.isrs) for each in partitions_of(drill, topics.JOURNAL).values()} == {2}
+    ask_for_more_replicas_than_are_left(drill)
     assert "Traceback" not in drill.logs()

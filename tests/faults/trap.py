@@ -14,10 +14,6 @@ class Step(StrEnum):
     """Waits with the first adjusted positions in Kafka, and the rest still to be worked out."""
     COMMIT = auto()
     """Waits with everything in Kafka, and the commit not yet asked for."""
-    ANSWER_LOST = auto()
-    """The broker commits, and the worker hears that the request timed out."""
-    REQUEST_LOST = auto()
-    """The worker hears the same, but the broker was never asked."""
 
 
 class Trap:

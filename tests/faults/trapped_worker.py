@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from aiokafka.errors import RequestTimedOutError
+from aiokafka.conn import AIOKafkaConnection
 
 from exdate.cli import main
 from exdate.streams.commit.log import KafkaLog
@@ -16,8 +16,6 @@ class TrappedLog(KafkaLog):
     def __init__(self, *arguments, **options):
         super().__init__(*arguments, **options)
         self._trap, self._step = Trap(Path(os.environ["TRAP_DIRECTORY"])), None
-        self._really_commit = self._producer.commit_transaction
-        self._producer.commit_transaction = self._commit_transaction
 
     async def publish(self, records):
         await super().publish(records)
@@ -27,18 +25,25 @@ class TrappedLog(KafkaLog):
                 await self._writer.flush()
                 await self._trap.spring(self._partition)
 
-    async def _commit_transaction(self):
+    async def commit(self):
         step, self._step = self._step, None
-        if step not in (None, Step.OUTPUTS):
-            await self._trap.spring(self._partition)
-        if step is not Step.REQUEST_LOST:
-            await self._really_commit()
-        if step in (Step.ANSWER_LOST, Step.REQUEST_LOST):
-            raise RequestTimedOutError
+        if step is not Step.COMMIT:
+            return await super().commit()
+        written = await self._writer.flush()
+        await self._trap.spring(self._partition)
+        await super().commit()
+        return written[self._journal]
+
+
+def sign_requests():
+    """The process id as the client id lets the proxy tell one worker's frames from another's."""
+    connect, signed = AIOKafkaConnection.__init__, {"client_id": str(os.getpid())}
+    AIOKafkaConnection.__init__ = lambda *given, **named: connect(*given, **named | signed)
 
 
 def launch():
     owner.KafkaLog = TrappedLog
+    sign_requests()
     main()
 
 
