@@ -68,9 +68,11 @@ class Survey:
         if denied := [name for name in names if operation in self.topics[name].denied]:
             yield refusal(operation, "topic", ", ".join(map(self.cluster.topic, denied)))
 
-    def weak_replicas(self, numbers: Collection[int] | None = None) -> Iterator[str]:
-        for name, topic in self.topics.items():
-            for number, each in enumerate(topic.partitions):
+    def weak_replicas(
+        self, numbers: Collection[int] | None = None, names: Collection[str] = ALL
+    ) -> Iterator[str]:
+        for name in names:
+            for number, each in enumerate(self.topics[name].partitions):
                 if numbers is None or number in numbers:
                     place = f"{self.cluster.topic(name)}, partition {number},"
                     if each.leader < 0:

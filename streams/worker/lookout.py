@@ -8,7 +8,7 @@ from typing import Any
 from aiokafka import TopicPartition
 from aiokafka.errors import KafkaError, KafkaTimeoutError, TopicAuthorizationFailedError
 
-from ...schemas.topics import ALL, SESSIONS
+from ...schemas.topics import ALL, JOURNAL, SESSIONS
 from ..kafka.cluster import Cluster, ClusterError
 from ..kafka.complaints import root_of
 from ..kafka.survey import Survey, survey
@@ -91,17 +91,27 @@ class Lookout:
         if isinstance(root_of(error), TimeoutError | KafkaTimeoutError):
             if not await self.look():
                 return str(await self._cluster.why_not(error))
-            weak = next(self.latest.weak_replicas([number]), None)
-            return next(self._faults(), None) or (
-                f"Kafka did not finish a request in time, and {weak} Bring its brokers back, "
-                "or lower min.insync.replicas."
-                if weak
-                else "Kafka did not finish a request in time, though it answers others."
-            )
+            return next(self._faults(), None) or self._why_it_timed_out(number)
         if isinstance(root_of(error), TopicAuthorizationFailedError) and await self.look():
             return next(self._faults(), str(self._cluster.failure(error)))
         is_kafkas = isinstance(error, KafkaError | OSError)
         return str(self._cluster.failure(error) if is_kafkas else error)
+
+    def _why_it_timed_out(self, number: int) -> str:
+        """A lost broker weakens many topics. The journal leads, as every commit writes to it."""
+        weak = {
+            self._cluster.topic(name): said
+            for name in (JOURNAL, *ALL)
+            for said in self.latest.weak_replicas([number], [name])
+        }
+        if not weak:
+            return "Kafka did not finish a request in time, though it answers others."
+        first, *others = weak
+        also = f" Replicas are also missing from {', '.join(others)}." if others else ""
+        return (
+            f"Kafka did not finish a request in time, and {weak[first]}{also} "
+            "Bring its brokers back, or lower min.insync.replicas."
+        )
 
 
 def count_has_changed(count: int, written: int) -> str:
