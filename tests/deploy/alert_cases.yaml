@@ -74,6 +74,54 @@ tests:
               summary: A partition has been recovering for 15 minutes.
               runbook: docs/runbook.md#partition-not-recovering
 
+  - name: many restarts alert for a while, and the few of one fault do not
+    interval: 1m
+    input_series:
+      - {series: 'exdate_partition_restarts_total{instance="a"}', values: 0+1x10 10x20}
+      - {series: 'exdate_partition_restarts_total{instance="b"}', values: 0x4 4x25}
+    alert_rule_test:
+      - {alertname: ExdatePartitionRestarting, eval_time: 4m}
+      - alertname: ExdatePartitionRestarting
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a}
+            exp_annotations:
+              summary: Partitions keep starting again on a.
+              runbook: docs/runbook.md#partition-restarting
+      - {alertname: ExdatePartitionRestarting, eval_time: 26m}
+
+  - name: a trouble alerts until it is over, and one that passes in a moment does not
+    interval: 1m
+    input_series:
+      - {series: 'exdate_trouble{instance="a",kind="group"}', values: 0x1 1x5 0x5}
+      - {series: 'exdate_trouble{instance="b",kind="kafka"}', values: 0x2 1 0x9}
+    alert_rule_test:
+      - {alertname: ExdateWorkerInTrouble, eval_time: 2m}
+      - alertname: ExdateWorkerInTrouble
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: a, kind: group}
+            exp_annotations:
+              summary: a cannot do its job (group). Its /ready says why.
+              runbook: docs/runbook.md#worker-in-trouble
+      - {alertname: ExdateWorkerInTrouble, eval_time: 8m}
+
+  - name: a close alerts once one worker has waited over two minutes, until it runs
+    interval: 1m
+    input_series:
+      - {series: 'exdate_close_waiting_seconds{instance="a"}', values: 0+60x4 0x4}
+      - {series: 'exdate_close_waiting_seconds{instance="b"}', values: 0+60x2 0x6}
+    alert_rule_test:
+      - {alertname: ExdateCloseWaiting, eval_time: 2m}
+      - alertname: ExdateCloseWaiting
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations:
+              summary: A close has waited for over two minutes.
+              runbook: docs/runbook.md#close-waiting
+      - {alertname: ExdateCloseWaiting, eval_time: 5m}
+
   - name: workers that have lost Kafka count as no worker, like those that are gone
     interval: 1m
     input_series:
