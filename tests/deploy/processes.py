@@ -31,10 +31,14 @@ class Process:
         command = [*EXDATE, *self.arguments, *more]
         self.child = Child(command, self.log, environment(**self.variables))
 
-    def run_to_its_end(self):
-        self.start()
-        assert self.child.process.wait(120) == 0, self.log.read_text()
-        self.kill()
+    def run_to_its_end(self, retries=0):
+        for _ in range(1 + retries):
+            self.start()
+            status = self.child.process.wait(120)
+            self.kill()
+            if status == 0:
+                return
+        raise AssertionError(self.log.read_text())
 
     def kill(self):
         if self.child is not None:

@@ -84,7 +84,7 @@ class Site:
 
         replicas = MANIFESTS["Deployment", "exdate-worker"]["spec"]["replicas"]
         self.workers = [pod("exdate-worker", number) for number in range(replicas)]
-        self.topics, self.console = pod("exdate-topics"), pod("exdate-console")
+        self._job, self.console = pod("exdate-topics"), pod("exdate-console")
         scraped = int(self.workers[0].template["metadata"]["annotations"]["prometheus.io/port"])
         self.prometheus = Prometheus(directory, [each.ports[scraped] for each in self.workers])
         running.callback(self.prometheus.child.kill)
@@ -93,6 +93,9 @@ class Site:
         self.client = {"bootstrap.servers": self.broker.address, "log_level": 0}
         self.fired = set()
         self.until(self.prometheus.is_ready)
+
+    def run_the_topics_job(self):
+        self._job.run_to_its_end(MANIFESTS["Job", "exdate-topics"]["spec"]["backoffLimit"])
 
     def exdate(self, *arguments, **more):
         env = {"EXDATE_BROKER": self.broker.address, "EXDATE_PREFIX": PREFIX}

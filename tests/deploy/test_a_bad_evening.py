@@ -63,7 +63,7 @@ def workers_start_before_the_topics(site):
     site.until_firing("NoWorker", "WorkerInTrouble topics")
     assert all(it.passes("liveness") and not it.passes("readiness") for it in site.workers)
 
-    site.topics.run_to_its_end()
+    site.run_the_topics_job()
     site.console.start()
     until_every_worker_has_its_share(site)
     site.until_firing()
@@ -122,7 +122,7 @@ def an_input_topic_is_made_again(site):
     admin, topic = AdminClient(site.client), f"{PREFIX}.announcements"
     admin.delete_topics([topic])[topic].result(30)
     site.until(lambda: topic not in admin.list_topics(timeout=30).topics)
-    site.topics.run_to_its_end()
+    site.run_the_topics_job()
     site.until_firing("PartitionStopped")
     assert all(it.passes("liveness") and not it.passes("readiness") for it in site.workers)
 
