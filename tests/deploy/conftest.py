@@ -10,3 +10,11 @@ def installed(needs):
             needs(f"Not on PATH: {', '.join(missing)}. .ci/run shows how to install them.")
 
     return check
+
+
+@pytest.fixture(scope="module")
+def short_lived_java(java):
+    """A broker that lives for a minute never earns back what the optimising compiler costs."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
+        yield java

@@ -23,7 +23,7 @@ BACKLOG = 10_001
 
 
 @pytest.fixture
-def site(java, installed, tmp_path):
+def site(short_lived_java, installed, tmp_path):
     installed("prometheus")
     with ExitStack() as running:
         yield Site(tmp_path, running)
@@ -111,7 +111,8 @@ def a_trade_names_an_unknown_series(site):
 def the_workers_lose_an_acl(site):
     denial = acl("exdate-worker", "Write", "topic", f"{PREFIX}.journal", "DENY")
     site.broker.grant([denial])
-    site.send("market", *(series(underlying=f"U{n}") for n in range(60)))
+    elsewhere = site.producer(partitioner="consistent")  # so that there are records to pass on
+    site.send("market", *(series(underlying=f"U{n}") for n in range(60)), producer=elsewhere)
     with site.prometheus.whole_window_of("ExdatePartitionRestarting"):
         site.until_firing("PartitionNotRecovering", "PartitionRestarting", "WorkerInTrouble topics")
     site.broker.withdraw(denial)

@@ -67,7 +67,7 @@ class ComposedBroker(LocalBroker):
 
 
 @pytest.fixture(scope="module")
-def composed(java, services, tmp_path_factory):
+def composed(short_lived_java, services, tmp_path_factory):
     broker = ComposedBroker(tmp_path_factory.mktemp("kafka"), services["kafka"])
     broker.start()
     yield broker
@@ -84,7 +84,7 @@ def test_the_broker_is_the_tested_release_and_passes_its_healthcheck(services, c
     _, script, *arguments = services["kafka"]["healthcheck"]["test"]
     assert script.endswith("/kafka-topics.sh")
     jars = classpath((f"org.apache.kafka:kafka-tools:{KAFKA_VERSION}", *LOGGING))
-    tool = java, "-XX:TieredStopAtLevel=1", "-cp", jars, "org.apache.kafka.tools.TopicCommand"
+    tool = java, "-cp", jars, "org.apache.kafka.tools.TopicCommand"
     output_of(*tool, *map(composed.on_loopback, arguments))
 
 
