@@ -413,7 +413,7 @@ FIELDS = {
     type_: frozenset(each.alias or name for name, each in model.model_fields.items())
     for type_, model in MODELS.items()
 }
-_DESCRIBING = frozenset(("kind", "expiry", "strike", "class"))
+DESCRIBING = frozenset(("kind", "expiry", "strike", "class"))
 _ID_ALONE = Cancellation.model_fields.keys()
 _NOT_NEEDED_TO_CANCEL = {
     "price": {"price": 0},
@@ -430,8 +430,8 @@ def validate(event: dict[str, Any]) -> Event:
             event = _NOT_NEEDED_TO_CANCEL[type_] | event
         elif type_ != "statement" and _known(event) <= _ID_ALONE:
             return Cancellation.model_validate(event)
-    if "series" in event and not _DESCRIBING.isdisjoint(event) and type_ != "announcement":
-        event = {name: value for name, value in event.items() if name not in _DESCRIBING}
+    if "series" in event and not DESCRIBING.isdisjoint(event) and type_ != "announcement":
+        event = {name: value for name, value in event.items() if name not in DESCRIBING}
     return MODELS[type_].model_validate(event)
 
 
@@ -441,7 +441,7 @@ def _known(event: dict[str, Any]) -> Set[str]:
 
 def lacking(event: dict[str, Any]) -> frozenset[str]:
     """The fields that it could have had a use for."""
-    needless = _DESCRIBING if "series" in event else ("series",) if "kind" in event else ()
+    needless = DESCRIBING if "series" in event else ("series",) if "kind" in event else ()
     return FIELDS[event["type"]].difference(event, needless)
 
 

@@ -4,6 +4,7 @@ import random
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
+from zlib import crc32
 
 import orjson
 
@@ -51,20 +52,49 @@ class Workload:
                 yield event("price", underlying, date=CUM_DATE, price="20.33")
 
     def day(self, date: str = CUM_DATE) -> list[Event]:
-        draw = random.Random(date)
-        holdings = [number % self.holdings for number in range(self.trades)]
+        """A fifth of the trades close part of what an earlier one opened."""
+        draw, opened, trades = random.Random(date), list[tuple[int, int]](), []
+        holdings = [number % self.holdings for number in range(self.trades - self.trades // 5)]
         draw.shuffle(holdings)
-        return [
-            self.trade(f"{date}-{number:08}", holding, draw.randint(1, 500), date)
-            for number, holding in enumerate(holdings)
-        ]
+        for number in range(self.trades):
+            id_ = f"{draw.getrandbits(64):016x}"
+            if number % 5 == 4:
+                at = draw.randrange(len(opened))
+                opened[at], opened[-1] = opened[-1], opened[at]
+                holding, quantity = opened.pop()
+                trades.append(self.trade(id_, holding, draw.randrange(1, quantity), date, "close"))
+            else:
+                opened.append((holdings.pop(), draw.randint(2, 500)))
+                trades.append(self.trade(id_, *opened[-1], date))
+        return trades
 
-    def trade(self, id_: str, holding: int, quantity: int, date: str = CUM_DATE) -> Event:
+    def trade(
+        self, id_: str, holding: int, quantity: int, date: str = CUM_DATE, effect: str = "open"
+    ) -> Event:
         account, series = divmod(holding, self.series)
         underlying, name = self.names(series)
+        draw = crc32(id_.encode())
         fields = {
             "account": f"ACC{account:05}",
             "series": name,
-            "side": ("buy", "sell")[account % 2],
+            "side": ("buy", "sell")[(account + (effect == "close")) % 2],
+            "quantity": quantity,
+            "effect": effect,
+            "price": f"{draw % 20}.{draw % 9973:04}",
+            "time": f"{date}T{9 + draw % 8:02}:{draw % 59:02}:{draw % 53:02}.{draw % 997:03}Z",
+            "trader": f"TR{draw % 211:03}",
         }
-        return event("trade", underlying, id=id_, date=date, **fields, quantity=quantity)
+        return event("trade", underlying, id=id_, date=date, **fields)
+
+    def statement(self, date: str = CUM_DATE) -> list[Event]:
+        """Every holding at the start of that day, account by account, and that there is no other."""
+        draw, facts = random.Random(date), []
+        for holding in range(self.holdings):
+            account, series = divmod(holding, self.series)
+            underlying, name = self.names(series)
+            sides = draw.randint(1, 5000), 0
+            long, short = reversed(sides) if account % 2 else sides
+            held = {"account": f"ACC{account:05}", "series": name, "long": long, "short": short}
+            facts.append(event("position", underlying, date=date, **held))
+        shares = (self.names(number)[0] for number in range(self.underlyings))
+        return [*facts, *(event("statement", share, date=date) for share in shares)]

@@ -12,7 +12,7 @@ from ..domain.facts import Refused, SessionClose
 from ..domain.rules.policy import Policy
 from ..errors import UsageError
 from ..schemas.batches import Batch
-from ..schemas.plain_trades import read_plain_trade
+from ..schemas.layouts import read_alike
 from ..schemas.reading import last_day, read_record
 from ..streams.clock import utc_now
 from ..streams.kafka.cluster import Cluster
@@ -48,11 +48,13 @@ async def check_and_send(cluster: Cluster, policy: Policy, batches: Iterable[Bat
     latest = last_day(policy, today)
     with tempfile.TemporaryFile() as spool:
         for batch in batches:
-            for line, record in zip(batch.places, batch.records, strict=True):
+            alike = read_alike(batch.records, latest)
+            for line, record, read in zip(batch.places, batch.records, alike, strict=True):
                 note = batch.notes.get(line)
                 try:
-                    plain = None if note else read_plain_trade(record, latest)
-                    underlying, fact = plain or read_record(record, policy, today, note)
+                    underlying, fact = (not note and read) or read_record(
+                        record, policy, today, note
+                    )
                 except Refused as refusal:
                     outcome.bad += 1
                     if outcome.bad <= MOST_PROBLEMS:

@@ -9,7 +9,7 @@ from ...domain.rules.policy import Policy
 from ...schemas.batches import Batch
 from ...schemas.entries import DamagedJournal, Decisions, Refusal
 from ...schemas.handover import read_handover
-from ...schemas.plain_trades import read_plain_trade
+from ...schemas.layouts import read_alike
 from ...schemas.reading import BadRecord, last_day, read_admitted, read_record
 from ...schemas.reopening import read_reopening
 from ...schemas.topics import SESSIONS
@@ -19,14 +19,14 @@ Reading = tuple[int, str | None, Content]
 
 
 def read_afresh(batch: Batch, policy: Policy, today: date) -> Iterator[Reading]:
-    latest, notes = last_day(policy, today), batch.notes
-    may_reopen = batch.source == SESSIONS and not batch.is_file
-    for index, record in enumerate(batch.records):
+    may_reopen, notes = batch.source == SESSIONS and not batch.is_file, batch.notes
+    read: tuple[str | None, Content] | None
+    for index, read in enumerate(read_alike(batch.records, last_day(policy, today))):
         note = notes.get(batch.places[index]) if notes else None
-        read: tuple[str | None, Content] | None = None if note else read_plain_trade(record, latest)
         if note and "handover" in note and not batch.is_file:
-            read = _handed_over(record)
-        elif read is None:
+            read = _handed_over(batch.records[index])
+        elif read is None or (note and note.keys() - {"origin"}):
+            record = batch.records[index]
             try:
                 read = read_reopening(record) if may_reopen else None
                 read = read or read_record(record, policy, today, note)
@@ -39,20 +39,22 @@ def read_as_decided(
     batch: Batch, decisions: Decisions, only: str | None = None
 ) -> Iterator[Reading]:
     """Leaves out what was passed on. With `only`, it may also leave out other shares' facts."""
-    refused, passed_on = decisions.refused, set(decisions.passed_on)
-    hint = only.encode() if only and only.isascii() and batch.source != SESSIONS else None
-    for index, record in enumerate(batch.records):
+    refused, passed_on, records = decisions.refused, set(decisions.passed_on), batch.records
+    if only and only.isascii() and batch.source != SESSIONS:
+        hint = only.encode()
+        passed_on |= {n for n, each in enumerate(records) if each and _is_of_another(each, hint)}
+    wanted = (
+        [None if n in passed_on else it for n, it in enumerate(records)] if passed_on else records
+    )
+    read: tuple[str | None, Content] | None
+    for index, read in enumerate(read_alike(wanted, date.max)):
         if index in refused:
             yield index, refused[index].underlying, refused[index]
-        elif index not in passed_on and not (hint and record and _is_of_another(record, hint)):
+        elif index not in passed_on:
             if batch.notes and "handover" in batch.notes.get(batch.places[index], ()):
-                read = _handed_over(record)
-            else:
-                read = (
-                    read_plain_trade(record, date.max)
-                    or read_reopening(record)
-                    or _admitted(record)
-                )
+                read = _handed_over(records[index])
+            elif read is None:
+                read = read_reopening(records[index]) or _admitted(records[index])
             yield index, read[0], read[1]
 
 

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from ...schemas import inputs
 from ...schemas.complaints import explain
 from ...schemas.fields import BareNumber, plain
-from ...schemas.plain_trades import read_plain_trade
+from ...schemas.layouts import read_alike
 from ..tables.fields import DESCRIPTION, FIELDS_OF, ID_COLUMN, SERIES_KINDS, TERMS
 from ..tables.table import Table
 
@@ -77,7 +77,7 @@ def invalid(event: dict[str, Any], record: bytes, origins: dict[str, str], table
     if event["type"] not in inputs.MODELS:
         return f"{table.where('type')}: must be one of {', '.join(inputs.MODELS)}"
     try:
-        if not read_plain_trade(record, date.max):
+        if not read_alike([record], date.max)[0]:
             inputs.validate(event)
     except ValidationError as error:
         return explain(error, lambda path: table.where(origins.get(path, path)))

@@ -3,11 +3,11 @@
 import json
 from datetime import date
 
+from exdate.schemas.plain_trades import read_plain_trade
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exdate.domain.rules.policy import Policy
-from exdate.schemas.plain_trades import read_plain_trade
 from exdate.schemas.reading import last_day, read_record
 from tests.support.events import as_record, trade
 
