@@ -15,7 +15,7 @@ from ..schemas.batches import Batch
 from ..schemas.plain_trades import read_plain_trade
 from ..schemas.reading import last_day, read_record
 from ..streams.clock import utc_now
-from ..streams.kafka.cluster import Cluster
+from ..streams.kafka.cluster import TRANSACTION_SECONDS, Cluster
 from ..streams.kafka.writing import send_events
 
 MOST_PROBLEMS = 100
@@ -64,7 +64,8 @@ async def check_and_send(cluster: Cluster, policy: Policy, batches: Iterable[Bat
         if not outcome.bad:
             # If this is killed, every close waits for the timeout. So it is as short as is safe.
             enough = 60 + spool.tell() // SLOWEST_BYTES_A_SECOND
-            cluster = replace(cluster, transaction_seconds=min(enough, cluster.transaction_seconds))
+            if enough < cluster.transaction_seconds == TRANSACTION_SECONDS:
+                cluster = replace(cluster, transaction_seconds=enough)
             outcome.sent = await send_events(cluster, _unspool(spool))
     return outcome
 

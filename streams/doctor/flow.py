@@ -1,8 +1,9 @@
 """Is anything holding facts or outputs up?"""
 
 from ...schemas.topics import ALL, INPUTS, Role
+from ..kafka.cluster import ClusterError
 from ..kafka.reading import end_offsets
-from ..kafka.transactions import lasting_transactions
+from ..kafka.transactions import State, lasting_transactions
 from .findings import Finding, Findings, Patient, Verdict
 
 _MUCH_LAG = 10_000
@@ -20,12 +21,17 @@ async def transactions(patient: Patient) -> Findings:
     cluster, counts = patient.cluster, patient.seen.counts
     places = [cluster.place(name, number) for name in ALL for number in range(counts[name])]
     told = set()
-    for each in await lasting_transactions(cluster, places):
-        is_hanging = each.is_hanging(cluster)
+    try:
+        found = await lasting_transactions(cluster, places)
+    except ClusterError as error:
+        yield Finding(Verdict.UNCHECKED, f"Not every partition has told of its own. {error}")
+        return
+    for each in found:
+        is_hanging = each.state is State.HANGING
         # One command ends an open one everywhere, but a hanging one only in one place.
         if each.producer not in told or is_hanging:
             told.add(each.producer)
-            yield Finding(Verdict.FAULT if is_hanging else Verdict.WARNING, each.explained(cluster))
+            yield Finding(Verdict.FAULT if is_hanging else Verdict.WARNING, each.explained())
     if not told:
         yield Finding(Verdict.OK, "None stays open.")
 

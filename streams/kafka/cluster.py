@@ -9,7 +9,7 @@ from typing import Any
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient
-from aiokafka.errors import KafkaConnectionError, KafkaError, NodeNotReadyError
+from aiokafka.errors import KafkaConnectionError, KafkaError, KafkaTimeoutError, NodeNotReadyError
 
 from .complaints import complaint, root_of
 from .diagnosis import Cause, diagnose
@@ -161,7 +161,9 @@ class Cluster:
                 or f"Cannot reach Kafka at {self.broker}. Start a broker (exdate broker), "
                 "or name another with --broker or EXDATE_BROKER."
             )
-        return ClusterError(f"Kafka at {self.broker} answered: {str(cause) or repr(cause)}")
+        may_pass = isinstance(cause, KafkaTimeoutError) or getattr(cause, "retriable", False)
+        said = f"Kafka at {self.broker} answered: {str(cause) or repr(cause)}"
+        return Unreachable(said) if may_pass else ClusterError(said)
 
 
 async def disconnect(client: Any) -> None:

@@ -8,7 +8,7 @@ from time import monotonic
 from aiokafka import ConsumerRecord, TopicPartition
 
 from ...schemas.topics import OUTPUTS
-from .cluster import PATIENCE_SECONDS, Cluster, ClusterError
+from .cluster import PATIENCE_SECONDS, Cluster, Unreachable
 from .topics import partition_count
 from .transactions import lasting_transactions
 
@@ -51,8 +51,8 @@ async def read(
                     reached, progressed = now, monotonic()
                 elif monotonic() - progressed > PATIENCE_SECONDS:
                     found = await lasting_transactions(cluster, ahead)
-                    why = found[0].explained(cluster) if found else "Is its broker there?"
-                    raise ClusterError(f"Cannot read {min(ahead).topic} to its end. {why}")
+                    why = found[0].explained() if found else "Is its broker there?"
+                    raise Unreachable(f"Cannot read {min(ahead).topic} to its end. {why}")
                 ahead = {place for place in ahead if now[place] < ends[place]}
 
 

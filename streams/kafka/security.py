@@ -137,7 +137,7 @@ class Security:
 
         # The URL is shown in messages, so it may hold no password.
         if not re.fullmatch(r"https?://[\w.:\[\]-]+(/[!-~]*)?", url, re.A):
-            raise BadSecurity("--oauth-token-url must be https://host/path, with no user name.")
+            raise BadSecurity("--oauth-token-url must be http(s)://host/path, with no user name.")
         if not (
             self.oauth_client_id
             and read_secret("oauth_client_secret", self.oauth_client_secret_file)

@@ -1,12 +1,15 @@
 """What the cluster says of our topics now: their ids, their replicas, and what we may do there."""
 
+import asyncio
 import struct
 from base64 import urlsafe_b64encode
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Coroutine, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from random import shuffle
+from typing import Any, TypeVar
 
-from aiokafka.errors import TopicAuthorizationFailedError
+from aiokafka.errors import NodeNotReadyError, TopicAuthorizationFailedError
 from aiokafka.protocol.metadata import MetadataRequest
 
 from ...schemas.topics import ALL
@@ -14,6 +17,8 @@ from .cluster import Cluster, ClusterError, TopicsMissing
 from .complaints import refusal
 from .requests import METADATA
 
+T = TypeVar("T")
+_ALONE_SECONDS = 0.5
 OPERATIONS = {
     **{"Read": 3, "Write": 4, "Create": 5, "Delete": 6},
     **{"Describe": 8, "DescribeConfigs": 10},
@@ -104,15 +109,40 @@ async def look_at(cluster: Cluster) -> Survey:
 
 async def survey(cluster: Cluster, client: Any) -> Survey:
     """Unlike other ways of asking for topics by name, it makes no broker create one."""
-    names, node = [cluster.topic(name) for name in ALL], client.get_random_node()
-    try:
-        asked: list[Any] = [(0, 0, name, {}) for name in names]
-        found = (await METADATA.ask(client, node, asked, False, False, True))["topics"]
-    except NotImplementedError:
-        found = _as_version_10(await client.send(node, MetadataRequest()))
+    names = [cluster.topic(name) for name in ALL]
+    found = await _first_answer(client, partial(_metadata, client, names))
     by_name = {each["name"]: _topic(each) for each in found}
     absent = Topic(None, [], frozenset())
     return Survey(cluster, {cluster.short_name(name): by_name.get(name, absent) for name in names})
+
+
+async def _metadata(client: Any, names: list[str], node: int) -> list[dict[str, Any]]:
+    asked: list[Any] = [(0, 0, name, {}) for name in names]
+    try:
+        return list((await METADATA.ask(client, node, asked, False, False, True))["topics"])
+    except NotImplementedError:
+        return list(_as_version_10(await client.send(node, MetadataRequest())))
+
+
+async def _first_answer(client: Any, ask: Callable[[int], Coroutine[Any, Any, T]]) -> T:
+    """Any broker will do, so one that is slow or silent is not waited for."""
+    nodes = [each.nodeId for each in client.cluster.brokers()]
+    shuffle(nodes)
+    asking, errors = set[asyncio.Task[T]](), list[BaseException]()
+    try:
+        while nodes or asking:
+            asking |= {asyncio.create_task(ask(nodes.pop()))} if nodes else set()
+            patience = _ALONE_SECONDS if nodes else None
+            done, asking = await asyncio.wait(
+                asking, timeout=patience, return_when="FIRST_COMPLETED"
+            )
+            errors += filter(None, (each.exception() for each in done))
+            if answered := [each for each in done if not each.exception()]:
+                return answered[0].result()
+    finally:
+        for each in asking:
+            each.cancel()
+    raise errors[0] if errors else NodeNotReadyError()
 
 
 def _topic(found: dict[str, Any]) -> Topic:

@@ -127,7 +127,7 @@ class Worker:
                 await lookout.watch_transactions(owner.assigned, places)
             why = None
             if (failure := app.fetch_failure) and monotonic() - failure[0] < 2 * LOOK_SECONDS:
-                why = f"Inputs cannot be read. {self._cluster.failure(failure[1])}"
+                why = f"Inputs cannot be read. {failure[1]}"
             self.monitor.troubles.set(Trouble.FETCH, why)
 
     async def _wait_for_topics(self) -> Survey:

@@ -1,11 +1,11 @@
 """Makes Faust hand its agent whole fetches, committed records only, with their bounds.
 
 Private names of Faust and aiokafka are used only here, in membership.py, and in batches.py,
-handshake.py and lenient.py of kafka/. A test fails if one of them moves.
+committing.py, handshake.py and lenient.py of kafka/. A test fails if one of them moves.
 """
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from itertools import count
 from time import monotonic
 from typing import Any
@@ -26,6 +26,8 @@ from .membership import watch_membership
 
 FETCH_BYTES = 1 << 20
 JOIN_SECONDS = 30
+SILENCE_SECONDS = 20
+"""Longer than Kafka takes to replace a dead leader."""
 TICK_SECONDS = 0.25
 """An idle consumer still reports where it is this often, so a dropped fetch is always noticed."""
 
@@ -43,6 +45,9 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
     # Faust drops a message whose offset is not above the last one's, as after a seek back.
     _poll_numbers = count(1 << 62)
     _watching: asyncio.Task[None] | None = None
+    _answers: Mapping[TopicPartition, tuple[int | None, float]] = {}
+    """The stamp of each partition's last answer, and when it was first seen."""
+    _drained = 0.0
 
     async def on_start(self) -> None:
         await super().on_start()
@@ -104,6 +109,7 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
                 consumer.seek(place, offset)
         states = {place: assignment.state_value(place) for place in assignment.tps}
         starts = {place: each.position for place, each in states.items() if each.has_valid_position}
+        self._note_silence(states, consumer._fetcher._records)
         for result in consumer._fetcher._records.values():
             if (records := getattr(result, "_partition_records", None)) is not None:
                 records._consumer_record = _as_parsed
@@ -113,7 +119,7 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
             fetch_again_leniently(consumer)
             return poll  # what was lost with it shows as a gap, and is fetched again too
         except KafkaError as error:  # it would stop Faust, and with it every partition
-            self.app.fetch_failure = monotonic(), error
+            self.app.fetch_failure = monotonic(), str(self.app.cluster.failure(error))
             return poll
         for place, start in starts.items():
             name = self.app.cluster.short_name(place.topic)
@@ -121,6 +127,23 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
             poll.fetches.setdefault(place.partition, {})[name] = fetch
             poll.ends[place] = states[place].highwater or 0
         return poll
+
+    def _note_silence(
+        self, states: dict[TopicPartition, Any], buffered: Collection[TopicPartition]
+    ) -> None:
+        """aiokafka retries a fetch for ever, and tells nobody. Even an empty one is answered."""
+        now = monotonic()
+        # While nobody drains, as in a long close, nothing is fetched either.
+        before = self._answers if now - self._drained < SILENCE_SECONDS / 4 else {}
+        answers = {}
+        for place, state in states.items():
+            stamp, since = before.get(place, (None, now))
+            is_silent = stamp == state.timestamp and place not in buffered
+            answers[place] = state.timestamp, since if is_silent else now
+            if is_silent and now - since > SILENCE_SECONDS:
+                said = f"The leader of {place.topic}, partition {place.partition}, does not answer."
+                self.app.fetch_failure = now, said
+        self._answers, self._drained = answers, now
 
 
 def _as_parsed(place: TopicPartition, record: Any) -> Any:
@@ -178,7 +201,7 @@ class FetchingApp(faust.App):
         self.cluster = cluster
         self.rewinds: dict[TopicPartition, int] = {}
         """Seeks that the consumer's thread makes before its next fetch."""
-        self.fetch_failure: tuple[float, KafkaError] | None = None
+        self.fetch_failure: tuple[float, str] | None = None
         self.has_given_up = asyncio.Event()
         self.on_group_lost: Callable[[Exception, bool], None] = lambda error, for_good: None
 

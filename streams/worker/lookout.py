@@ -12,7 +12,7 @@ from ...schemas.topics import ALL, JOURNAL, SESSIONS
 from ..kafka.cluster import Cluster, ClusterError
 from ..kafka.complaints import root_of
 from ..kafka.survey import Survey, survey
-from ..kafka.transactions import OpenTransaction, identified, open_transactions
+from ..kafka.transactions import OpenTransaction, State, identified, open_transactions
 from ..monitoring.troubles import Trouble, Troubles
 
 LOOK_SECONDS = 2
@@ -59,32 +59,28 @@ class Lookout:
         self, numbers: Collection[int], awaited: Collection[TopicPartition]
     ) -> None:
         """One on a topic of facts is its producer's own business, until a close waits for it."""
-        own = {self._cluster.place(name, number) for name in ALL for number in numbers}
-        now, found = (
-            monotonic(),
-            await open_transactions(self._client, self.latest, {*own, *awaited}),
-        )
-        self._open_since = {
-            each.identity: self._open_since.get(each.identity, now) for each in found
-        }
-        lasting = [each for each in found if now - self._open_since[each.identity] > OPEN_SECONDS]
-        with suppress(KafkaError):
-            named = await identified(self._client, lasting)
+        places = {*awaited, *(self._cluster.place(name, n) for name in ALL for n in numbers)}
+        with suppress(KafkaError):  # a broker that is away is another trouble
+            named = await identified(self._cluster, self._client, await self._lasting(places))
             still = await open_transactions(self._client, self.latest, {it.place for it in named})
             identities = {each.identity for each in still}
             told = (self._told(each, awaited) for each in named if each.identity in identities)
             self._troubles.set(Trouble.TRANSACTION, next(filter(None, told), None))
 
-    def _told(self, it: OpenTransaction, awaited: Collection[TopicPartition]) -> str | None:
-        if it.place in awaited:
-            return f"A close is waiting. {it.explained(self._cluster)}"
-        if self._cluster.short_name(it.place.topic) == SESSIONS and not self._is_a_workers(it):
-            return f"No later marker can be read. {it.explained(self._cluster)}"
-        return it.explained(self._cluster) if it.is_hanging(self._cluster) else None
+    async def _lasting(self, places: Collection[TopicPartition]) -> list[OpenTransaction]:
+        now, found = monotonic(), await open_transactions(self._client, self.latest, places)
+        self._open_since = {it.identity: self._open_since.get(it.identity, now) for it in found}
+        return [each for each in found if now - self._open_since[each.identity] > OPEN_SECONDS]
 
-    def _is_a_workers(self, it: OpenTransaction) -> bool:
-        """A worker passes a marker on inside its own close, which may well be a long one."""
-        return it.name in {f"{self._cluster.prefix}-{number}" for number in range(self._count)}
+    def _told(self, it: OpenTransaction, awaited: Collection[TopicPartition]) -> str | None:
+        workers = {f"{self._cluster.prefix}-{number}" for number in range(self._count)}
+        if it.state is State.OPEN and it.name in workers:
+            return None  # a worker passes records on inside its close, which may be a long one
+        if it.place in awaited:
+            return f"A close is waiting. {it.explained()}"
+        if self._cluster.short_name(it.place.topic) == SESSIONS:
+            return f"No later marker can be read. {it.explained()}"
+        return it.explained() if it.state is State.HANGING else None
 
     async def why_it_failed(self, number: int, error: Exception) -> str:
         """aiokafka retries much for ever, so our timeout says nothing of the cause."""

@@ -21,7 +21,7 @@ async def watch_membership(
     lost: Callable[[Exception, bool], None],
 ) -> None:
     """Runs in the consumer's thread. `lost` hears why, and whether the consumer has given up."""
-    coordinator, heard = consumer._coordinator, monotonic()
+    coordinator, heard, is_joining = consumer._coordinator, monotonic(), False
 
     def noting(request: Any) -> Any:
         async def noted(*arguments: Any) -> Any:
@@ -39,7 +39,8 @@ async def watch_membership(
         try:
             # After an error the coordinator is parked until this call (aio-libs/aiokafka#294).
             coordinator.check_errors()
-            is_joining = consumer._subscription.reassignment_in_progress
+            was_joining, is_joining = is_joining, consumer._subscription.reassignment_in_progress
+            heard = monotonic() if was_joining and not is_joining else heard
             if monotonic() - heard > session_seconds + 1 + join_seconds * is_joining:
                 heard = monotonic()
                 raise Unheard
