@@ -111,7 +111,8 @@ async def _create(
     if not for_real:
         return
     await _all_there(cluster)
-    async with cluster.connected(cluster.consumer()) as consumer:
+    patient = cluster.consumer(request_timeout_ms=PATIENCE_SECONDS * 1000)
+    async with cluster.connected(patient) as consumer:
         # A partition is listed a moment before its leader can serve it.
         await consumer.end_offsets([TopicPartition(t.name, n) for t in new for n in range(count)])
 
