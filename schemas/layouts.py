@@ -58,8 +58,8 @@ class _Values(dict[Any, Any]):
 def _values_of(type_: str, field: str, json_type: type) -> _Values:
     """Apart for each JSON type, since `true` and 1 are the same key."""
     declared: Any = inputs.MODELS[type_].model_fields[field]
-    annotated = (declared.annotation, *declared.metadata, None)
-    return _Values(TypeAdapter(Annotated[annotated]).validate_python)
+    annotated: Any = Annotated[declared.annotation, declared]
+    return _Values(TypeAdapter(annotated).validate_python)
 
 
 class _Layout:
@@ -106,10 +106,10 @@ class _Layout:
         if fact is not Exercise:
             del columns["type"]
         if issubclass(fact, tuple):
-            defaults = fact._field_defaults  # type: ignore[attr-defined]
-            names = fact._fields  # type: ignore[attr-defined]
+            defaults = fact._field_defaults
+            names = fact._fields
             in_order = [columns.get(name) or repeat(defaults[name]) for name in names]
-            return map(tuple.__new__, repeat(fact), zip(*in_order, strict=False))  # type: ignore[arg-type]
+            return map(tuple.__new__, repeat(fact), zip(*in_order, strict=False))
         rows = zip(*columns.values(), strict=True)
         return (fact(**dict(zip(columns, row, strict=True))) for row in rows)
 

@@ -87,7 +87,7 @@ class Workload:
         return event("trade", underlying, id=id_, date=date, **fields)
 
     def statement(self, date: str = CUM_DATE) -> list[Event]:
-        """Every holding at the start of that day, account by account, and that there is no other."""
+        """Every holding at the start of that day, account by account, as a full statement."""
         draw, facts = random.Random(date), []
         for holding in range(self.holdings):
             account, series = divmod(holding, self.series)
