@@ -45,6 +45,8 @@ def _copy_journal(stored: Stored, copy: Copy, chain: Chain, file: IO[bytes]) -> 
         if next(older, line) != line:
             raise DamagedJournal(f"{where} differs from its copy, {copy.journal_file}.")
         file.write(line + b"\n")
+    if not chain.length and any(each.left_over() for each in stored.outputs().values()):
+        raise DamagedJournal(f"{where} is empty, but outputs have been published: it is lost.")
     if next(older, None) is not None:
         raise DamagedJournal(f"{where} is shorter than its copy, {copy.journal_file}.")
     file.flush()

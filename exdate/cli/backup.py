@@ -18,11 +18,12 @@ def backup(directory: Folder, connection: Connection, format: FormatOption = For
     """
     from ..archive import open_archive
     from ..archive.backup import back_up
-    from ..terminal.screen import progress, show_rows, warn
+    from ..terminal.screen import progress, say, show_rows, warn
 
     with open_archive(None, connection.cluster()) as archive, progress("Copying"):
         copies = list(back_up(archive.parts, directory, warn))
     show_rows([each._asdict() for each in copies], format.is_table)
+    say("It has no fact that a worker had yet to read. After a restore, send those again.")
 
 
 @grouped

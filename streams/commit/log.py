@@ -15,13 +15,14 @@ from ...schemas.cloudevents import shared_headers
 from ...schemas.encoding import Records
 from ...schemas.journal import is_of_format_1
 from ...schemas.snapshot import starts_a_snapshot
-from ...schemas.topics import FACT_TOPICS, INPUTS, JOURNAL, OUTPUTS, SNAPSHOTS
+from ...schemas.topics import FACT_TOPICS, INPUTS, JOURNAL, SNAPSHOTS
 from ..history.stored import Stored
 from ..kafka.batches import first_error
 from ..kafka.blocking import Bridge
 from ..kafka.cluster import PATIENCE_SECONDS, Cluster, ClusterError, disconnect
 from ..kafka.committing import commit_once
-from ..kafka.reading import end_offsets, first_record, last_record, read
+from ..kafka.losses import has_published
+from ..kafka.reading import end_offsets, last_record, read
 from ..kafka.stored import StoredInKafka
 from ..kafka.survey import survey
 from ..kafka.topics import partition_count
@@ -150,8 +151,7 @@ class KafkaLog:
         return seen.ids
 
     async def has_published(self) -> bool:
-        places = [self._cluster.place(name, self._partition) for name in OUTPUTS]
-        return await first_record(self._cluster, places) is not None
+        return await has_published(self._cluster, self._partition)
 
     async def input_ends(self) -> dict[str, int]:
         ends = await self._probe.end_offsets(list(self._inputs))

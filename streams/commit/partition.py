@@ -22,6 +22,7 @@ from ..clock import utc_now
 from ..engine import Engine
 from ..engine.snapshots import take_snapshot
 from ..history.restating import reopen
+from ..kafka.losses import JOURNAL_IS_EMPTY, remade
 from .intake import Fetch, Intake
 from .log import Log
 from .recovery import load_engine
@@ -74,11 +75,8 @@ class Partition:
         except DamagedJournal as damage:
             raise MustStop(str(damage)) from None
         if self._last_offset < 0 and await self.log.has_published():
-            raise MustStop(
-                "Its journal is empty, but outputs have been published: the journal's topic has "
-                "been deleted and made again, or emptied. Restore a backup: see docs/runbook.md."
-            )
-        remade = await self._remade_topics()
+            raise MustStop(JOURNAL_IS_EMPTY)
+        skips = await self._face_losses()
         if takeover is not None:
             await self._commit([replace(takeover, resends=await self.log.others_know_handovers())])
             logger.warning(
@@ -88,19 +86,18 @@ class Partition:
                 len(takeover.restatement.corrections if takeover.restatement else ()),
                 extra={"event": "upgraded", "partition": self.engine.partition},
             )
-        if remade:
-            positions = {topic: 0 for topic in remade if topic in INPUTS}
-            await self._commit(
-                [Inputs(time=self.settings.clock(), positions=positions, logs=self._logs)]
-            )
         try:
             self._policy = self.settings.options.over(self.engine.books.policy)
         except BadRules as error:
             raise MustStop(f"Its stored settings do not fit those given: {error}.") from None
+        # An empty journal is left so, since a restore may be about to fill it.
+        if skips or (self.engine.journal.length and self.engine.journal.logs != self._logs):
+            await self._commit(self._entries([], skips))
 
     async def serve(self, fetches: Mapping[str, Fetch]) -> dict[str, int]:
         """Commits what is due. Returns the offsets that the consumer must go back to."""
-        due, engine = await self.intake.take(await self._checked(fetches)), self.engine
+        await self._check_bounds(fetches)
+        due, engine = await self.intake.take(fetches), self.engine
         if restates := engine.journal.length and engine.policy_change(self._policy):
             logger.warning(
                 "Partition %d takes new settings, which may revise outputs", engine.partition
@@ -121,7 +118,7 @@ class Partition:
         """Given ids that were asked for after a fetch, it shows that the fetch is of our logs."""
         for topic, known in self._logs.items():
             if ids.get(topic, known) != known:
-                raise StartAgain(_remade(topic))
+                raise StartAgain(remade(topic))
 
     async def keep_alive(self) -> None:
         """Kafka forgets a transactional id, and a group's offsets, that are long out of use."""
@@ -187,19 +184,26 @@ class Partition:
             "Reopening %s from %s: %s", underlying, request.since, said or "done", extra=fields
         )
 
-    async def _remade_topics(self) -> list[str]:
-        """The journal's offsets mean nothing in these. The inputs are read from the start."""
+    async def _face_losses(self) -> dict[str, int]:
+        """Returns the inputs in which the journal's offsets no longer serve, and where to go on."""
         journal, ids = self.engine.journal, await self.log.topic_ids()
         self._logs = {topic: ids[topic] for topic in (*INPUTS, *OUTPUTS, JOURNAL) if topic in ids}
-        ends, positions, remade = await self.log.input_ends(), dict(journal.positions), []
-        for topic in (*INPUTS, *OUTPUTS):
-            was, now = journal.logs.get(topic), ids.get(topic)
-            if ends.get(topic, 0) < positions.get(topic, 0) or (was and now and was != now):
-                self._face_loss(_remade(topic), _INPUTS_LOST if topic in INPUTS else _OUTPUTS_LOST)
-                remade.append(topic)
-                positions.pop(topic, None)
-        self.intake = Intake(positions, self.log, self.engine.partitions)
-        return remade
+        others = {topic for topic, id_ in journal.logs.items() if ids.get(topic, id_) != id_}
+        for topic in sorted(others.intersection(OUTPUTS)):
+            self._face_loss(remade(topic), _OUTPUTS_LOST)
+        starts, ends, skips = await self.log.input_starts(), await self.log.input_ends(), {}
+        for topic in INPUTS:
+            read = journal.positions.get(topic, 0)
+            if topic in others or ends[topic] < read:
+                lost = remade(topic)
+            elif starts[topic] > read:
+                lost = _deleted(topic, read, starts[topic])
+            else:
+                continue
+            self._face_loss(lost, _INPUTS_LOST)
+            skips[topic] = starts[topic]
+        self.intake = Intake(journal.positions | skips, self.log, self.engine.partitions)
+        return skips
 
     def _face_loss(self, lost: str, remedy: str) -> None:
         if not self.settings.accept_lost_inputs:
@@ -214,25 +218,18 @@ class Partition:
         is_idle = self._idle_turns >= IDLE_TURNS
         return self.engine.journal.work >= (size // 10 if is_idle else size * 2)
 
-    async def _checked(self, fetches: Mapping[str, Fetch]) -> Mapping[str, Fetch]:
+    async def _check_bounds(self, fetches: Mapping[str, Fetch]) -> None:
         """A fetch that starts elsewhere than we stand may mean that the log has lost records."""
-        read, checked = self.intake.read, dict(fetches)
+        read = self.intake.read
         if behind := [topic for topic, fetch in fetches.items() if fetch.start < read[topic]]:
             ends = await self.log.input_ends()
-            if shortened := [topic for topic in behind if ends[topic] < read[topic]]:
-                raise StartAgain(_remade(shortened[0]))
+            for topic in (each for each in behind if ends[each] < read[each]):
+                raise StartAgain(remade(topic))
         if ahead := [topic for topic, fetch in fetches.items() if fetch.start > read[topic]]:
             starts = await self.log.input_starts()
             for topic in (each for each in ahead if starts[each] > read[each]):
-                self._face_loss(
-                    f"Retention has deleted offsets {read[topic]} to {starts[topic] - 1} of "
-                    f"{topic}, partition {self.engine.partition}, before they were read.",
-                    _INPUTS_LOST,
-                )
-                # As a fetch of nothing, the skip is journalled now, and so is accepted only once.
-                checked[topic] = Fetch(read[topic], starts[topic], Batch(topic, [], []))
-        return checked
+                raise StartAgain(_deleted(topic, read[topic], starts[topic]))
 
 
-def _remade(topic: str) -> str:
-    return f"The topic {topic} has been deleted and made again, or truncated."
+def _deleted(topic: str, read: int, start: int) -> str:
+    return f"Retention has deleted offsets {read} to {start - 1} of {topic} before they were read."

@@ -20,6 +20,7 @@ _CHECKS = {
     "topic ACLs": access.topics,
     "group": access.group,
     "transactional id": access.transactional_id,
+    "journal": flow.journal,
     "open transactions": flow.transactions,
     "lag": flow.lag,
 }

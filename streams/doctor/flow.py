@@ -1,10 +1,13 @@
-"""Is anything holding facts or outputs up?"""
+"""Has anything been lost, or is anything holding facts or outputs up?"""
 
-from ...schemas.topics import ALL, INPUTS, Role
+from ...schemas.topics import ALL, INPUTS, JOURNAL, Role
 from ..kafka.cluster import ClusterError
-from ..kafka.reading import end_offsets
+from ..kafka.losses import losses
+from ..kafka.reading import end_offsets, start_offsets
+from ..kafka.stored import journalled_count
+from ..kafka.survey import count_has_changed
 from ..kafka.transactions import State, lasting_transactions
-from .findings import Finding, Findings, Patient, Verdict
+from .findings import Finding, Findings, Patient, Verdict, each_or
 
 _MUCH_LAG = 10_000
 """As in the alert."""
@@ -12,6 +15,20 @@ _MUCH_LAG = 10_000
 
 def _can_read(patient: Patient) -> bool:
     return all(it.partitions and "Read" not in it.denied for it in patient.seen.topics.values())
+
+
+async def journal(patient: Patient) -> Findings:
+    if not _can_read(patient):
+        yield Finding(Verdict.UNCHECKED, "That takes a user who may Read all the topics.")
+        return
+    count = patient.seen.counts[JOURNAL]
+    written = await journalled_count(patient.cluster, count)
+    problems = [count_has_changed(count, written)] if written != count else []
+    problems += [each async for each in losses(patient.seen, min(patient.seen.counts.values()))]
+    for finding in each_or(
+        Verdict.FAULT, problems, "It fits the topics. exdate verify reads all of it."
+    ):
+        yield finding
 
 
 async def transactions(patient: Patient) -> Findings:
@@ -45,10 +62,12 @@ async def lag(patient: Patient) -> Findings:
         "groups"
     ]
     committed = await patient.admin.list_consumer_group_offsets(cluster.prefix)
-    ends = await end_offsets(cluster, places)
-    behind = {
-        at: end - max(committed[at].offset if at in committed else 0, 0) for at, end in ends.items()
-    }
+    starts, ends = await start_offsets(cluster, places), await end_offsets(cluster, places)
+    read = {at: max(committed[at].offset, 0) if at in committed else 0 for at in places}
+    if lost := [at for at in places if read[at] < starts[at] and at in committed]:
+        says = f"Records of {lost[0].topic} were deleted before they were read."
+        yield Finding(Verdict.FAULT, f'{says} See "Partition stopped" in docs/runbook.md.')
+    behind = {at: max(ends[at] - max(read[at], starts[at]), 0) for at in places}
     worst, total, workers = (
         max(places, key=behind.__getitem__),
         sum(behind.values()),

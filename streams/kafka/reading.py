@@ -25,6 +25,13 @@ async def end_offsets(
         return dict(await consumer.end_offsets(wanted))
 
 
+async def start_offsets(cluster: Cluster, places: Iterable[TopicPartition]) -> Offsets:
+    """Of the oldest records that are still kept."""
+    async with cluster.connected(cluster.consumer()) as consumer:
+        consumer.assign(wanted := list(places))
+        return dict(await consumer.beginning_offsets(wanted))
+
+
 async def read(
     cluster: Cluster, starts: Mapping[TopicPartition, int], ends: Offsets | None
 ) -> AsyncGenerator[tuple[TopicPartition, list[ConsumerRecord]], None]:

@@ -66,4 +66,7 @@ async def stored_count(cluster: Cluster) -> int:
     """Partitions that were added since hold nothing of ours, and must not bar a backup."""
     seen = await look_at(cluster)
     seen.check_presence()
-    return min(await journalled_count(cluster, seen.counts[JOURNAL]), *seen.counts.values())
+    count = await journalled_count(cluster, seen.counts[JOURNAL])
+    if any(seen.counts[name] < count for name in (JOURNAL, *OUTPUTS)):
+        seen.partition_count()
+    return count

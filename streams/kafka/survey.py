@@ -89,6 +89,13 @@ class Survey:
                         yield f"{place} has {each.in_sync} of its {each.count} replicas in sync."
 
 
+def count_has_changed(count: int, written: int) -> str:
+    return (
+        f"The topics have {count} partitions, but the journal was written for {written}. "
+        "Change the count only with backup and restore: see docs/runbook.md."
+    )
+
+
 def shared_count(counts: Mapping[str, int], cluster: Cluster) -> int:
     (fewest, least), (most, greatest) = (
         pick(counts.items(), key=lambda each: each[1]) for pick in (min, max)
@@ -96,8 +103,8 @@ def shared_count(counts: Mapping[str, int], cluster: Cluster) -> int:
     if least != greatest:
         raise ClusterError(
             f"The topics' partition counts differ: {cluster.topic(fewest)} has {least} and "
-            f"{cluster.topic(most)} has {greatest}. All must have the same: "
-            "back up, and restore under another prefix."
+            f"{cluster.topic(most)} has {greatest}. If one was made again, delete it and run "
+            "exdate topics. If partitions were added, back up, and restore under another prefix."
         )
     return least
 

@@ -16,6 +16,7 @@ class Trouble(StrEnum):
     GROUP = auto()
     FETCH = auto()
     TRANSACTION = auto()
+    JOURNAL = auto()
 
 
 class Troubles:

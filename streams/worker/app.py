@@ -12,11 +12,11 @@ from ...schemas.topics import INPUTS
 from ..commit.partition import PartitionSettings
 from ..kafka.cluster import Cluster, ClusterError, TopicsMissing, Unreachable
 from ..kafka.stored import journalled_count
-from ..kafka.survey import Survey, look_at
+from ..kafka.survey import Survey, count_has_changed, look_at
 from ..monitoring.monitor import Monitor
 from ..monitoring.troubles import Trouble, Troubles
 from .faust_hooks import FetchingApp, Poll
-from .lookout import LOOK_SECONDS, Lookout, count_has_changed
+from .lookout import LOOK_SECONDS, Lookout
 from .membership import Unheard
 from .owner import Owner
 
@@ -73,7 +73,7 @@ class Worker:
         self, cluster: Cluster, settings: PartitionSettings, session_timeout: float
     ) -> None:
         self._cluster, self._settings, self._session_timeout = cluster, settings, session_timeout
-        self.monitor = Monitor()
+        self.monitor, self._recovered = Monitor(), set[int]()
 
     async def run(self) -> None:
         """Returns on SIGTERM or SIGINT. Raises `ClusterError` if waiting would not help."""
@@ -101,7 +101,7 @@ class Worker:
     async def _work(self, lookout: Lookout) -> None:
         count, troubles = lookout.latest.partition_count(), self.monitor.troubles
         await lookout.look()
-        owner = Owner(self._cluster, count, self._settings, self.monitor, lookout)
+        owner = Owner(self._cluster, count, self._settings, self.monitor, lookout, self._recovered)
         with tempfile.TemporaryDirectory(prefix="exdate-") as unused:  # Faust insists on one
             app = build_app(self._cluster, owner, self._session_timeout, unused, troubles)
             jobs = _run(app), app.has_given_up.wait(), self._watch(app, owner, lookout)
@@ -125,6 +125,7 @@ class Worker:
             if await lookout.look():
                 places = {place for each in awaited.values() for place in each}
                 await lookout.watch_transactions(owner.assigned, places)
+                await lookout.watch_journal(owner.assigned)
             why = None
             if (failure := app.fetch_failure) and monotonic() - failure[0] < 2 * LOOK_SECONDS:
                 why = f"Inputs cannot be read. {failure[1]}"

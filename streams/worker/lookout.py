@@ -11,13 +11,15 @@ from aiokafka.errors import KafkaError, KafkaTimeoutError, TopicAuthorizationFai
 from ...schemas.topics import ALL, JOURNAL, SESSIONS
 from ..kafka.cluster import Cluster, ClusterError
 from ..kafka.complaints import root_of
-from ..kafka.survey import Survey, survey
+from ..kafka.losses import journal_cut_short
+from ..kafka.survey import Survey, count_has_changed, survey
 from ..kafka.transactions import OpenTransaction, State, identified, open_transactions
 from ..monitoring.troubles import Trouble, Troubles
 
 LOOK_SECONDS = 2
 AWAY_SECONDS = 5
 """One broker's silence is no news. This long with no answer from any is."""
+JOURNAL_SECONDS = 10
 OPEN_SECONDS = 3
 """A transaction that is shorter than this holds nothing up for long."""
 
@@ -27,6 +29,7 @@ class Lookout:
         self._cluster, self._client, self._troubles = cluster, client, troubles
         self.latest, self._answered = first, monotonic()
         self._count = first.partition_count()
+        self._journal_is_due = 0.0
         self._open_since: dict[tuple[TopicPartition, int, int], float] = {}
 
     @property
@@ -54,6 +57,12 @@ class Lookout:
             yield str(error)
         for operation in "Read", "Write":
             yield from self.latest.refusals(operation)
+
+    async def watch_journal(self, numbers: Collection[int]) -> None:
+        if numbers and monotonic() > self._journal_is_due:
+            self._journal_is_due = monotonic() + JOURNAL_SECONDS
+            with suppress(ClusterError):
+                self._troubles.set(Trouble.JOURNAL, await journal_cut_short(self._cluster, numbers))
 
     async def watch_transactions(
         self, numbers: Collection[int], awaited: Collection[TopicPartition]
@@ -108,10 +117,3 @@ class Lookout:
             f"Kafka did not finish a request in time, and {weak[first]}{also} "
             "Bring its brokers back, or lower min.insync.replicas."
         )
-
-
-def count_has_changed(count: int, written: int) -> str:
-    return (
-        f"The topics have {count} partitions, but the journal was written for {written}. "
-        "Change the count only with backup and restore: see docs/runbook.md."
-    )

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from time import monotonic
 from typing import NamedTuple
 
@@ -36,7 +37,10 @@ class Owner:
         settings: PartitionSettings,
         monitor: Monitor,
         lookout: Lookout,
+        recovered: set[int],
     ) -> None:
+        """`recovered` has the partitions that this process has ever brought to life."""
+        self._recovered = recovered
         self._cluster, self._count, self._settings = cluster, partitions, settings
         self._monitor, self._lookout, self._is_member = monitor, lookout, False
         self.assigned: Collection[int] = ()
@@ -114,7 +118,7 @@ class Owner:
         try:
             if partition is None:
                 log = KafkaLog(self._cluster, number)
-                partition = Partition(number, self._count, log, self._settings)
+                partition = Partition(number, self._count, log, self._settings_for(number))
                 await self._recover(partition)
             partition.check_topics(self._lookout.latest.ids)
             entries, started = partition.engine.journal.length, monotonic()
@@ -156,9 +160,16 @@ class Owner:
         if self._failures.pop(number, None):
             self._report()
 
+    def _settings_for(self, number: int) -> PartitionSettings:
+        """The operator has accepted the losses that there were at the start, and no later one."""
+        if number in self._recovered:
+            return replace(self._settings, accept_lost_inputs=False)
+        return self._settings
+
     async def _recover(self, partition: Partition) -> None:
         started = monotonic()
         await partition.recover()
+        self._recovered.add(partition.engine.partition)
         self.live[partition.engine.partition] = partition
         self._monitor.see_recovery(partition.engine, monotonic() - started)
         self._report()

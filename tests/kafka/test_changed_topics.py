@@ -4,7 +4,7 @@ import time
 from contextlib import closing
 
 import pytest
-from confluent_kafka import TopicPartition
+from confluent_kafka import OFFSET_END, TopicPartition
 from confluent_kafka.admin import (
     AdminClient,
     AlterConfigOpType,
@@ -18,7 +18,7 @@ from exdate.streams.routing import partition_of
 from tests.support.deployment import Deployment
 from tests.support.events import as_record, buzzi, close, trade
 from tests.support.market import Market
-from tests.support.probes import Watched
+from tests.support.probes import Watched, diagnosis
 
 HOME = partition_of("ACME", 3)
 EARLIER = [*buzzi(), *(trade(f"T{n}") for n in range(13))]
@@ -51,6 +51,7 @@ def test_facts_in_a_topic_that_was_made_again_are_not_taken_for_repeats(kafka):
     worker.wait_until_it_says(f"Partition {HOME} has stopped. The topic positions has been deleted")
     assert "positions" in worker.errors()[0]
     assert '"applied"' not in kafka.exdate("tail").stdout
+    assert "positions has been deleted" in diagnosis(kafka, "fault", status=1)["journal"]
 
     worker.child.stop()
     kafka.start_worker("--accept-lost-inputs")
@@ -72,11 +73,13 @@ def test_a_missing_topic_is_named_and_snapshots_can_simply_be_made_again(kafka):
 @pytest.mark.parametrize(
     ("name", "said"), [("journal", "Its journal is empty"), ("cash", "Outputs are lost")]
 )
-def test_a_journal_or_outputs_that_were_made_again_stop_the_partition(kafka, name, said):
+def test_a_journal_or_outputs_that_were_made_again_stop_the_partition(kafka, name, said, tmp_path):
     worker = at_work(kafka)
     remake(kafka, name)
     worker.wait_until_it_says(said)
     assert kafka.exdate("tail").stdout.count("\n") == len(kafka.history)
+    # Outputs can be worked out again from the journal, but not the other way round.
+    kafka.exdate("backup", tmp_path / "copy", status=int(name == "journal"))
 
 
 def test_added_partitions_hold_the_worker_back_until_the_books_are_moved(kafka, tmp_path):
@@ -92,20 +95,31 @@ def test_added_partitions_hold_the_worker_back_until_the_books_are_moved(kafka, 
         moved.wait_until_like(Market(*EARLIER, close()))
 
 
-def test_a_loss_that_was_accepted_once_stays_accepted(kafka):
-    kafka.send_raw("sessions", as_record(close()), partition=HOME)
-    admin = AdminClient(kafka.client)
-    [deleted] = admin.delete_records([TopicPartition(kafka.topic("sessions"), HOME, 1)]).values()
+def delete_records(kafka, name):
+    admin, place = AdminClient(kafka.client), TopicPartition(kafka.topic(name), HOME, OFFSET_END)
+    [deleted] = admin.delete_records([place]).values()
     deleted.result(30)
-    accepting = Watched(kafka, "--accept-lost-inputs")
-    kafka.send(EARLIER)
-    kafka.wait_for(lambda: accepting.lines("loss_accepted") and kafka.history)
-    accepting.child.stop()
 
-    worker = Watched(kafka)
-    kafka.send([close()])
-    kafka.wait_until_like(Market(*EARLIER, close()))
+
+def test_an_accepted_loss_stays_accepted_and_the_next_one_is_not(kafka):
+    kafka.send_raw("sessions", as_record(close()), partition=HOME)
+    delete_records(kafka, "sessions")
+    accepting = Watched(kafka, "--accept-lost-inputs").wait_until_ready()
+    assert len(accepting.lines("loss_accepted")) == 1
+    accepting.child.stop()
+    worker = at_work(kafka)
     assert worker.errors() == []
+    worker.child.stop()
+
+    accepting = Watched(kafka, "--accept-lost-inputs").wait_until_ready()
+    remake(kafka, "market")
+    accepting.wait_until_it_says("has stopped")
+
+
+def test_a_journal_that_has_lost_its_start_is_named(kafka):
+    worker = at_work(kafka)
+    delete_records(kafka, "journal")
+    worker.wait_until_it_says(f"have been deleted in partitions [{HOME}]")
 
 
 def test_an_input_is_kept_from_when_it_arrived_whatever_its_stamp(kafka):

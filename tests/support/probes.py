@@ -1,5 +1,6 @@
 """What a worker tells its operators: over HTTP, and in its log."""
 
+import json
 from urllib.error import HTTPError, URLError
 from urllib.request import ProxyHandler, build_opener
 
@@ -47,7 +48,7 @@ class Watched:
         assert answers[-1][0] == 503
         assert get(self.port, "/health")[0] == 200
         assert any(words in each for each in self.errors()), self.errors()
-        return answers[-1][1]
+        return json.loads(answers[-1][1])["status"]
 
     def metric(self, name, *labels):
         return metrics(self.port)[f"exdate_{name}", *labels]
