@@ -27,7 +27,7 @@ PAGES = (
 
 
 def main() -> None:
-    work, port = Workload(trades=500_000), free_port()
+    work, port = Workload(trades=625_000), free_port()
 
     def get(path: str) -> tuple[float, str]:
         started = time.perf_counter()

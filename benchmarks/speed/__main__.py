@@ -37,6 +37,7 @@ DAYS = {
 STEPS: dict[str, Step] = {
     **{name: partial(_day, name, work) for name, work in DAYS.items()},
     **{name: partial(_peer, name) for name in peers.TRADES},
+    "positions": product.a_statement,
     "sessions": product.many_sessions,
 }
 

@@ -45,6 +45,13 @@ def one_day(rig: Rig, work: Workload, in_full: bool = False) -> dict[str, float]
     return found
 
 
+def a_statement(rig: Rig) -> dict[str, float]:
+    work = Workload()
+    with rig.running(WORKER):
+        rig.feed([*work.listings(), *work.action()])
+        return {"positions": rig.intake_rate(work.statement())}
+
+
 def many_sessions(rig: Rig) -> dict[str, float]:
     found, day = {}, date(2022, 1, 3)
     for sessions, more in (20, 20), (100, 80):

@@ -12,17 +12,18 @@ Rounds = Mapping[str, list[float]]
 
 # What, numerator, denominator, at least (≥) or at most (≤), must reach, aim for.
 TARGETS = [
-    ("intake against Kafka Streams", "1M intake", "Kafka Streams", "≥", 1, 2),
+    ("intake against Kafka Streams", "1M intake", "Kafka Streams", "≥", 1.4, 2.5),
+    ("positions against trades", "positions", "1M intake", "≥", 0.6, 1),
     ("intake against Quix Streams", "1M intake", "Quix Streams", "≥", 3, None),
     ("intake against Faust tables", "1M intake", "Faust tables", "≥", 30, None),
-    ("close against aiokafka alone", "1M close", "1M publish", "≤", 3, 1.5),
-    ("resident bytes for each trade", "1M trade_bytes", None, "≤", 600, 250),
+    ("close against aiokafka alone", "1M close", "1M publish", "≤", 1.8, 1.2),
+    ("resident bytes for each trade", "1M trade_bytes", None, "≤", 200, 80),
     ("10× the trades: time for each", "100k intake", "1M intake", "≤", 1.2, 1),
     ("10× the trades: memory for each", "1M trade_bytes", "100k trade_bytes", "≤", 1.2, 1),
     ("10× the holdings: time of the close", "1M close", "100k close", "≤", 12, 10),
     ("10× the holdings: memory for each", "1M holding_bytes", "100k holding_bytes", "≤", 1.2, 1),
     ("a late trade, book of 1M against 10k", "1M late_trade", "10k late_trade", "≤", 2, 1.1),
-    ("replay against intake", "1M replay", "1M intake", "≥", 1, 2),
+    ("replay against intake", "1M replay", "1M intake", "≥", 2, 4),
     ("recovery, 100 sessions against 20", "recovery_100", "recovery_20", "≤", 1.5, 1.1),
     ("memory, 100 sessions against 20", "memory_100", "memory_20", "≤", 1.5, 1.1),
 ]
