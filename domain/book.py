@@ -10,6 +10,7 @@ from .facts import (
     LISTING,
     Cancellation,
     Deposit,
+    Exercise,
     Fact,
     FairValue,
     Identity,
@@ -19,10 +20,10 @@ from .facts import (
     Series,
     Statement,
     Trade,
-    accounts_of,
+    Transfer,
 )
 from .finality import Finality, PublishedAdjustment
-from .folding import due_finality, fold, is_final
+from .folding import due_finality, fold
 from .handover import Expected, Handover, LegAction, Resending
 from .outputs import AdjustmentStatus, Status
 from .projection.doubts import sentences
@@ -44,6 +45,8 @@ from .state.memory import Memory, Window
 from .state.refusals import Glimpse
 from .state.statements import Statements, When
 
+_MOVEMENTS = (Trade, Position, Exercise, Transfer)
+_ON_SHEETS = (*_MOVEMENTS, Price)
 _LONGEST_ID = 190
 """With a listing's suffix, it must still be a text that can be stored."""
 
@@ -88,31 +91,13 @@ class Book:
 
         One that the journal shows to have been admitted is not judged again.
         """
-        if type(fact) is Trade and self._take_new_trade(fact):
+        memory = self._memory
+        # Inside the window, only a rival could be held against a movement's first revision.
+        is_in_time = isinstance(fact, _MOVEMENTS) and fact.date > memory.window.horizon
+        if is_in_time and fact.revision == 1 and memory.register.file_first(fact):
+            self._post(fact)
+        elif not self._judge(fact, is_admitted):
             return
-        memory, register = self._memory, self._memory.register
-        rival = register.same_revision(fact)
-        if isinstance(fact, Series) and isinstance(rival, Series) and rival != fact:
-            if self._lists_the_same(rival, fact, is_admitted):
-                return self._take_listing(rival, fact)
-        if rival == fact:
-            return
-        if not is_admitted:
-            self._admission.check(fact)
-            self._check_not_final(fact)
-        elif rival is not None:
-            register.release(fact.type, fact.identity)  # it had been forgotten by then
-        replaced = register.get(fact.type, fact.identity)
-        if register.file(fact):
-            if replaced is not None:
-                self._post(replaced, -1)
-            self._post(fact, 1)
-        elif isinstance(replaced, Cancellation | Series):
-            self._stale.after_fact(replaced)  # it may now have something to cancel, or to list
-        if fact.revision > 1 or replaced is not None:
-            self._stale.after_revision()
-        if fact.type == "announcement":
-            self._stale.after_fact(fact)  # even an old revision's ex date may be in a series' id
         if memory.refusals.groups:
             self._stale.after_refusals(memory.refusals.replace_with(fact))
         if not self._has_facts:
@@ -203,7 +188,7 @@ class Book:
         return pay_date if pay_date > closed else calendar.shift(closed, 1)
 
     def is_final(self, key: Section) -> bool:
-        return is_final(self._projection, key)
+        return self._projection.is_final(key)
 
     def standing(self) -> Iterator[Changes]:
         """All that stands and is not final, as if it were being published for the first time."""
@@ -211,7 +196,7 @@ class Book:
 
     def facts(self, type_: str) -> Mapping[Identity, Fact]:
         """The highest revision of each that it remembers."""
-        return self._memory.register.latest.get(type_, {})
+        return self._memory.register.of_type(type_)
 
     def revisions_of(self, fact: Fact) -> list[Fact]:
         """What is known under its identity, but for bare cancellations."""
@@ -297,30 +282,32 @@ class Book:
             if fact.as_of == "start" and catalogue.eve_of(fact.series, fact.date):
                 raise too_late(fact, "under that name it is of a cum close that is final.")
 
-    def _take_new_trade(self, trade: Trade) -> bool:
-        """Nearly all of a day's facts are new trades on a sheet that has some already."""
-        id_, day, account, series, _, _, effect, revision, cancelled = trade
-        memory, projection = self._memory, self._projection
-        try:
-            sheet = memory.ledger.sheets[series][day]
-        except KeyError:
+    def _judge(self, fact: Fact, is_admitted: bool) -> bool:
+        """Returns whether it was stored as it is."""
+        register = self._memory.register
+        rival = register.same_revision(fact)
+        if isinstance(fact, Series) and isinstance(rival, Series) and rival != fact:
+            if self._lists_the_same(rival, fact, is_admitted):
+                self._take_listing(rival, fact)
+                return False
+        if rival == fact:
             return False
-        if cancelled or day < memory.window.horizon or not (sheet.unposted or sheet.has_trades):
-            return False
-        if (
-            revision > 1
-            or memory.refusals.groups
-            or memory.ledger.has_old_tickers
-            or projection.timeline.departures
-        ):
-            return False
-        if memory.register.latest["trade"].setdefault(id_, trade) is not trade:
-            return False
-        sheet.unposted.append(trade)
-        # Otherwise no output depends on the holding, and an opening trade cannot overdraw it.
-        adjusted = day <= projection.timeline.adjusted_through
-        if adjusted or effect == "close" or account in projection.overdrawn:
-            self._stale.after_movement(series, account)
+        if not is_admitted:
+            self._admission.check(fact)
+            self._check_not_final(fact)
+        elif rival is not None:
+            register.release(fact.type, fact.identity)  # it had been forgotten by then
+        replaced = register.get(fact.type, fact.identity)
+        if register.file(fact):
+            if replaced is not None:
+                self._post(replaced, -1)
+            self._post(fact)
+        elif isinstance(replaced, Cancellation | Series):
+            self._stale.after_fact(replaced)  # it may now have something to cancel, or to list
+        if fact.revision > 1 or replaced is not None:
+            self._stale.after_revision()
+        if fact.type == "announcement":
+            self._stale.after_fact(fact)  # even an old revision's ex date may be in a series' id
         return True
 
     def _lists_the_same(self, known: Series, other: Series, is_admitted: bool) -> bool:
@@ -339,22 +326,18 @@ class Book:
         if other.version < known.version:
             self._post(known, -1)
             self._memory.register.swap(known, other)
-            self._post(other, 1)
+            self._post(other)
             other = known
         digest = sha256(f"{other.version} {other.lot} {other.strike}".encode()).hexdigest()[:8]
         listing = replace(other, id=f"{other.id}{LISTING}{digest}")
         if self._memory.register.get("series", listing.id) is None:
             self.take(listing, is_admitted=True)
 
-    def _post(self, fact: Fact, sign: int) -> None:
+    def _post(self, fact: Fact, sign: int = 1) -> None:
         """Gives a fact its effect, or with a sign of -1 takes it away."""
-        if isinstance(fact, Price | Movement):
-            name = fact.series or ""
-            sheet = self._memory.ledger.open(name, fact.date)
-            use = sheet.use
-            (sheet.add if sign > 0 else sheet.remove)(fact)
-            for account in [None] if isinstance(fact, Price) else accounts_of(fact):
-                self._stale.after_posting(name, fact.date, account, is_news=sheet.use != use)
+        if isinstance(fact, _ON_SHEETS):
+            is_news = self._memory.ledger.open(fact.series or "", fact.date).post(fact, sign)
+            (self._stale.after_posting if sign > 0 else self._stale.after_unposting)(fact, is_news)
             return
         if isinstance(fact, Series):
             self._admission.count(fact, sign)

@@ -13,7 +13,6 @@ from .projection.catalogue import classes_of
 from .projection.handing import heir_of_sheet
 from .projection.holdings import FLAT
 from .projection.projection import Projection
-from .projection.strays import SHEET_REASONS
 from .projection.subjects import SheetOf
 from .publications import Section
 from .rules.adjustment import Adjustment
@@ -22,8 +21,6 @@ from .rules.deliverable import has_fraction
 from .state.ledger import Sheet, ex_date_in
 from .state.lineage import Lineage, Past
 from .state.memory import FinalAnnouncement
-
-_OF_A_SERIES = ("overdrawn", "listing_mismatch", "listing_assumed", "late_name", "late_handover")
 
 
 def due_finality(projection: Projection) -> Finality:
@@ -64,6 +61,7 @@ def fold(projection: Projection, finality: Finality) -> None:
         for type_ in MOVEMENTS:
             forgotten = memory.register.forget(type_, partial(_is_dated_before, horizon))
             memory.forgotten.add(type_, forgotten if type_ != "position" else ())
+        memory.forgotten.add("trade", memory.register.trades.forget(horizon))
         projection.stale.after_revision()  # a correction may have been forgotten
     if before <= window.final_before:
         return
@@ -83,27 +81,9 @@ def fold(projection: Projection, finality: Finality) -> None:
     _dismiss_expired(projection, undelivered)
     _fold_inheritance(projection, before, undelivered)
     _forget_doubts(projection, before)
-    projection.published.forget(partial(is_final, projection))
+    projection.published.forget(projection.is_final)
+    projection.needs.forget()
     projection.handed.forget(partial(_is_handed_for_good, projection))
-
-
-def is_final(projection: Projection, section: Section) -> bool:
-    """Whether no fact can change these outputs any more."""
-    memory = projection.memory
-    before = memory.window.final_before
-    if section.ex_date is not None:
-        return section.ex_date <= before
-    match section.about:
-        case (reason, id_, expiry, _, *_) | (("overdrawn" as reason), id_, expiry) if (
-            reason in _OF_A_SERIES
-        ):
-            expired = date.fromisoformat(expiry)
-            gone = expired < before and memory.register.get("series", id_) is None
-            return gone and expired < projection.policy.oldest_undelivered(before)
-        case (reason, name, day, *_) if reason in SHEET_REASONS:
-            dated = date.fromisoformat(day)
-            return dated < before and memory.ledger.get(name, dated) is None
-    return False
 
 
 def _is_handed_for_good(projection: Projection, section: Section) -> bool:
@@ -231,10 +211,6 @@ def _dismiss_expired(projection: Projection, undelivered: date) -> None:
     expired = [each for each in lineages if each.first.expiry < undelivered]
     # One of its revisions may expire later, and so keep it.
     expired = [each for each in expired if each.source or each.first.id in forgotten]
-    ids = {each.id for each in expired}
-    projection.overdrawn = {
-        account: left for account, some in projection.overdrawn.items() if (left := some - ids)
-    }
     projection.stale.after_folding(expired)
     for lineage in expired:
         memory.pasts.pop(lineage.id, None)
@@ -275,7 +251,7 @@ def _forget_doubts(projection: Projection, before: date) -> None:
             history.doubts.append(kept := each._replace(since=date.max, until=date.max))
             projection.doubts.keep(kept)
     for section, changes in projection.published.all_standing("alert"):
-        for item, _, alert, _ in changes if is_final(projection, section) else ():
+        for item, _, alert, _ in changes if projection.is_final(section) else ():
             assert isinstance(alert, Alert)
             key = doubts.key_of(section, item)
             projection.doubts.note(key, None)

@@ -90,6 +90,8 @@ class Publications:
     ) -> Iterator[Changes]:
         """Makes `wanted` all that stands for this owner, or for `only` these of its items."""
         shelves = self.shelves.get(owner, {})
+        if not (shelves or any(wanted.values())):
+            return
         for section in sorted(shelves.keys() | wanted.keys(), key=lambda each: each.order):
             shelf = shelves.get(section) or Shelf()
             stood = shelf.standing
@@ -106,6 +108,12 @@ class Publications:
     def standing(self, owner: Owner, section: Section, item: str) -> Output | None:
         change = self.shelf(owner, section).items.get(item)
         return change[2] if change else None
+
+    def standing_for(self, type_: str, item: str) -> Iterator[tuple[Section, Output | None]]:
+        for shelves in self.shelves.values():
+            for section, shelf in shelves.items():
+                if section.type == type_ and item in shelf.items:
+                    yield section, shelf.items[item][2]
 
     def all_standing(self, type_: str | None = None) -> Iterator[Changes]:
         """As if each were published for the first time."""

@@ -51,7 +51,7 @@ def _replace(key: Key, content: Content | None, memory: Memory, stale: Stale) ->
             stale.after_handover(each, stands)
         elif not is_late:
             account = None if isinstance(each, Quote) else each.account
-            stale.after_posting(*post(memory.ledger, source, each, stands), account, is_news=True)
+            stale.after_handed_sheet(*post(memory.ledger, source, each, stands), account)
 
 
 def _is_folded(source: str, content: Content, memory: Memory) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice
 from sys import intern
 from typing import Any, TypeVar
 
@@ -49,17 +49,18 @@ def write_checkpoint(underlying: str, checkpoint: Checkpoint) -> Iterator[Line]:
     for type_, facts in register.latest.items():
         # Positions are on their sheets, and trades are too many to spell out as events.
         for some in _in_lines(facts.values() if type_ != "position" else ()):
-            if trades := [fact for fact in some if type(fact) is Trade]:
-                yield "trades", list(zip(*trades, strict=True))
             if others := [to_event(underlying, fact) for fact in some if type(fact) is not Trade]:
                 yield "facts", others
+    revised = (fact for fact in register.latest.get("trade", {}).values() if type(fact) is Trade)
+    for trades in _in_lines(chain(register.trades.trades(), revised)):
+        yield "trades", list(zip(*trades, strict=True))
     for some in _in_lines(
         fact for lower in register.superseded.values() for fact in lower.values()
     ):
         yield "superseded", [to_event(underlying, fact) for fact in some]
     for name, sheets in memory.ledger.sheets.items():
         for day, sheet in sheets.items():
-            facts_ = [fact for by_id in sheet.exercises.values() for fact in by_id.values()]
+            facts_ = sheet.all_exercises()
             events = [to_event(underlying, fact) for fact in [sheet.price, *facts_] if fact]
             positions = [
                 (p.account, p.long, p.short, p.revision, p.cancelled, p.as_of)
@@ -152,11 +153,9 @@ class MemoryReader:
         return Checkpoint(self.memory, self.revisions)
 
     def _read_trades(self, *columns: list[Any]) -> None:
-        ids, days, accounts, series, sides, quantities, effects, *rest = columns
-        shared = (map(intern, column) for column in (accounts, series, sides))
-        effects = [effect and intern(effect) for effect in effects]
-        rows = zip(ids, map(_day, days), *shared, quantities, effects, *rest, strict=True)
-        self.memory.register.latest["trade"].update(zip(ids, map(Trade._make, rows), strict=True))
+        ids, days, *rest = columns
+        for row in zip(ids, map(_day, days), *rest, strict=True):
+            self.memory.register.file_first(Trade._make(row))
 
     def _read_sheet(
         self,
@@ -173,14 +172,14 @@ class MemoryReader:
         plain = intern(name.partition(VIA)[0])
         for fact in map(_fact, events):
             assert isinstance(fact, Price | Exercise)
-            sheet.add(fact)
+            sheet.post(fact)
         for account, long, short, revision, cancelled, *moment in positions:
             position = Position(
                 date=day, account=intern(account), series=plain, long=long, short=short,
                 revision=revision, cancelled=cancelled,
                 as_of="end" if moment == ["end"] else "start",
             )  # fmt: skip
-            sheet.add(position)
+            sheet.post(position)
             if day >= self.memory.window.horizon and plain == name:
                 self.memory.register.latest["position"][position.identity] = position
         sheet.tallies.update((intern(account), Tally(*counts)) for account, *counts in tallies)

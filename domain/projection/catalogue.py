@@ -56,13 +56,14 @@ class Catalogue:
 
     def sheets_of(self, lineage: Lineage, ledger: Ledger) -> Iterator[tuple[str, date, Sheet]]:
         """Those that count for it, in the order of its names."""
-        for plain in lineage.names:
-            for name in ledger.spellings(plain):
-                claims = self._claims[plain]
-                for day, sheet in ledger.named(name).items():
-                    if any(each.first_day <= day <= each.last_day for each in claims[lineage.id]):
+        for name in ledger.spellings(*lineage.names):
+            claims = self._claims[name.partition(VIA)[0]]
+            for day, sheet in ledger.sheets[name].items():
+                for _, _, first_day, last_day in claims[lineage.id]:
+                    if first_day <= day <= last_day:
                         if len(claims) == 1 or self.named(name, day) == [lineage]:
                             yield name, day, sheet
+                        break
 
     def eve_of(self, name: str, day: date) -> tuple[Lineage, date] | None:
         """For a name that an adjustment has retired with this ex date: its series and cum date.
@@ -83,7 +84,7 @@ class Catalogue:
         for day, times in ((ex_date_in(e.contract.id), e.times) for e in lineage.legs[1:]):
             if day is None:
                 continue
-            for name in (each for plain in lineage.names for each in ledger.spellings(plain)):
+            for name in ledger.spellings(*lineage.names):
                 if (sheet := ledger.get(name, day)) and sheet.positions:
                     if (eve := self.eve_of(name, day)) and eve[0].id == lineage.id:
                         yield eve[1], Sheet(closings=sheet.positions)

@@ -35,8 +35,6 @@ class ClassCensus:
         self._renamed: Counter[tuple[str, str]] = Counter()
         self._suspended: Counter[str] = Counter()
         self._trading: Counter[str] = Counter()
-        self.coverable: defaultdict[str, set[str]] = defaultdict(set)
-        """The first ids of the calls and futures that move, by their old class."""
         self.unpriced = 0
         """The series that it leaves with a fraction of a share, which awaits its price."""
         self.strikes: Counter[Decimal] = Counter()
@@ -50,9 +48,6 @@ class ClassCensus:
                 del self._votes[key][vote]
         if step.after is not None:
             self._renamed[step.before.symbol, step.after.symbol] += sign
-            if step.after.kind != "put":
-                ids = self.coverable[step.before.symbol]
-                (ids.add if sign > 0 else ids.discard)(first_id)
         is_of_one_share = not step.before.basket and step.before.strike != step.rulebook.lepo_strike
         if step.before.strike and is_of_one_share:
             self.strikes[step.before.strike] += sign

@@ -24,7 +24,7 @@ from ..handover import (
 )
 from ..publications import Changes, Section
 from ..rules.adjustment import Departure
-from ..state.ledger import Sheet
+from ..state.ledger import Exercises, Sheet
 from ..state.lineage import Lineage, Rank
 from ..state.memory import Memory
 from .catalogue import Catalogue
@@ -99,7 +99,10 @@ def of_sheet(at: SheetOf, sheet: Sheet, target: str) -> Messages:
     name, day = at.name, at.day
     told: dict[str, Content] = {"": Quote(name, sheet.price)} if sheet.price else {}
     for account in sheet.accounts:
-        tally, exercises = sheet.tallies.get(account), sheet.exercises.get(account, {})
+        tally, exercises = (
+            sheet.tallies.get(account),
+            sheet.exercises.get(account, Exercises()).by_id,
+        )
         told[account] = Movements(
             name,
             day,

@@ -43,13 +43,16 @@ class Holdings:
         while self._days_ahead and self._days_ahead[0] <= last_day:
             day = self._days_ahead.popleft()
             self._multiply_through(day)
-            self._restart(day, "start")
-            for sheet in self._sheets[day]:
+            sheets = self._sheets[day]
+            is_stated = self._statements or any(sheet.has_positions for sheet in sheets)
+            if is_stated:
+                self._restart(day, "start")
+            for sheet in sheets:
                 self._add_trades(sheet)
-            for account, (exercised, assigned) in self.exercised([day], only_new=True).items():
-                long, short, netted = self.gross.get(account, FLAT)
-                self.gross[account] = (long - exercised, short - assigned, netted)
-            self._restart(day, "end")
+                if sheet.exercises and not sheet.is_folded and self._lineage.may_be_exercised(day):
+                    self._take_exercises(sheet)
+            if is_stated:
+                self._restart(day, "end")
         self._multiply_through(
             last_day + ONE_DAY if then_multiply and last_day < date.max else last_day
         )
@@ -76,21 +79,15 @@ class Holdings:
     def days(self) -> Iterable[date]:
         return self._sheets.keys()
 
-    def exercised(self, days: Iterable[date], only_new: bool = False) -> dict[str, tuple[int, int]]:
+    def exercised(self, days: Iterable[date]) -> dict[str, tuple[int, int]]:
         """The contracts that each account exercised, and was assigned, on these days."""
         taken: dict[str, tuple[int, int]] = {}
         for day in days:
             for sheet in self._sheets[day]:
-                is_wanted = sheet.exercises and not (only_new and sheet.is_folded)
-                if is_wanted and self._lineage.may_be_exercised(day):
-                    for account, facts in self._pick(sheet.exercises):
+                if sheet.exercises and self._lineage.may_be_exercised(day):
+                    for account, more in self._pick(sheet.exercises):
                         long, short = taken.get(account, (0, 0))
-                        for fact in facts.values():
-                            if fact.type == "exercise":
-                                long += fact.quantity
-                            else:
-                                short += fact.quantity
-                        taken[account] = long, short
+                        taken[account] = long + more.long, short + more.short
         return taken
 
     def _restart(self, day: date, moment: Moment) -> None:
@@ -114,7 +111,12 @@ class Holdings:
             netted = netted or tally.without_effect > 0
             gross[account] = (long + tally.long, short + tally.short, netted)
 
+    def _take_exercises(self, sheet: Sheet) -> None:
+        for account, taken in self._pick(sheet.exercises):
+            long, short, netted = self.gross.get(account, FLAT)
+            self.gross[account] = (long - taken.long, short - taken.short, netted)
+
     def _pick(self, by_account: Mapping[str, T]) -> Iterable[tuple[str, T]]:
-        if self._only is None:
+        if self._only is None or not by_account:
             return by_account.items()
         return [(account, by_account[account]) for account in self._only if account in by_account]

@@ -3,17 +3,14 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date
-from fractions import Fraction
 from functools import partial
 from itertools import chain
-from math import ceil
 
-from ..facts import Cancellation
+from ..facts import Cancellation, describe
 from ..handover import Handover, Warned
-from ..outputs import Alert, Doubt, PositionAdjusted, Status
+from ..outputs import Alert, Doubt, Status
 from ..publications import Changes, Publications, Section, Wanted
 from ..rules.adjustment import Adjustment, Departure
-from ..rules.deliverable import shares_in
 from ..rules.lanes import Place
 from ..rules.policy import Policy
 from ..state.cover import Renames
@@ -23,8 +20,10 @@ from ..state.statements import Statements, When
 from . import doubts, handing, strays
 from .catalogue import Catalogue
 from .families import Families
+from .final import is_final
 from .holdings import Holdings
 from .identity_alerts import identity_alerts, stranger_in_class
+from .needs import Needs
 from .positions import definitions, overdrawn_section, position_outputs, positions_section
 from .progress import Lacking, inherited_doubts, own_doubts, plan_doubts, status_output
 from .share_alerts import announcement_alerts, ticker_alerts
@@ -64,8 +63,7 @@ class Projection:
         """What other books have been told."""
         self.outbox: list[Handover] = []
         self.doubts = doubts.Doubts(memory.history.doubts)
-        self.overdrawn: dict[str, set[str]] = {}
-        """The series in which each account is overdrawn."""
+        self.needs = Needs(underlying, self.published)
         self._closed_out: dict[str, set[str]] = {}
         """The accounts that hold each series when it is closed out."""
         self.lacking: defaultdict[Place, Lacking] = defaultdict(Lacking)
@@ -95,6 +93,9 @@ class Projection:
         census = self.catalogue.census
         return [(each, census[each.place].renames()) for each in self.timeline if each.restates_now]
 
+    def is_final(self, section: Section) -> bool:
+        return is_final(self.memory, self.policy, section)
+
     def is_dismissed(self, code: str) -> bool:
         dismissal = self.memory.register.get("dismissal", code)
         return dismissal is not None and not dismissal.cancelled
@@ -120,6 +121,7 @@ class Projection:
     ) -> Iterator[Changes]:
         for changes in self.published.update(owner, wanted, only):
             self.stale.after_publishing(changes)
+            self.needs.see(changes)
             for item, _, now, _ in changes.changes if changes.section.type == "alert" else ():
                 key = doubts.key_of(changes.section, item)
                 doubt = doubts.of_alert(key, now) if isinstance(now, Alert) else None
@@ -174,6 +176,7 @@ class Projection:
             if lineage is not None:
                 holdings = self.holdings(lineage, only)
                 wanted, closed = position_outputs(lineage, holdings)
+                wanted = self._unless_lapsed(lineage, wanted)
                 handed = handing.of_holdings(lineage, holdings)
             others = self._closed_out.pop(subject.series, set())
             if only is not None:
@@ -188,14 +191,20 @@ class Projection:
             self._hand(subject, handed, only)
             self._note_lacking(subject, lineage)
 
+    def _unless_lapsed(self, lineage: Lineage, wanted: Wanted) -> Wanted:
+        """A reopened share hands its series over again, even those whose alerts are final here."""
+        if lineage.source is None or lineage.is_late:
+            return wanted
+        return {key: each for key, each in wanted.items() if key.ex_date or not self.is_final(key)}
+
     def _note_overdrawn(self, owner: HoldingsOf, lineage: Lineage | None, alerts: Changes) -> None:
         for account, *_ in alerts.changes:
-            series = self.overdrawn.setdefault(account, set())
+            series = self.stale.overdrawn.setdefault(account, set())
             series.discard(owner.series)
             if lineage and self.published.standing(owner, overdrawn_section(lineage), account):
                 series.add(owner.series)
             if not series:
-                del self.overdrawn[account]
+                del self.stale.overdrawn[account]
 
     def _note_lacking(self, owner: HoldingsOf, lineage: Lineage | None) -> None:
         for lacking in self.lacking.values():
@@ -210,7 +219,7 @@ class Projection:
         cover, depositors = self.memory.cover, self.stale.take(CoverOf)
         renames = self.renames() if depositors else []
         for each in depositors:
-            needed = partial(self._shares_needed, each.account)
+            needed = partial(self.needs.of, each.account)
             yield from self._publish(each, cover.outputs(each.account, renames, needed))
         for deposits in self.stale.take(DepositsIn):
             symbol = deposits.symbol
@@ -219,21 +228,10 @@ class Projection:
             wanted = strays.unknown_class(symbol, cover.first_day(symbol)) if is_stray else {}
             yield from self._publish(deposits, wanted)
 
-    def _shares_needed(self, account: str, place: Place, old_class: str) -> int:
-        needed = Fraction(0)
-        for id_ in self.catalogue.census[place].coverable[old_class]:
-            section = Section("position_adjusted", place.ex_date, (id_,))
-            position = self.published.standing(HoldingsOf(id_), section, account)
-            if isinstance(position, PositionAdjusted):
-                lot, basket = position.terms.lot, position.terms.basket
-                shares = shares_in(basket).get(self.underlying, 0) if basket else lot
-                needed += max(position.short, 0) * Fraction(shares)
-        return ceil(needed)
-
     def _refresh_strays(self) -> Iterator[Changes]:
         memory, timeline, catalogue = self.memory, self.timeline, self.catalogue
         cum_dates = {each.cum_date for each in timeline if each.restates_now}
-        for at in self.stale.take_sheets():
+        for at, exercises in self.stale.take_sheets():
             if sheet := memory.ledger.get(at.name, at.day):
                 wanted, handed = Wanted(), handing.Messages()
                 if gone := handing.heir_of_sheet(self.underlying, at, timeline, catalogue):
@@ -241,9 +239,12 @@ class Projection:
                 else:
                     priced = at.day in cum_dates
                     handed = handing.of_last_price(at, sheet, timeline, catalogue)
-                    wanted = strays.sheet_alerts(at.name, at.day, memory, catalogue, priced)
+                    wanted = strays.sheet_alerts(
+                        at.name, at.day, memory, catalogue, priced, exercises
+                    )
                 self._hand(at, handed)
-                yield from self._publish(at, wanted)
+                only = None if exercises is None else {"", *map(describe, exercises)}
+                yield from self._publish(at, wanted, only)
         for each in self.stale.take(CancellationOf):
             latest, wanted = memory.register.get(each.type, each.id), {}
             if isinstance(latest, Cancellation) and not memory.register.revisions(
@@ -263,6 +264,7 @@ class Projection:
                 origin = self.families.origins[each.series]
                 wanted = identity_alerts(lineage, origin, self.tracer)
                 wanted |= stranger_in_class(lineage, self.catalogue, self.tracer)
+                wanted = self._unless_lapsed(lineage, wanted)
                 handed = handing.of_lineage(lineage, origin)
             self._hand(each, handed)
             yield from self._publish(each, wanted)

@@ -11,10 +11,15 @@ from ..facts import (
     Cancellation,
     Deposit,
     Dismissal,
+    Exercise,
     Fact,
     FairValue,
+    Movement,
+    Price,
     Series,
     Statement,
+    Trade,
+    Transfer,
 )
 from ..handover import VIA, Announced, Content, Heirloom, LegAction, NameInUse, Watching
 from ..outputs import Doubt, Status
@@ -58,11 +63,15 @@ class Stale:
         self._subjects: defaultdict[type, set[Any]] = defaultdict(set)
         self._accounts: defaultdict[str, set[str]] = defaultdict(set)
         """Single holdings, by the series name that a fact used."""
+        self._posted: defaultdict[tuple[str, date], set[Exercise]] = defaultdict(set)
+        """Sheets that have only had more of the same, with the exercises among that."""
         self._names_used: defaultdict[str, set[str]] | None = None
         """By account. It is built only once a statement needs it."""
+        self.overdrawn: dict[str, set[str]] = {}
+        """The series in which each account is overdrawn."""
 
     def __bool__(self) -> bool:
-        return bool(self._subjects or self._accounts)
+        return bool(self._subjects or self._accounts or self._posted)
 
     def take(self, kind: type[S]) -> list[S]:
         """In order. They are no longer stale: the caller works them out."""
@@ -70,13 +79,13 @@ class Stale:
 
     def take_holdings(self) -> list[tuple[HoldingsOf, set[str] | None]]:
         """Each with the accounts that are stale in it, or None if all are."""
-        some: defaultdict[HoldingsOf, set[str]] = defaultdict(set)
+        some: defaultdict[str, set[str]] = defaultdict(set)
         while self._accounts:
             name, accounts = self._accounts.popitem()
             for lineage in self._catalogue.ever_named(name):
-                some[HoldingsOf(lineage.id)] |= accounts
-        stale = {**some, **dict.fromkeys(self.take(HoldingsOf))}
-        return [(subject, stale[subject]) for subject in sorted(stale)]
+                some[lineage.id] |= accounts
+        stale = {**some, **{each.series: None for each in self._subjects.pop(HoldingsOf, ())}}
+        return [(HoldingsOf(id_), stale[id_]) for id_ in sorted(stale)]
 
     def everything(self) -> None:
         memory = self._memory
@@ -112,24 +121,58 @@ class Stale:
     def after_first_fact(self) -> None:
         self._mark([Share()])
 
-    def after_posting(self, name: str, day: date, account: str | None, is_news: bool) -> None:
-        """No account means a price. It is news if the sheet has become used, or unused."""
+    def after_posting(self, fact: Movement | Price, is_news: bool) -> None:
+        """It is news if the sheet has become used, or unused."""
+        name, day, timeline = fact.series or "", fact.date, self._timeline
+        if is_news or timeline.departures or self._memory.ledger.has_old_tickers:
+            self._after_sheet(name, day, is_news)
+        elif type(fact) is Trade:
+            # Otherwise no output depends on the holding, and an opening trade cannot overdraw it.
+            is_adjusted = day <= timeline.adjusted_through
+            if is_adjusted or fact.effect == "close" or fact.account in self.overdrawn:
+                self._after_movement(name, fact.account)
+            return
+        else:
+            exercises = self._posted[name, day]
+            if isinstance(fact, Exercise):
+                exercises.add(fact)
+        if isinstance(fact, Price):
+            self._after_price(name, day)
+        else:
+            self._after_movement(name, fact.account)
+            if isinstance(fact, Transfer):
+                self._after_movement(name, fact.to_account)
+
+    def after_unposting(self, fact: Movement | Price, is_news: bool) -> None:
+        self.after_posting(fact, is_news)
+        if isinstance(fact, Trade):  # even one that opened may leave the account overdrawn
+            self._after_movement(fact.series, fact.account)
+
+    def after_handed_sheet(self, name: str, day: date, account: str | None) -> None:
+        """No account means a price."""
+        self._after_sheet(name, day, is_news=True)
+        if account is None:
+            self._after_price(name, day)
+        else:
+            self._after_movement(name, account)
+
+    def _after_sheet(self, name: str, day: date, is_news: bool) -> None:
         plain, timeline = name.partition(VIA)[0], self._timeline
         self._mark([SheetOf(name, day)])
-        if account is not None:
-            self.after_movement(name, account)
-        elif not plain:
-            self._mark([Adjustments()] * timeline.has_cum_date(day))
-            self._mark([Share()] * bool(self._memory.inheritance.of(Watching)))
-        elif day <= timeline.adjusted_through:
-            self._mark(LineageOf(each.id) for each in self._catalogue.ever_named(name))
         if is_news and plain:
             if plain in timeline.watched or ("@" in plain and "@" in timeline.watched):
                 self._mark([Adjustments()])
             if self.may_have_listings() and (family := self._families.family_named(plain)):
                 self._mark([family])
 
-    def after_movement(self, name: str, account: str) -> None:
+    def _after_price(self, name: str, day: date) -> None:
+        if not name.partition(VIA)[0]:
+            self._mark([Adjustments()] * self._timeline.has_cum_date(day))
+            self._mark([Share()] * bool(self._memory.inheritance.of(Watching)))
+        elif day <= self._timeline.adjusted_through:
+            self._mark(LineageOf(each.id) for each in self._catalogue.ever_named(name))
+
+    def _after_movement(self, name: str, account: str) -> None:
         self._accounts[name].add(account)
         if self._names_used is not None:
             self._names_used[account].add(name)
@@ -182,12 +225,15 @@ class Stale:
     def after_pinning(self) -> None:
         self._mark([Adjustments()])
 
-    def after_folding(self, expired: Iterable[Lineage]) -> None:
+    def after_folding(self, expired: Sequence[Lineage]) -> None:
         before, timeline = self._memory.window.final_before, self._timeline
         self._names_used = None
         if timeline.passed_on or timeline.pins or any(each.ex_date <= before for each in timeline):
             self._mark([Adjustments()])
         self._mark(map(DepositsIn, self._memory.cover.deposits))
+        if ids := {each.id for each in expired}:
+            left = ((account, some - ids) for account, some in self.overdrawn.items())
+            self.overdrawn = {account: some for account, some in left if some}
         if timeline.names.aliases:  # one of them may now have a past of its own
             self._mark(map(IdentityOf, self._catalogue.lineages))
         for lineage in expired:
@@ -227,7 +273,7 @@ class Stale:
         for step in lineage.steps:
             self._mark([Classes(), StatusOf(step.ex_date)])
         ledger = self._memory.ledger
-        for name in (each for plain in lineage.names for each in ledger.spellings(plain)):
+        for name in ledger.spellings(*lineage.names):
             self._mark(SheetOf(name, day) for day in ledger.named(name))
             if names_changed:  # another series may have won or lost that name
                 self._mark(HoldingsOf(each.id) for each in self._catalogue.ever_named(name))
@@ -250,14 +296,22 @@ class Stale:
             self._mark(StatusOf(each.ex_date) for each in bearing)
             self._mark([Share()] * bool(self._timeline.departures))
 
-    def take_sheets(self) -> list[SheetOf]:
-        """With that day's sheets under the series' other names, which they are compared with."""
-        sheets, ledger = set(self.take(SheetOf)), self._memory.ledger
-        for at in list(sheets):
-            for lineage in self._catalogue.ever_named(at.name):
-                names = (each for plain in lineage.names for each in ledger.spellings(plain))
-                sheets.update(SheetOf(name, at.day) for name in names if ledger.get(name, at.day))
-        return sorted(sheets)
+    def take_sheets(self) -> list[tuple[SheetOf, set[Exercise] | None]]:
+        """Each with the exercises that are stale on it, or None if all are.
+
+        With them come that day's sheets under the series' other names, which they are compared to.
+        """
+        whole = {(each.name, each.day): None for each in self._subjects.pop(SheetOf, ())}
+        stale, ledger = {**self._posted, **whole}, self._memory.ledger
+        self._posted.clear()
+        for name, day in list(stale):
+            for lineage in self._catalogue.ever_named(name):
+                for other in ledger.spellings(*lineage.names):
+                    if other != name and ledger.get(other, day):
+                        stale[other, day] = (
+                            None if (name, day) in whole else stale.get((other, day), set())
+                        )
+        return [(SheetOf(*at), stale[at]) for at in sorted(stale)]
 
     def may_have_listings(self) -> bool:
         memory, timeline = self._memory, self._timeline

@@ -1,6 +1,6 @@
 """Alerts for facts that are stored but have no effect as things stand, or may count twice."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 
@@ -24,7 +24,12 @@ def alert(reason: str, about: tuple[str, ...], message: str, since: date = date.
 
 
 def sheet_alerts(
-    name: str, day: date, memory: Memory, catalogue: Catalogue, price_matters: bool
+    name: str,
+    day: date,
+    memory: Memory,
+    catalogue: Catalogue,
+    price_matters: bool,
+    only: Iterable[Exercise] | None,
 ) -> Wanted:
     """A price matters only on the cum date of an adjustment that has run."""
     sheet = memory.ledger.get(name, day)
@@ -46,7 +51,7 @@ def sheet_alerts(
         message = f", which fits {ids}, so they have no effect. Name one, by its id or its class."
         return stray("ambiguous_series", message, named[0].first.expiry)
     if not named:
-        only_opens = not (priced or sheet.has_trades or sheet.exercises or sheet.closings)
+        only_opens = not (priced or sheet.tallies or sheet.exercises or sheet.closings)
         if only_opens and catalogue.eve_of(name, day):
             return {}
         if (retired := _retired(name, day, catalogue)) is not None:
@@ -76,7 +81,7 @@ def sheet_alerts(
         wanted |= stray("two_names", rivalry, lineage.first.expiry)
     if sheet.exercises and not lineage.may_be_exercised(day):
         reason = "exercise_suspended" if lineage.first.is_option else "not_an_option"
-        facts = (fact for by_id in sheet.exercises.values() for fact in by_id.values())
+        facts = sheet.all_exercises() if only is None else filter(sheet.has, only)
         wanted[Section("alert", None, (reason, *about))] = {
             describe(fact): Alert(reason, _not_exercised(fact, lineage), day, day) for fact in facts
         }
@@ -106,7 +111,7 @@ def _rivalries(
     """With the sheets of that day under the series' earlier names."""
     ledger = memory.ledger
     sheet = ledger.open(name, day)
-    for other_name in (each for plain in lineage.names for each in ledger.spellings(plain)):
+    for other_name in ledger.spellings(*lineage.names):
         if other_name == name:
             return
         other = ledger.get(other_name, day)

@@ -105,5 +105,5 @@ def post(
         if content.tally is not None:
             sheet.tallies[account] = Tally(*content.tally)
         for fact in content.facts:
-            sheet.add(fact)
+            sheet.post(fact)
     return name, day

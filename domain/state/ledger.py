@@ -3,6 +3,7 @@
 The ledger knows nothing of what a name means, so a fact can be filed before its series is known.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import chain
@@ -24,6 +25,15 @@ class Tally:
 
 
 @dataclass(slots=True)
+class Exercises:
+    """One account's exercises and assignments on one sheet, and the contracts that they take."""
+
+    by_id: dict[tuple[str, str], Exercise] = field(default_factory=dict)
+    long: int = 0
+    short: int = 0
+
+
+@dataclass(slots=True)
 class Sheet:
     """One series on one date.
 
@@ -34,10 +44,8 @@ class Sheet:
     positions: dict[str, Position] = field(default_factory=dict)
     closings: dict[str, Position] = field(default_factory=dict)
     """The positions at the end of the day."""
-    unposted: list[Trade] = field(default_factory=list)
-    """Trades that nothing has needed yet. They join the tallies when those are next read."""
-    _tallies: dict[str, Tally] = field(default_factory=dict)
-    exercises: dict[str, dict[tuple[str, str], Exercise]] = field(default_factory=dict)
+    tallies: dict[str, Tally] = field(default_factory=dict)
+    exercises: dict[str, Exercises] = field(default_factory=dict)
     is_folded: bool = False
     """Its exercises are part of the opening positions, and are kept only until delivered."""
 
@@ -53,57 +61,65 @@ class Sheet:
         return self.closings if moment == "end" else self.positions
 
     @property
-    def use(self) -> tuple[bool, bool]:
-        """Whether it has movements, and whether it has a price."""
-        return self.has_movements, self.price is not None and not self.price.cancelled
-
-    @property
-    def tallies(self) -> dict[str, Tally]:
-        if self.unposted:
-            self._post(self.unposted, 1)
-            self.unposted = []
-        return self._tallies
-
-    @property
-    def has_trades(self) -> bool:
-        return bool(self.unposted or self._tallies)
-
-    @property
     def has_movements(self) -> bool:
-        if self.has_trades or self.exercises:
+        if self.tallies or self.exercises:
             return True
         stated = chain(self.positions.values(), self.closings.values())
         return any(not position.cancelled for position in stated)
 
-    def add(self, fact: Movement | Price) -> None:
-        if isinstance(fact, Price):
-            self.price = fact
-        elif isinstance(fact, Position):
-            self.positions_at(fact.as_of)[fact.account] = fact
-        elif fact.cancelled:
-            return
-        elif isinstance(fact, Trade):
-            self.unposted.append(fact)
-        elif isinstance(fact, Transfer):
-            self._transfer(fact, 1)
-        else:
-            self.exercises.setdefault(fact.account, {})[fact.type, fact.id] = fact
+    def all_exercises(self) -> Iterator[Exercise]:
+        return (fact for each in self.exercises.values() for fact in each.by_id.values())
 
-    def remove(self, fact: Movement | Price) -> None:
-        """A price or position needs no removing: its next revision takes the same place."""
+    def has(self, fact: Exercise) -> bool:
+        taken = self.exercises.get(fact.account)
+        return taken is not None and taken.by_id.get((fact.type, fact.id)) == fact
+
+    def post(self, fact: Movement | Price, sign: int = 1) -> bool:
+        """Enters a fact, or with a sign of -1 takes it off.
+
+        Returns whether the sheet may have got its first fact of that kind, or lost its last.
+        """
+        if type(fact) is Trade:
+            return not fact.cancelled and self._trade(fact, sign)
+        # A price or position needs no taking off: its next revision takes the same place.
+        if isinstance(fact, Position):
+            stated = self.positions_at(fact.as_of)
+            was_in_use = bool(stated) and not next(iter(stated.values())).cancelled
+            stated[fact.account] = fact
+            return fact.cancelled or not was_in_use
+        if isinstance(fact, Price):
+            before, self.price = self.price, fact
+            return before is None or before.cancelled != fact.cancelled
         if fact.cancelled:
-            return
-        if isinstance(fact, Trade):
-            tally = self.tallies[fact.account]
-            self._post([fact], -1)
-            if not tally.trades:
-                del self._tallies[fact.account]
-        elif isinstance(fact, Transfer):
-            self._transfer(fact, -1)
+            return False
+        in_use = bool(self.tallies), bool(self.exercises)
+        if isinstance(fact, Transfer):
+            self._transfer(fact, sign)
         elif isinstance(fact, Exercise):
-            del self.exercises[fact.account][fact.type, fact.id]
-            if not self.exercises[fact.account]:
-                del self.exercises[fact.account]
+            self._exercise(fact, sign)
+        return in_use != (bool(self.tallies), bool(self.exercises))
+
+    def _trade(self, trade: Trade, sign: int) -> bool:
+        _, _, account, _, side, quantity, effect, _, _ = trade
+        tallies, is_news = self.tallies, False
+        if (tally := tallies.get(account)) is None:
+            is_news = not tallies
+            tally = tallies[account] = Tally()
+        if effect == "close":
+            if side == "buy":
+                tally.short -= sign * quantity
+            else:
+                tally.long -= sign * quantity
+        elif side == "buy":
+            tally.long += sign * quantity
+        else:
+            tally.short += sign * quantity
+        if effect is None:
+            tally.without_effect += sign
+        tally.trades += sign
+        if not tally.trades:
+            del tallies[account]
+        return is_news or not tallies
 
     def _transfer(self, transfer: Transfer, sign: int) -> None:
         for account, way in (transfer.account, -sign), (transfer.to_account, sign):
@@ -112,26 +128,24 @@ class Sheet:
             tally.short += way * transfer.short
             tally.trades += sign
             if not tally.trades:
-                del self._tallies[account]
+                del self.tallies[account]
 
-    def _post(self, trades: list[Trade], sign: int) -> None:
-        tallies = self._tallies
-        for _, _, account, _, side, quantity, effect, _, _ in trades:
-            tally = tallies.get(account)
-            if tally is None:
-                tally = tallies[account] = Tally()
-            if effect == "close":
-                if side == "buy":
-                    tally.short -= sign * quantity
-                else:
-                    tally.long -= sign * quantity
-            elif side == "buy":
-                tally.long += sign * quantity
-            else:
-                tally.short += sign * quantity
-            if effect is None:
-                tally.without_effect += sign
-            tally.trades += sign
+    def _exercise(self, fact: Exercise, sign: int) -> None:
+        taken = self.exercises.setdefault(fact.account, Exercises())
+        if (before := taken.by_id.pop((fact.type, fact.id), None)) is not None:
+            _count(taken, before, -1)
+        if sign > 0:
+            taken.by_id[fact.type, fact.id] = fact
+            _count(taken, fact, 1)
+        elif not taken.by_id:
+            del self.exercises[fact.account]
+
+
+def _count(taken: Exercises, fact: Exercise, sign: int) -> None:
+    if fact.type == "exercise":
+        taken.long += sign * fact.quantity
+    else:
+        taken.short += sign * fact.quantity
 
 
 class Ledger:
@@ -143,10 +157,12 @@ class Ledger:
     def has_old_tickers(self) -> bool:
         return bool(self._via)
 
-    def spellings(self, name: str) -> list[str]:
-        """Those that have sheets: the name itself, and as it was used under old tickers."""
-        own = [name] if name in self.sheets else []
-        return own + sorted(self._via[name]) if name in self._via else own
+    def spellings(self, *names: str) -> list[str]:
+        """Those that have sheets: each name itself, and as it was used under old tickers."""
+        every = names
+        if self._via:
+            every = tuple(e for name in names for e in (name, *sorted(self._via.get(name, ()))))
+        return [each for each in every if each in self.sheets]
 
     def named_ex_dates(self) -> set[date]:
         used = (
@@ -163,9 +179,12 @@ class Ledger:
         return self.sheets.get(name) or {}
 
     def open(self, name: str, day: date) -> Sheet:
-        if VIA in name:
-            self._via.setdefault(name.partition(VIA)[0], set()).add(name)
-        return self.get(name, day) or self.sheets.setdefault(name, {}).setdefault(day, Sheet())
+        try:
+            return self.sheets[name][day]
+        except KeyError:
+            if VIA in name:
+                self._via.setdefault(name.partition(VIA)[0], set()).add(name)
+            return self.sheets.setdefault(name, {}).setdefault(day, Sheet())
 
     def drop(self, name: str, day: date) -> None:
         del self.sheets[name][day]

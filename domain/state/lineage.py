@@ -1,6 +1,6 @@
 """A series through all its adjustments, and the names that facts may use for it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from enum import IntEnum, auto
@@ -84,14 +84,14 @@ class Lineage:
     departure: Departure | None = None
     closed_on: date | None = None
     """The cum date at which it was closed out."""
+    names: tuple[str, ...] = field(init=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "names", tuple({claim.name: None for claim in self.claims}))
 
     @property
     def first(self) -> Contract:
         return self.legs[0].contract
-
-    @property
-    def names(self) -> Iterator[str]:
-        return iter(dict.fromkeys(claim.name for claim in self.claims))
 
     def may_be_exercised(self, day: date) -> bool:
         suspended = any(step.suspends_exercise and step.cum_date == day for step in self.steps)

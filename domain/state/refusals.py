@@ -61,7 +61,7 @@ class Refusals:
             "position": (glimpse.day, glimpse.as_of, glimpse.account, glimpse.series),
             "statement": (glimpse.day, glimpse.as_of, glimpse.account),
         }.get(glimpse.type, glimpse.id)
-        known = register.latest.get(glimpse.type, {}).get(identity)  # type: ignore[arg-type]
+        known = register.of_type(glimpse.type).get(identity)  # type: ignore[arg-type]
         # An earlier fact with its id does not replace one that was too late: ids are used again.
         if known and known.revision >= glimpse.needed_revision + (glimpse.reason == "too_late"):
             return None

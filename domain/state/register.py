@@ -1,11 +1,12 @@
 """Which revision of each fact stands."""
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections import ChainMap, defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import fields
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ..facts import Cancellation, Fact, Identity, Refused, Trade, describe
+from .trades import TradeRows
 
 F = TypeVar("F", bound=Fact)
 
@@ -13,16 +14,22 @@ F = TypeVar("F", bound=Fact)
 class Register:
     def __init__(self) -> None:
         self.latest: defaultdict[str, dict[Identity, Fact]] = defaultdict(dict)
-        """The highest revision of each identity, by type."""
+        """The highest revision of each identity, by type, unless it is among `trades`."""
+        self.trades = TradeRows()
         self.superseded: dict[tuple[str, Identity], dict[int, Fact]] = {}
         """Lower revisions, kept to tell a repeat from a conflict whatever the order."""
         self._orphans: set[tuple[str, Identity]] | None = None
 
     def __len__(self) -> int:
-        return sum(map(len, self.latest.values()))
+        return len(self.trades) + sum(map(len, self.latest.values()))
 
     def get(self, type_: str, identity: Identity) -> Fact | None:
-        return self.latest[type_].get(identity)
+        found = self.latest[type_].get(identity)
+        return self.trades.get(identity) if found is None and type_ == "trade" else found
+
+    def of_type(self, type_: str) -> Mapping[Identity, Fact]:
+        parts: list[Any] = [self.latest.get(type_, {}), *[self.trades] * (type_ == "trade")]
+        return ChainMap(*parts)
 
     def standing(self, type_: str, kind: type[F]) -> Iterator[F]:
         facts = self.latest[type_].values()
@@ -50,6 +57,19 @@ class Register:
             return latest
         return self.superseded.get((fact.type, fact.identity), {}).get(fact.revision)
 
+    def file_first(self, fact: Fact) -> bool:
+        """Keeps it, and says so, if nothing is known under its identity."""
+        if type(fact) is Trade:
+            if fact.id not in self.latest["trade"] and self.trades.add(fact):
+                return True
+            if fact.id in self.trades:
+                return False
+        latest = self.latest[fact.type]
+        if (identity := fact.identity) in latest:
+            return False
+        latest[identity] = fact
+        return True
+
     def file(self, fact: Fact) -> bool:
         """Keeps a revision that is not a repeat, and tells whether it now counts."""
         if (rival := self.same_revision(fact)) is not None:
@@ -68,7 +88,9 @@ class Register:
         if self._orphans is not None and fact.revision > 1:
             self._orphans.add((fact.type, fact.identity))
         if counts:
-            self.latest[fact.type][fact.identity] = fact
+            if not self.file_first(fact):
+                self._drop_row(fact.type, fact.identity)
+                self.latest[fact.type][fact.identity] = fact
         if latest is not None:
             lower = latest if counts else fact
             self.superseded.setdefault((fact.type, fact.identity), {})[lower.revision] = lower
@@ -82,6 +104,7 @@ class Register:
             self.superseded[known.type, known.identity][known.revision] = other
 
     def release(self, type_: str, identity: Identity) -> None:
+        self._drop_row(type_, identity)
         self.latest[type_].pop(identity, None)
         self.superseded.pop((type_, identity), None)
 
@@ -91,7 +114,10 @@ class Register:
         return [fact for fact in known if fact and not isinstance(fact, Cancellation)]
 
     def forget(self, type_: str, is_old: Callable[[Fact], bool]) -> Collection[Identity]:
-        """Drops each identity whose revisions are all old. Bare cancellations go with them."""
+        """Drops each identity whose revisions are all old. Bare cancellations go with them.
+
+        `trades` are forgotten apart, by their dates.
+        """
         latest = self.latest[type_]
         # A new dictionary, because one that is emptied never gives its memory back.
         kept = {
@@ -108,6 +134,10 @@ class Register:
                 kept[key[1]] = latest[key[1]]
         self.latest[type_], self._orphans = kept, None
         return latest.keys() - kept.keys() if len(kept) < len(latest) else ()
+
+    def _drop_row(self, type_: str, identity: Identity) -> None:
+        if type_ == "trade":
+            self.trades.discard(identity)
 
 
 def _differences(one: Fact, other: Fact) -> str:

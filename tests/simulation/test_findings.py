@@ -21,6 +21,7 @@ from tests.support.events import (
 from tests.support.market import Market
 
 from .cluster import Cluster
+from .simulator import simulate
 
 LONG_AFTER = "2022-12-01"
 
@@ -53,3 +54,7 @@ def test_a_leg_that_was_bought_out_stays_so_when_later_days_are_reopened():
         consumer.take(cluster.broker.values((topic, 0)))
     basket = consumer.one("position_adjusted", ex_date="2022-10-27")["basket"]
     assert basket == [{"share": "ACME", "quantity": "200"}, {"cash": "300.00"}]
+
+
+def test_a_reopened_share_does_not_revive_the_alerts_of_series_that_expired_with_its_heir():
+    simulate(1734, kinds=["story"])

@@ -181,7 +181,7 @@ def test_a_provider_is_called_again_by_the_expiry_that_it_gives(
         ({"oauth_provider": "a:b", "sasl_mechanism": "PLAIN"}, "need OAUTHBEARER, not PLAIN"),
         ({"oauth_token_url": "https://127.0.0.1", "oauth_client_id": "a"}, "CLIENT_SECRET"),
         ({"oauth_token_url": "https://a:b@127.0.0.1"}, "with no user name"),
-        ({"oauth_token_url": "127.0.0.1/token"}, "must be https://"),
+        ({"oauth_token_url": "127.0.0.1/token"}, "://host/path"),
         ({"oauth_provider": "signer.py"}, "must be module:name"),
         ({"oauth_provider": "no_such_signer:token"}, "No module named 'no_such_signer'"),
         ({"oauth_provider": "math:pi"}, "must be a function"),
