@@ -50,7 +50,7 @@ def report(
 
     Example: exdate report cash books --date 2022-10-18 --out cash.xlsx
     """
-    from ..archive.lines import replace_file
+    from ..archive.lines import replacing
     from ..errors import UsageError
     from ..reports.content import as_text, build_report
     from ..reports.formats import FORMATS
@@ -66,15 +66,16 @@ def report(
     for warning in made.warnings:
         screen.warn(warning)
     if out and write:
-        replace_file(out, [write(made)])
-        screen.say(f"Wrote {out}. Rows: {len(made.rows):,}.")
+        with replacing(out) as file:
+            write(made, file)
+        screen.say(f"Wrote {out}. Rows: {len(made):,}.")
     elif format.is_table:
         screen.out.print(made.title, style="bold")
-        rows = ([*map(as_text, row)] for row in [*made.rows, *made.totals])
+        rows = ([*map(as_text, row)] for row in [*made.rows(), *made.totals()])
         screen.print_wide(screen.table(made.columns, rows, right=made.numeric))
     else:
         screen.show_rows(
-            [dict(zip(made.columns, row, strict=True)) for row in made.rows], as_table=False
+            (dict(zip(made.columns, row, strict=True)) for row in made.rows()), as_table=False
         )
 
 

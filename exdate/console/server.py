@@ -4,9 +4,11 @@ import asyncio
 import mimetypes
 import signal
 from collections.abc import Callable
+from contextlib import closing
 from datetime import date
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryFile
+from typing import IO, Any
 from urllib.parse import urlencode
 
 import jinja2
@@ -140,6 +142,8 @@ class Console:
                 body = await asyncio.to_thread(self._report, name, format_, request.query)
         except (UsageError, ValueError) as why:
             return self._render(request, "message", {"message": why}, status=400)
+        except OSError as why:
+            return self._render(request, "message", {"message": why}, status=503)
         file = f"{name}.{format_}"
         kind = mimetypes.guess_type(file)[0] or "application/octet-stream"
         return web.Response(
@@ -148,15 +152,19 @@ class Console:
             headers={"Content-Disposition": f'attachment; filename="{file}"'},
         )
 
-    def _report(self, name: str, format_: str, query: Query) -> bytes:
+    def _report(self, name: str, format_: str, query: Query) -> IO[bytes]:
         day = date.fromisoformat(query["date"]) if query.get("date") else None
-        standing = Standing()
         filters = {each: query.get(each) for each in ("underlying", "ex_date", "rulebook")}
         others = (each for each in COUNTED if each not in CASH)
-        standing.apply(self.store.bodies(["adjustment", *others], **filters))
-        standing.apply(self.store.cash_revisions(**filters))
-        selection = Selection.of(standing, query.get("account") or None, day)
-        return FORMATS[format_](build_report(name, selection))
+        with closing(Standing()) as standing:
+            standing.apply(self.store.bodies(["adjustment", *others], **filters))
+            standing.apply(self.store.cash_revisions(**filters))
+            report = build_report(name, Selection.of(standing, query.get("account") or None, day))
+        file = TemporaryFile()  # noqa: SIM115 (the response closes it, once it is sent)
+        with closing(report):
+            FORMATS[format_](report, file)
+        file.seek(0)
+        return file
 
     def _render(
         self, request: web.Request, template: str, content: Content, status: int = 200

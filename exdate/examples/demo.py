@@ -106,11 +106,5 @@ async def through_kafka(demo: Demo, cluster: Cluster, worker: Child) -> list[byt
 
 
 def _applied(standing: Standing) -> int:
-    complete = [
-        status
-        for events in standing.by_adjustment().values()
-        for status in events["adjustment"]
-        if status["status"] == "applied"
-        and all(len(events[type_]) == count for type_, count in status["counts"].items())
-    ]
-    return len(complete)
+    whole = (each for each in standing.by_adjustment().values() if each.is_whole())
+    return sum(next(each["adjustment"])["status"] == "applied" for each in whole)

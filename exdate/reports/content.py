@@ -2,12 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from ..domain.rules.rounding import EXACT
+from .scratch import Sorted
 from .selection import Selection
 from .standing import Event
 from .wording import delivered
@@ -32,6 +36,7 @@ DECIMALS = (
     ),
     *("margin_interval", "straddle_margin", "minimum_margin", "short_option_adjustment"),
 )
+_READERS = dict.fromkeys(DECIMALS, Decimal) | dict.fromkeys(DATES, date.fromisoformat)
 TITLES = {
     "differentials": "Cash differentials by account and series (the content of RP-MC10)",
     "cash": "Cash adjustments by account (the content of that line in RP-MS11 and RP-MS12)",
@@ -60,9 +65,22 @@ class Report:
     scope: str
     warnings: list[str]
     columns: list[str]
-    rows: list[Row]
-    totals: list[Row]
-    """One for each currency, since currencies are never added together."""
+    events: Sorted
+    """One for each row."""
+
+    def __len__(self) -> int:
+        return len(self.events)
+
+    def rows(self) -> Iterator[Row]:
+        return (_row(each, self.columns) for each in self.events)
+
+    def totals(self) -> list[Row]:
+        """One for each currency, since currencies are never added together."""
+        totals = _totals(self.events, self.columns)
+        return [("Total", *_row(each, self.columns[1:])) for each in totals]
+
+    def close(self) -> None:
+        self.events.close()
 
     @property
     def numeric(self) -> set[str]:
@@ -71,10 +89,8 @@ class Report:
 
 def build_report(name: str, selection: Selection) -> Report:
     columns = _COLUMNS[name].split()
-    order = [each for each in _ORDER if each in columns]
-    events = sorted(
-        _events(name, selection), key=lambda each: [each.get(field, "") for field in order]
-    )
+    events = Sorted(columns, order=[each for each in _ORDER if each in columns])
+    events.extend(_events(name, selection))
     filters = {"account": selection.account, "cum, ex or pay date": selection.day}
     return Report(
         name=name,
@@ -83,8 +99,7 @@ def build_report(name: str, selection: Selection) -> Report:
         or "all accounts and dates",
         warnings=selection.warnings(),
         columns=columns,
-        rows=[_row(each, columns) for each in events],
-        totals=[("Total", *_row(each, columns[1:])) for each in _totals(events, columns)],
+        events=events,
     )
 
 
@@ -99,9 +114,7 @@ def cash_by(events: Iterable[Event], *fields: str) -> list[Event]:
 def as_value(field: str, value: Any) -> Any:
     if field == "basket":
         return delivered(value)
-    if isinstance(value, str) and field in DECIMALS:
-        return Decimal(value)
-    return date.fromisoformat(value) if isinstance(value, str) and field in DATES else value
+    return _READERS[field](value) if field in _READERS and isinstance(value, str) else value
 
 
 def as_text(value: Value) -> str:
@@ -112,7 +125,7 @@ def _events(name: str, selection: Selection) -> Iterator[Event]:
     if name == "differentials":
         yield from (each for each in selection.holdings() if "amount" in each)
     elif name == "cash":
-        yield from cash_by(selection.payments, "account", "currency", "pay_date")
+        yield from _cash_by_account(selection)
     elif name == "close_outs":
         yield from selection.closed()
     elif name == "classes":
@@ -125,13 +138,26 @@ def _events(name: str, selection: Selection) -> Iterator[Event]:
         yield from selection.deliveries()
 
 
-def _totals(events: list[Event], columns: list[str]) -> list[Event]:
+def _cash_by_account(selection: Selection) -> Iterator[Event]:
+    fields = ("account", "currency", "pay_date")
+    # Sorted first, so that only one sum is held at a time.
+    with closing(Sorted([*fields, "amount"], order=fields)) as payments:
+        payments.extend(selection.payments())
+        for _, alike in groupby(payments, itemgetter(*fields)):
+            yield from cash_by(alike, *fields)
+
+
+def _totals(events: Sorted, columns: list[str]) -> list[Event]:
     if "amount" in columns:
         return cash_by(events, "currency")
     if "long" in columns and events:
-        return [{field: sum(each[field] for each in events) for field in (*COUNTS, *OLD_COUNTS)}]
+        sums = dict.fromkeys((*COUNTS, *OLD_COUNTS), 0)
+        for each in events:
+            for field in sums:
+                sums[field] += each[field]
+        return [sums]
     return []
 
 
 def _row(event: Event, columns: list[str]) -> Row:
-    return tuple(as_value(field, event.get(field)) for field in columns)
+    return tuple(map(as_value, columns, map(event.get, columns)))

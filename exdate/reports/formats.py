@@ -1,15 +1,18 @@
-"""A report as the bytes of a file. In each format, users' text stays text."""
+"""A report, written to a file row by row. In each format, users' text stays text."""
 
+import codecs
 import csv
 import io
 from collections.abc import Callable, Iterable
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from typing import Any
+from tempfile import TemporaryDirectory, TemporaryFile
+from typing import IO, Any
 
 import jinja2
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
 from ..errors import UsageError
 from .content import Report, Value, as_text
@@ -19,34 +22,62 @@ _SHEET_ROWS = 1_048_576
 _WIDEST = 45
 
 
-def as_csv(report: Report) -> bytes:
+def write_csv(report: Report, file: IO[bytes]) -> None:
     """With no totals, so that other programs can add it up."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerows([warning] for warning in report.warnings)
-    writer.writerow(report.columns)
-    writer.writerows(map(_defused, row) for row in report.rows)
-    # Excel reads UTF-8 only after a byte-order mark, which other programs may trip over.
-    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+    with TemporaryFile("w+", encoding="utf-8", newline="") as text:
+        writer = csv.writer(text)
+        writer.writerows([warning] for warning in report.warnings)
+        writer.writerow(report.columns)
+        writer.writerows(map(_defused, row) for row in report.rows())
+        text.seek(0)
+        # Excel reads UTF-8 only after a byte-order mark, which other programs may trip over.
+        if not all(map(str.isascii, text)):
+            file.write(codecs.BOM_UTF8)
+        text.seek(0)
+        file.writelines(map(str.encode, text))
 
 
 def _defused(value: Value) -> str:
-    is_risky = isinstance(value, str) and value.lstrip(" ").startswith(_STARTS_A_FORMULA)
-    return f"'{value}" if is_risky else as_text(value)
+    if not isinstance(value, str):
+        return as_text(value)
+    return f"'{value}" if value.lstrip(" ").startswith(_STARTS_A_FORMULA) else value
 
 
-def as_xlsx(report: Report) -> bytes:
-    top = len(report.warnings)
-    if top + len(report.rows) + len(report.totals) + 2 > _SHEET_ROWS:
+def write_xlsx(report: Report, file: IO[bytes]) -> None:
+    with TemporaryDirectory() as parts:
+        outlet = _Outlet(file)
+        book = xlsxwriter.Workbook(outlet, {"constant_memory": True, "tmpdir": parts})
+        _fill(book, report)
+        try:
+            book.close()
+        except FileCreateError as error:
+            # Its ZIP archive is left open, and would fail again, aloud, when it is collected.
+            outlet.file = io.BytesIO()
+            raise OSError(str(error)) from None
+
+
+class _Outlet:
+    """A file that can be swapped for another under its writer."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self.file = file
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.file, name)
+
+
+def _fill(book: Any, report: Report) -> None:
+    top, totals = len(report.warnings), report.totals()
+    if top + len(report) + len(totals) + 2 > _SHEET_ROWS:
         raise UsageError("The report has more rows than a sheet can hold. Ask for CSV instead.")
-    content = io.BytesIO()
-    book = xlsxwriter.Workbook(content, {"constant_memory": True})
     book.set_properties({"title": report.title, "subject": report.scope})
     sheet = book.add_worksheet(report.name)
     style = cache(lambda **looks: book.add_format(looks))
+    widths = [len(name) for name in report.columns]
 
     def write(line: int, row: Iterable[Value], **looks: Any) -> None:
         for column, value in enumerate(row):
+            widths[column] = max(widths[column], len(as_text(value)))
             if isinstance(value, str):
                 sheet.write_string(line, column, value, style(indent=1, **looks))
             elif isinstance(value, date):
@@ -56,11 +87,6 @@ def as_xlsx(report: Report) -> bytes:
                     line, column, value, style(num_format=_number_format(value), **looks)
                 )
 
-    for column, name in enumerate(report.columns):
-        widest = max(
-            (len(as_text(row[column])) for row in [*report.rows, *report.totals]), default=0
-        )
-        sheet.set_column(column, column, min(max(widest, len(name)) + 5, _WIDEST))
     for line, warning in enumerate(report.warnings):
         sheet.write_string(line, 0, warning, style(bold=True, font_color="#b00020"))
     for column, name in enumerate(report.columns):
@@ -69,18 +95,18 @@ def as_xlsx(report: Report) -> bytes:
         sheet.write_string(
             top, column, name, style(bold=True, bg_color="#e8edf3", bottom=1, **place)
         )
-    for line, row in enumerate(report.rows, top + 1):
+    for line, row in enumerate(report.rows(), top + 1):
         write(line, row)
     # After an empty row, so that sorting and filtering leave the totals alone.
-    for line, row in enumerate(report.totals, top + len(report.rows) + 2):
+    for line, row in enumerate(totals, top + len(report) + 2):
         write(line, row, bold=True)
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, min(width + 5, _WIDEST))
     sheet.freeze_panes(top + 1, 0)
-    sheet.autofilter(top, 0, top + len(report.rows), len(report.columns) - 1)
+    sheet.autofilter(top, 0, top + len(report), len(report.columns) - 1)
     sheet.repeat_rows(top)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
-    book.close()
-    return content.getvalue()
 
 
 def _number_format(number: int | Decimal) -> str:
@@ -88,11 +114,16 @@ def _number_format(number: int | Decimal) -> str:
     return "#,##0" + ("." + "0" * decimals if decimals > 0 else "")
 
 
-def as_html(report: Report) -> bytes:
+def write_html(report: Report, file: IO[bytes]) -> None:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."), autoescape=True, trim_blocks=True
     )
-    return templates.get_template("report.html").render(report=report, text=as_text).encode()
+    page = templates.get_template("report.html").generate(report=report, text=as_text)
+    file.writelines(map(str.encode, page))
 
 
-FORMATS: dict[str, Callable[[Report], bytes]] = {"csv": as_csv, "xlsx": as_xlsx, "html": as_html}
+FORMATS: dict[str, Callable[[Report, IO[bytes]], None]] = {
+    "csv": write_csv,
+    "xlsx": write_xlsx,
+    "html": write_html,
+}

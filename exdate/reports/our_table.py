@@ -74,7 +74,7 @@ def _cash_by_account(selection: Selection, fields: Collection[str]) -> Iterator[
         raise UsageError("The table needs a series column, or else account and amount.")
     grouping = [field for field in ("underlying", *DATES) if field in fields]
     # As in our cash report, a late correction is a payment of its own day.
-    for each in cash_by(selection.payments, "account", "currency", *grouping):
+    for each in cash_by(selection.payments(), "account", "currency", *grouping):
         yield OurRow(_values(each), [None], [], [each.get("underlying")])
 
 

@@ -8,29 +8,23 @@ from typing import Any
 from ..domain.rules.rounding import EXACT
 
 
-class Payments:
-    def __init__(self) -> None:
-        self._late: defaultdict[str, defaultdict[str, Decimal]]
-        self._late = defaultdict(lambda: defaultdict(Decimal))
-        """By key, and then by day."""
-        self._latest: dict[str, dict[str, Any]] = {}
-        """Of those keys. Even a void one has been paid, and is paid back."""
+def is_late(cash: Mapping[str, Any]) -> bool:
+    return cash.get("delta_pay_date") not in (None, cash["pay_date"])
 
-    def see(self, cash: dict[str, Any]) -> None:
-        """Every revision, in order."""
-        key, day = cash["key"], cash.get("delta_pay_date") or cash["pay_date"]
-        if day != cash["pay_date"]:
-            self._late[key][day] = EXACT.add(self._late[key][day], Decimal(cash["delta"]))
-        if key in self._late:
-            self._latest[key] = cash
 
-    def of(self, standing: Iterable[dict[str, Any]]) -> Iterator[dict[str, Any]]:
-        """Each is like its output, with the `amount` that moves on its `pay_date`."""
-        yield from (each for each in standing if each["key"] not in self._late)
-        for key, cash in self._latest.items():
-            for day, amount in _by_day(cash, self._late[key]).items():
-                if amount:
-                    yield cash | {"pay_date": day, "amount": f"{amount:f}"}
+def payments_of(revisions: Iterable[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    """From one key's revisions, in order, since its first late one.
+
+    Even a void one has been paid, and is paid back.
+    """
+    late = defaultdict[str, Decimal](Decimal)
+    for cash in revisions:
+        if is_late(cash):
+            day = cash["delta_pay_date"]
+            late[day] = EXACT.add(late[day], Decimal(cash["delta"]))
+    for day, amount in _by_day(cash, late).items():
+        if amount:
+            yield cash | {"pay_date": day, "amount": f"{amount:f}"}
 
 
 def _by_day(cash: Mapping[str, Any], late: Mapping[str, Decimal]) -> dict[str, Decimal]:

@@ -1,25 +1,21 @@
 """The standing outputs that a report or a reconciliation is about."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
-from itertools import chain
 
 from .concerns import in_doubt, incomplete, titled
-from .standing import Event, Standing
-
-Events = defaultdict[str, list[Event]]
-"""One adjustment's outputs, by type."""
+from .standing import AdjustmentOutputs, Event, Standing
 
 
 @dataclass(frozen=True, slots=True)
 class Selection:
-    adjustments: list[Events]
-    account: str | None = None
-    day: date | None = None
-    payments: list[Event] = field(default_factory=list)
-    """Cash outputs, each with the `amount` that moves on its `pay_date`."""
+    standing: Standing
+    adjustments: list[AdjustmentOutputs]
+    account: str | None
+    day: date | None
+    dated: set[tuple[str, str, str]]
+    """The adjustments with that cum or ex date, whose payments count whenever they are made."""
 
     @classmethod
     def of(
@@ -27,18 +23,17 @@ class Selection:
     ) -> "Selection":
         """`day` picks the adjustments with that cum, ex or pay date, a late payment's included."""
         grouped, that_day = standing.by_adjustment(), str(day)
+        if day is None:
+            return cls(standing, list(grouped.values()), account, day, set(grouped))
         dated = {
             key
             for key, events in grouped.items()
-            if day is None or that_day in (key[0], *(s["cum_date"] for s in events["adjustment"]))
+            if that_day in (key[0], *(each["cum_date"] for each in events["adjustment"]))
         }
-        payments = [
-            each
-            for each in standing.payments()
-            if account in (None, each["account"])
-            and (day is None or each["pay_date"] == that_day or _is_among(each, dated))
-        ]
-        paying = {(each["ex_date"], each["underlying"], each.get("rulebook")) for each in payments}
+        paying = {
+            (each["ex_date"], each["underlying"], each.get("rulebook"))
+            for each in cls(standing, [], account, day, dated).payments()
+        }
         chosen = [
             events
             for key, events in grouped.items()
@@ -46,28 +41,28 @@ class Selection:
             or key in paying
             or any(each["pay_date"] == that_day for each in events["adjustment"])
         ]
-        return cls(chosen, account, day, payments)
+        return cls(standing, chosen, account, day, dated)
+
+    def payments(self) -> Iterator[Event]:
+        """Cash outputs, each with the `amount` that moves on its `pay_date`."""
+        that_day = str(self.day)
+        for each in filter(self._is_mine, self.standing.payments()):
+            if self.day is None or each["pay_date"] == that_day or _is_among(each, self.dated):
+                yield each
 
     def each(self, *types: str) -> Iterator[Event]:
         for events in self.adjustments:
             for type_ in types:
-                mine = (
-                    e
-                    for e in events[type_]
-                    if self.account in (None, e.get("account", self.account))
-                )
-                yield from mine
+                yield from filter(self._is_mine, events[type_])
 
     def holdings(self) -> Iterator[Event]:
         """Each adjusted position, with its K and any cash."""
         for events in self.adjustments:
             k = next((each["k"] for each in events["adjustment"]), None)
-            cash = {(each["account"], each["series"]): each for each in events["cash_differential"]}
-            for each in events["position_adjusted"]:
-                if self.account in (None, each["account"]):
-                    due = cash.pop((each["account"], each["series"]), {})
-                    yield due | _counts_before(each) | each | {"k": k}
-            yield from (each for each in cash.values() if self.account in (None, each["account"]))
+            for held, due in events.positions_with_cash():
+                if self._is_mine(held):
+                    yield due | _counts_before(held) | held | {"k": k}
+            yield from filter(self._is_mine, events.cash_without_position())
 
     def deliveries(self) -> Iterator[Event]:
         """Each delivery left cum, with the same terms before as after."""
@@ -90,18 +85,21 @@ class Selection:
     def warnings(self) -> list[str]:
         """Doubts come first."""
         statuses = titled(each for events in self.adjustments for each in events["adjustment"])
-        whole = {events["adjustment"][0]["key"] for events in self.adjustments if _adds_up(events)}
+        whole = {next(each["adjustment"])["key"] for each in self.adjustments if each.is_whole()}
         arriving = {
-            "INCOMPLETE: {underlying}, ex {ex_date}, is still being published. "
-            "Try again in a moment.".format_map(next(chain(*events.values()))): None
-            for events in self.adjustments
-            if not _adds_up(events)
+            f"INCOMPLETE: {each.underlying}, ex {each.ex_date}, is still being published. "
+            "Try again in a moment.": None
+            for each in self.adjustments
+            if not each.is_whole()
         }
         return [
             *(line for each in statuses for line in in_doubt(*each)),
             *(line for each in statuses if each[1]["key"] in whole for line in incomplete(*each)),
             *arriving,
         ]
+
+    def _is_mine(self, event: Event) -> bool:
+        return self.account in (None, event.get("account", self.account))
 
 
 def _counts_before(held: Event) -> Event:
@@ -112,9 +110,3 @@ def _counts_before(held: Event) -> Event:
 def _is_among(cash: Event, adjustments: set[tuple[str, str, str]]) -> bool:
     day, venue = (cash["ex_date"], cash["underlying"]), cash.get("rulebook")
     return (*day, venue) in adjustments if venue else any(day == key[:2] for key in adjustments)
-
-
-def _adds_up(events: Events) -> bool:
-    return len(events["adjustment"]) == 1 and all(
-        len(events[type_]) == count for type_, count in events["adjustment"][0]["counts"].items()
-    )

@@ -1,14 +1,15 @@
 """Outputs as before-and-after tables, or as JSON Lines."""
 
 import sys
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 
 import orjson
 from rich.text import Text
 
 from ..reports.concerns import sentences
-from ..reports.standing import Event, Standing
+from ..reports.standing import AdjustmentOutputs, Event, Standing
 from ..reports.wording import delivered, headline
 from .screen import out, print_wide, printable, table, write_lines
 
@@ -52,11 +53,11 @@ class Printer:
             _show_adjustment(f"{title} on {venue}" if several else title, ex_date, events)
         for type_, style in (("alert", "yellow"), ("rejected", "red")):
             _show_problems(self._standing.of_type(type_), style)
-        if not self._standing.by_key:
+        if self._standing.is_empty():
             out.print("No outputs: nothing is announced, and nothing is wrong.")
 
 
-def _show_adjustment(title: str, ex_date: str, events: defaultdict[str, list[Event]]) -> None:
+def _show_adjustment(title: str, ex_date: str, events: AdjustmentOutputs) -> None:
     out.rule(Text(printable(title), style="bold"), align="left")
     for each in events["adjustment"]:
         for doubt in sentences(each, "doubts"):
@@ -81,13 +82,13 @@ def _show_adjustment(title: str, ex_date: str, events: defaultdict[str, list[Eve
         cells = ([each[name] for name in _CLOSED] for each in closed[:MOST_ROWS])
         print_wide(table(_CLOSED, cells, right=("long", "short", *_CLOSED[4:7])))
         _say_how_many_more(len(closed))
-    for each in events["cover_status"][:MOST_ROWS]:
+    for each in islice(events["cover_status"], MOST_ROWS):
         cover = "Cover of {account} in {class}: {shares_deposited} shares, {shares_needed} needed"
         out.print(Text(printable(cover.format_map(each)), style="dim"))
     out.print()
 
 
-def _rows(events: defaultdict[str, list[Event]]) -> Iterator[tuple[object, ...]]:
+def _rows(events: AdjustmentOutputs) -> Iterator[tuple[object, ...]]:
     names = {each["old_series"]: each["name"] for each in events["series_defined"]}
     cash = {(each["account"], each["series"]): each for each in events["cash_differential"]}
     held = {each["series"] for each in events["position_adjusted"]}

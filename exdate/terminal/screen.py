@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
 from rich import box
@@ -14,6 +15,7 @@ from rich.text import Text
 from ..schemas.batches import Batch
 from ..schemas.encoding import dumps
 
+_LINES_AT_ONCE = 2000
 out = Console(highlight=False, markup=False, emoji=False)
 err = Console(stderr=True, highlight=False, markup=False, emoji=False, soft_wrap=True)
 
@@ -58,11 +60,13 @@ def print_wide(drawn: Table) -> None:
     Console(width=max(out.width, needed), highlight=False).print(drawn)
 
 
-def show_rows(rows: Sequence[Mapping[str, Any]], as_table: bool) -> None:
+def show_rows(rows: Iterable[Mapping[str, Any]], as_table: bool) -> None:
     if not as_table:
-        write_lines([dumps(row) for row in rows])
-    elif rows:
-        print_wide(table(rows[0], (row.values() for row in rows)))
+        lines = map(dumps, rows)
+        while some := list(islice(lines, _LINES_AT_ONCE)):
+            write_lines(some)
+    elif listed := list(rows):
+        print_wide(table(listed[0], (row.values() for row in listed)))
 
 
 @contextmanager

@@ -50,7 +50,7 @@ def standing_after(*facts):
 
 def report(name, facts, *columns):
     made = build_report(name, Selection.of(standing_after(*facts), "HOUSE"))
-    return [tuple(as_text(row[made.columns.index(c)]) for c in columns) for row in made.rows]
+    return [tuple(as_text(row[made.columns.index(c)]) for c in columns) for row in made.rows()]
 
 
 @pytest.mark.parametrize(
