@@ -1,4 +1,6 @@
+import time
 from base64 import b64encode
+from contextlib import closing
 from http.client import HTTPConnection
 
 from tests.support.busy_day import keep
@@ -57,3 +59,19 @@ def test_with_a_token_everything_but_health_needs_it(serve, tmp_path):
 def test_it_refuses_to_listen_beyond_loopback_without_a_token(tmp_path):
     # With no journal there, it could not get as far as listening even if the guard failed.
     assert "only with a token" in exdate("console", tmp_path, "--host", "0.0.0.0", status=2).stderr
+
+
+def test_a_download_is_the_file_that_the_command_writes(serve, tmp_path):
+    address = serve("console", books := keep(tmp_path))
+    deadline = time.monotonic() + 60
+    while status(address, "/download?name=cash&format=csv") == 400:  # it is still loading
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    for format_ in ("csv", "html"):
+        exdate("report", "positions", books, "--out", out := tmp_path / f"positions.{format_}")
+        with closing(HTTPConnection(address.removeprefix("http://"), timeout=30)) as connection:
+            connection.request("GET", f"/download?name=positions&format={format_}")
+            answer = connection.getresponse()
+            assert answer.read() == out.read_bytes()
+        assert answer.headers["Content-Disposition"] == f'attachment; filename="{out.name}"'
+        assert answer.headers.get_content_type() == f"text/{format_}"
