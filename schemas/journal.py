@@ -6,7 +6,8 @@ Kafka record is compressed, and spread over several lines.
 
 import zlib
 from base64 import b64decode, b64encode
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from datetime import datetime
 from hashlib import sha256
 from typing import Annotated, Any
@@ -25,6 +26,7 @@ RULES_VERSION = 2
 would otherwise revise them back."""
 
 _LONGEST_LINE = 900_000
+_LONGEST_HEAD = 1024
 _PIECE_BYTES = 600_000
 _HASH_START, _HASH_END = b'{"hash":"', 9 + 64
 
@@ -70,6 +72,18 @@ def read_line(line: bytes) -> tuple[_Head, dict[str, Any]]:
         raise DamagedJournal(f"is not an entry: {explain(error)}") from None
     except orjson.JSONDecodeError:
         raise DamagedJournal("is not an entry: it is not JSON") from None
+
+
+def skim(lines: Iterable[bytes], is_wanted: Callable[[bytes], bool]) -> Iterator[Entry]:
+    """The entries whose lines are wanted, and those that are compressed, where no search can see.
+
+    It proves nothing, and passes over damage: only reading the whole chain can name that.
+    """
+    chain = Chain(0, 1)
+    for line in lines:
+        if line.find(b'"piece":"', 0, _LONGEST_HEAD) >= 0 or is_wanted(line):
+            with suppress(DamagedJournal):
+                yield from filter(None, [chain._entry(*read_line(line))])
 
 
 class Chain:

@@ -30,8 +30,10 @@ from ..schemas.keys import read_key
 from ..streams.engine import Engine
 from ..streams.history.outputs import OutputReader
 from ..streams.history.rebuild import Rebuild
+from ..streams.history.shares import Shares
 from ..streams.history.stored import Stored
 from ..streams.routing import partition_of
+from .finding import books_behind
 from .replay import entries
 from .tally import Line, line_of, lines_of
 
@@ -76,7 +78,15 @@ def follow(
     """`series` is any id, ISIN or name that it has had. Two underlyings may both have one."""
     parts = archive.parts
     chosen = parts if underlying is None else [parts[partition_of(underlying, len(parts))]]
-    trails = [each for part in chosen for each in _Follower(account, series).follow(part, as_of)]
+
+    def trails_in(part: Stored, names: set[str] | None) -> list[Trail]:
+        return _Follower(account, series).follow(part, names, as_of)
+
+    found = [books_behind(part, series, underlying) for part in chosen]
+    trails = [each for pair in zip(chosen, found, strict=True) for each in trails_in(*pair)]
+    if not trails and underlying is None and None not in found:
+        # A user's rulebook can give a name that the search does not recognise.
+        trails = [each for part in chosen for each in trails_in(part, None)]
     trails.sort(key=lambda trail: min(trail.adjustments, default=date.min))
     return [trail for trail in trails if underlying in (None, trail.underlying)]
 
@@ -92,14 +102,20 @@ class _Follower:
         self._revisions: list[Revision] = []
         self._trails: dict[tuple[str, str], Trail] = {}
 
-    def follow(self, stored: Stored, as_of: datetime | None) -> list[Trail]:
-        engine = Engine(stored.partition, stored.partitions)
+    def follow(self, stored: Stored, names: set[str] | None, as_of: datetime | None) -> list[Trail]:
+        """Replays the books of `names`, or every book."""
+        engine, shares = Engine(stored.partition, stored.partitions), None
+        if names is not None:
+            shares = Shares(names)
+            engine.books = shares.books(stored.partition, stored.partitions)
         rebuild, reader = Rebuild(engine.books), OutputReader(stored.outputs(), engine.journal)
         engine.books.witness = self
         for entry in entries(stored, engine.journal, as_of):
             self._entry, self._recent = entry, []
             self._follows_each_fact = entry.inputs.stepwise and engine.journal.is_own
-            outputs = reader.take(entry)
+            if names == set():
+                continue  # but an entry that was altered may be why no book was found
+            entry, outputs = shares.take(entry, reader) if shares else (entry, reader.take(entry))
             if engine.journal.is_own:
                 rebuild.told.add(outputs)
                 for records in engine.replay(entry):

@@ -96,7 +96,9 @@ def explain(
     account: Annotated[str, typer.Option()],
     series: Annotated[str, typer.Option(help="Its id, ISIN or name, before or after.")],
     directory: Kept = None,
-    underlying: Annotated[str | None, typer.Option(help="Replay only its partition.")] = None,
+    underlying: Annotated[
+        str | None, typer.Option(help="Its share, which spares the search.")
+    ] = None,
     as_of: AsOf = None,
     format: FormatOption = Format.AUTO,
 ) -> None:

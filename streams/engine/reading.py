@@ -35,14 +35,9 @@ def read_afresh(batch: Batch, policy: Policy, today: date) -> Iterator[Reading]:
         yield index, read[0], read[1]
 
 
-def read_as_decided(
-    batch: Batch, decisions: Decisions, only: str | None = None
-) -> Iterator[Reading]:
-    """Leaves out what was passed on. With `only`, it may also leave out other shares' facts."""
+def read_as_decided(batch: Batch, decisions: Decisions) -> Iterator[Reading]:
+    """Leaves out what was passed on."""
     refused, passed_on, records = decisions.refused, set(decisions.passed_on), batch.records
-    if only and only.isascii() and batch.source != SESSIONS:
-        hint = only.encode()
-        passed_on |= {n for n, each in enumerate(records) if each and _is_of_another(each, hint)}
     wanted = (
         [None if n in passed_on else it for n, it in enumerate(records)] if passed_on else records
     )
@@ -56,10 +51,6 @@ def read_as_decided(
             elif read is None:
                 read = read_reopening(records[index]) or _admitted(records[index])
             yield index, read[0], read[1]
-
-
-def _is_of_another(record: bytes, underlying: bytes) -> bool:
-    return not any(each in record for each in (underlying, b"\\", b"session_close", b"statement"))
 
 
 def _handed_over(record: bytes | None) -> tuple[str | None, Content]:

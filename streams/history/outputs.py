@@ -1,7 +1,8 @@
 """Finds each entry's stored outputs, and checks them against its seal. It needs no engine."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from hashlib import sha256
 from itertools import groupby
 
 from ...schemas.entries import DamagedJournal, Entry, digest_of, marks_of
@@ -33,10 +34,7 @@ class OutputReader:
 
     def take(self, entry: Entry) -> list[bytes]:
         """In the order in which they were published."""
-        for topic, count in self._to_skip.items():
-            for start in range(0, count, _AT_ONCE):
-                self._streams[topic].take(min(count - start, _AT_ONCE))
-        self._to_skip.clear()
+        self._catch_up()
         seal, values = entry.outputs, list[bytes]()
         order = self._order_of_format_1(entry) if seal.order is None else seal.order
         for topic, count in order:
@@ -51,6 +49,27 @@ class OutputReader:
             raise self._altered(entry, "An output is missing: the outputs were cut off.")
         if entry.number not in self.unproven[-1:] and digest_of(values) != seal.digest:
             raise self._altered(entry, f"One of {seal.size} outputs was altered, added or removed.")
+        return values
+
+    def sift(self, entry: Entry, wants: Callable[[str, bytes], bool]) -> list[bytes]:
+        """Only the runs that are wanted, by their topic and lines. The digest covers the rest too.
+
+        Not for format 1, which does not say where a run ends.
+        """
+        self._catch_up()
+        digest, values = sha256(), list[bytes]()
+        for topic, count in entry.outputs.order or ():
+            for start in range(0, count, _AT_ONCE):
+                digest.update(
+                    lines := self._streams[topic].take_lines(min(count - start, _AT_ONCE))
+                )
+                if wants(topic, lines):
+                    values += lines.split(b"\n")[:-1]
+        if digest.hexdigest() != entry.outputs.digest:
+            raise AlteredOutputs(
+                f"An output of {self._chain.name(entry.number).lower()} was altered, added or "
+                "removed. See which: exdate verify"
+            )
         return values
 
     def check_proven(self) -> None:
@@ -69,6 +88,12 @@ class OutputReader:
                     f"entry: it was added, or the journal was cut off after entry "
                     f"{self._chain.length}."
                 )
+
+    def _catch_up(self) -> None:
+        for topic, count in self._to_skip.items():
+            for start in range(0, count, _AT_ONCE):
+                self._streams[topic].take(min(count - start, _AT_ONCE))
+        self._to_skip.clear()
 
     def _altered(self, entry: Entry, what: str) -> AlteredOutputs:
         return AlteredOutputs(f"{what} See {self._chain.name(entry.number).lower()}.")

@@ -30,11 +30,8 @@ Scope = tuple[tuple[int, int], ...]
 
 
 class Rebuild:
-    only: str | None = None
-    """If set, the one underlying that is rebuilt."""
-
     def __init__(self, books: Books) -> None:
-        self.books, self.told = books, Told(self.only)
+        self.books, self.told = books, Told()
         self.on_final_difference: Callable[[Difference], object] = lambda difference: None
         """Today's rules would give another figure for an adjustment that is final."""
         self._closed: dict[Scope, date] = {}
@@ -108,24 +105,19 @@ class Rebuild:
         if not restatement.is_whole:
             books.reopenings = [r for r in books.reopenings if r not in restatement.reopenings]
         for name, packed in restatement.checkpoints.items():
-            if self.only in (None, name) and self.may_resume(packed):
+            if self.may_resume(packed):
                 _drain(books.resume(name, unpack_checkpoint(packed)))
 
     def _follow_batch(self, batch: Batch, decided: Decisions, scope: Scope) -> None:
         def in_scope(name: str) -> bool:
             return all(partition_of(name, count) == number for number, count in scope)
 
-        def is_wanted(name: str) -> bool:
-            return self.only in (None, name) and self.books.is_here(name)
-
         delivered = deque(sorted(decided.delivered.items()))
-        for index, underlying, content in read_as_decided(batch, decided, self.only):
+        for index, underlying, content in read_as_decided(batch, decided):
             while delivered and delivered[0][0] <= index:
                 self._deliver(delivered.popleft()[1])
             if isinstance(content, Refusal):
-                self.books.note_refusal(content, batch.records[index], is_wanted)
-            elif self.only and underlying not in (None, self.only):
-                continue
+                self.books.note_refusal(content, batch.records[index], self.books.is_here)
             elif isinstance(content, SessionClose):
                 final = None if decided.final is None else decided.final.get(index, {})
                 ruling = partial(self._rule, final)
@@ -146,7 +138,7 @@ class Rebuild:
             handovers = list(map(read_handover, records))
         except ValueError:
             raise DamagedJournal("has a handover that cannot be read") from None
-        for handover in (each for each in handovers if self.only in (None, each.target)):
+        for handover in handovers:
             self.books.receive(handover)
 
     def _rule(self, final: dict[str, Finality] | None, name: str, book: Book) -> Finality | None:

@@ -18,6 +18,7 @@ from ..engine.engine import Engine
 from ..engine.snapshots import restore
 from .outputs import OutputReader
 from .rebuild import Rebuild
+from .shares import Shares
 from .stored import Stored
 
 
@@ -63,13 +64,14 @@ def reopen(
             raise Declined(f"{request.since} is in the future.")
         if book is None:
             raise Declined(f"The journal has no facts of {underlying}. Check its spelling.")
-        engine = Engine(stored.partition, stored.partitions)
-        rebuild = _Reopened(engine, underlying, request.since, policy)
+        shares, place = Shares([underlying]), (stored.partition, stored.partitions)
+        rebuild = _Reopened(shares.books(*place), request.since, policy)
         if not rebuild.is_needed(book):
             return Inputs(time=now, restatement=draft)
-        reader = OutputReader(stored.outputs(), engine.journal)
-        for entry in engine.journal.read_all(stored.journal()):
-            rebuild.follow(entry, reader.take(entry))
+        chain = Chain(*place)
+        reader = OutputReader(stored.outputs(), chain)
+        for entry in chain.read_all(stored.journal()):
+            rebuild.follow(*shares.take(entry, reader))
         return Inputs(time=now, restatement=rebuild.restatement(draft))
     except (Declined, DamagedJournal) as why:
         return Inputs(time=now, restatement=replace(draft, declined=str(why)))
@@ -82,9 +84,8 @@ class Declined(Exception):
 class _Reopened(Rebuild):
     """Its window stops at the day that it is reopened from."""
 
-    def __init__(self, engine: Engine, underlying: str, since: date, policy: Policy) -> None:
-        self.only = underlying
-        super().__init__(engine.books)
+    def __init__(self, books: Books, since: date, policy: Policy) -> None:
+        super().__init__(books)
         # An announcement counts from its cum date, and people will give its ex date.
         self._limit = Finality(since, policy.earliest_cum_date(since))
         self.books.first_finality = lambda book: self.limit(book, book.due_finality())

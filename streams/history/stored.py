@@ -15,8 +15,8 @@ class Stream:
         """Each of `settled` must have its entry. `recent` may have come after the journal's end."""
         self.name, self.taken = name, 0
         self._ahead: deque[Stamped] = deque()
-        self._settled = 0
-        self._rest = chain(map(self._count, settled), recent)
+        self._unsettled = 0
+        self._rest = chain(settled, map(self._count, recent))
 
     def peek(self, count: int) -> list[Stamped]:
         self._ahead.extend(islice(self._rest, max(count - len(self._ahead), 0)))
@@ -24,18 +24,21 @@ class Stream:
 
     def take(self, count: int) -> list[bytes]:
         """Fewer, if it ends."""
-        values = [value for _, value in self.peek(count)]
-        for _ in values:
-            self._ahead.popleft()
+        values = [self._ahead.popleft()[1] for _ in range(min(count, len(self._ahead)))]
+        values += [value for _, value in islice(self._rest, count - len(values))]
         self.taken += len(values)
         return values
 
+    def take_lines(self, count: int) -> bytes:
+        """Each with a newline after it, as a seal digests them."""
+        return b"\n".join([*self.take(count), b""])
+
     def left_over(self) -> bytes | None:
         ahead = self.peek(1)
-        return ahead[0][1] if ahead and self.taken < self._settled else None
+        return ahead[0][1] if ahead and len(self._ahead) > self._unsettled else None
 
     def _count(self, output: Stamped) -> Stamped:
-        self._settled += 1
+        self._unsettled += 1
         return output
 
 

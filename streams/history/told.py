@@ -44,8 +44,7 @@ class Difference(NamedTuple):
 
 
 class Told:
-    def __init__(self, only: str | None = None) -> None:
-        self._only = only
+    def __init__(self) -> None:
         self.seqs: Counter[tuple[str | None, str]] = Counter()
         self._last: defaultdict[str, dict[str, bytes]] = defaultdict(dict)
         """By underlying and key."""
@@ -56,8 +55,6 @@ class Told:
         """What is final in these books is only counted."""
         for value in values:
             key, type_, underlying, seq, *_ = numbering(value)
-            if self._only not in (None, underlying):
-                continue
             stream = underlying, OUTPUT_TOPIC[type_]
             if seq != self.seqs[stream] + 1:
                 raise self._gap(stream)
@@ -70,7 +67,7 @@ class Told:
     def revive(self, values: Iterable[bytes]) -> None:
         for value in values:
             output = numbering(value)
-            if output.underlying and self._only in (None, output.underlying):
+            if output.underlying:
                 self._keep(output.underlying, output.key, value)
 
     def open_outputs(self, underlying: str, book: Book) -> Iterator[tuple[Section, bytes]]:

@@ -18,7 +18,7 @@ from exdate.domain.rules.step import Step
 from exdate.schemas.topics import INPUTS
 from exdate.streams.commit.intake import Intake
 from exdate.streams.commit.partition import Partition
-from exdate.streams.history import moving
+from exdate.streams.history.portions import Portion
 from exdate.streams.history.told import Told
 
 from .chains.seeds import varied_seeds
@@ -94,12 +94,12 @@ def test_an_upgrade_that_tells_nobody_is_caught(monkeypatch):
 
 
 def test_a_move_that_loses_records_is_caught(monkeypatch):
-    of_batch = moving._Share._of_batch
+    of_batch = Portion.of_batch
 
-    def keep_only_the_first_record(self, batch, decided):
-        return of_batch(self, batch.part(0, 1), decided)
+    def keep_only_the_first_record(self, batch, decided, indexes):
+        return of_batch(self, batch, decided, indexes[:1])
 
-    monkeypatch.setattr(moving._Share, "_of_batch", keep_only_the_first_record)
+    monkeypatch.setattr(Portion, "of_batch", keep_only_the_first_record)
     assert_caught("(differ|revision skipped)")
 
 
