@@ -26,6 +26,7 @@ from ..schemas.entries import GENESIS, DamagedJournal, Inputs, LaterJournal, Res
 from ..schemas.journal import stated_hash
 from ..schemas.policy import Options
 from ..schemas.snapshot import Snapshot, whole_snapshots
+from ..schemas.topics import OUTPUTS
 from ..streams.clock import utc_now
 from ..streams.engine import Engine
 from ..streams.engine.snapshots import UnusableSnapshot, restore, take_snapshot
@@ -33,6 +34,7 @@ from ..streams.history.recomputing import recomputed
 from ..streams.history.restating import reopen, take_over
 from ..streams.history.stored import Stream
 from .lines import one_stream, read_lines, replace_file
+from .output_file import OutputFile
 
 SNAPSHOT_RECORDS = 10_000
 
@@ -90,7 +92,9 @@ class Directory:
         return islice(self.journal_lines(), start, None)
 
     def outputs(self) -> dict[str, Stream]:
-        is_kept = self.outputs_file.exists()
+        is_kept, head = self.outputs_file.exists(), self.head()
+        if is_kept and not (head and head.writing):
+            return dict.fromkeys(OUTPUTS, OutputFile(self.outputs_file))
         lines = self.output_lines() if is_kept else recomputed(self.journal(), 0, 1)
         return one_stream(self.outputs_file.name, lines)
 

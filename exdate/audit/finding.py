@@ -17,7 +17,6 @@ _MADE_OF_TERMS = re.compile(r"^(call|put|future) \d{4}-|\d{6}[CP]\d{8}")
 """A description, or an OSI symbol."""
 _ADDED_BY_A_BOOK = re.compile(rf"[@{VIA}{LISTING}].*|(V\d+|[A-Z])$")
 """An ex date, an old ticker, a listing's digest, or the suffix of an adjusted name."""
-_DELIVERS = b'"delivered":{"'
 
 
 def books_behind(stored: Stored, series: str, underlying: str | None) -> set[str] | None:
@@ -27,7 +26,9 @@ def books_behind(stored: Stored, series: str, underlying: str | None) -> set[str
     stem = None if underlying else plain_start(_ADDED_BY_A_BOOK.sub("", series))
 
     def is_wanted(line: bytes) -> bool:
-        return _DELIVERS in line or (stem is not None and line_may_spell(line, stem))
+        # The decisions come before the records.
+        delivers = line.find(b'"delivered":{"', 0, line.find(b'"batches":[')) >= 0
+        return delivers or (stem is not None and line_may_spell(line, stem))
 
     found, sources = {underlying} if underlying else set(), defaultdict[str, set[str]](set)
     for entry in skim(stored.journal(), is_wanted):
