@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from io import BytesIO
 from pathlib import Path
 from typing import IO
 
@@ -11,6 +12,7 @@ from ..streams.history.stored import Stream
 
 _LONGEST_LINE = 8 << 20
 _READ_AT_ONCE = 1 << 20
+_SCAN_AT_ONCE = 1 << 18
 
 
 @contextmanager
@@ -40,6 +42,23 @@ def read_lines(path: Path, start: int = 0, end: int | None = None) -> Iterator[b
         while (end is None or at < end) and (line := file.readline(_LONGEST_LINE)):
             at += len(line)
             yield line.removesuffix(b"\n")
+
+
+def lines_starting(
+    prefixes: tuple[bytes, ...], path: Path, start: int, end: int
+) -> Iterator[bytes]:
+    """Finds a few lines among very many, for little more than the cost of reading the file."""
+    if start >= end:
+        return
+    with path.open("rb") as file:
+        file.seek(start)
+        while (left := end - file.tell()) and (block := file.read(min(left, _SCAN_AT_ONCE))):
+            block += file.readline(min(left - len(block), _LONGEST_LINE))
+            lines = BytesIO(block).readlines()
+            # Comparing lines is far cheaper than testing each, and rules out most blocks.
+            least, greatest = min(lines), max(lines)
+            if any(least[: len(each)] <= each <= greatest for each in prefixes):
+                yield from (line.removesuffix(b"\n") for line in lines if line.startswith(prefixes))
 
 
 def one_stream(
