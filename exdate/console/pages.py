@@ -8,7 +8,7 @@ from ..reports.concerns import WAITING
 from ..reports.content import TITLES, cash_by
 from ..reports.standing import Event
 from .lineage import draw_classes
-from .store import Page, Store
+from .store import Page, Part, Store
 
 Query = Mapping[str, str]
 Content = dict[str, Any]
@@ -74,6 +74,7 @@ def adjustment(store: Store, query: Query) -> Content:
         "cash": Page.of(cash, page_number(query)),
         "totals": cash_by(({"currency": each[1], "amount": each[2]} for each in cash), "currency"),
         "reports": TITLES,
+        "is_loading": Part.FIGURES in store.loading,
     }
 
 
@@ -126,6 +127,18 @@ def reports(store: Store, query: Query) -> Content:
 def page_number(query: Query, name: str = "page") -> int:
     text = query.get(name, "")
     return max(int(text), 1) if text.isascii() and text.isdigit() and len(text) < 10 else 1
+
+
+def show(path: str, store: Store, query: Query) -> Content:
+    """A page's content, with the notice and version of the very outputs that it was made from."""
+    page = PAGES[path]
+    parts = [Part.OVERVIEW] if page in (calendar, problems) else [*Part]
+    with store.unchanged():
+        state = {"version": store.version, "notice": store.notice_about(parts)}
+        try:
+            return page(store, query) | state
+        except NotFound as why:
+            return {"message": why} | state
 
 
 PAGES: dict[str, Callable[[Store, Query], Content]] = {

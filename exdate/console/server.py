@@ -29,7 +29,7 @@ from ..streams.kafka.topics import partition_count
 from .feeds import follow_directory, follow_kafka
 from .guard import Access
 from .held import HeldPage
-from .pages import PAGES, Content, NotFound, Query
+from .pages import PAGES, Content, Query, show
 from .store import Store
 
 _TEMPLATES = jinja2.Environment(
@@ -95,12 +95,10 @@ class Console:
         return web.Response(text=str(self.store.version))
 
     async def _page(self, request: web.Request) -> web.Response:
-        page, version = PAGES[request.path], self.store.version
-        try:
-            content = await asyncio.to_thread(page, self.store, request.query)
-        except NotFound as why:
-            return self._render(request, "message", {"message": why}, status=404)
-        return self._render(request, page.__name__, content | {"version": version})
+        content = await asyncio.to_thread(show, request.path, self.store, request.query)
+        if "message" in content:
+            return self._render(request, "message", content, status=404)
+        return self._render(request, PAGES[request.path].__name__, content)
 
     async def _held(self, request: web.Request) -> web.Response:
         if not request.query.get("date"):
@@ -161,8 +159,8 @@ class Console:
     def _render(
         self, request: web.Request, template: str, content: Content, status: int = 200
     ) -> web.Response:
-        shared = {"notice": self.store.notice, "path": request.path, "query": dict(request.query)}
-        page = _TEMPLATES.get_template(f"{template}.html").render(content | shared)
+        shared = {"notice": self.store.trouble, "path": request.path, "query": dict(request.query)}
+        page = _TEMPLATES.get_template(f"{template}.html").render(shared | content)
         return web.Response(
             body=page.encode(errors="replace"),
             status=status,
