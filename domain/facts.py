@@ -173,7 +173,7 @@ class Statement(Revisable):
 
 
 class Trade(NamedTuple):
-    """A tuple, because a book holds millions and builds each in a fraction of a microsecond."""
+    """A tuple, because a day has millions, and each is built in a fraction of a microsecond."""
 
     id: str
     date: datetime.date
@@ -185,9 +185,7 @@ class Trade(NamedTuple):
     revision: int = 1
     cancelled: bool = False
 
-    @property
-    def type(self) -> str:
-        return "trade"
+    type = "trade"  # type: ignore[misc]
 
     @property
     def identity(self) -> Identity:

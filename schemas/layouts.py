@@ -7,6 +7,7 @@ layout, and what depends on a value once for each value. A record that does not 
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -98,7 +99,8 @@ class _Layout:
     def _column(self, name: str, decoded: Sequence[Any]) -> list[Any]:
         pick, values = self._columns[name]
         if name == "id":  # the one value that does not recur
-            return [id_ if is_plain_text(id_) else values.check(id_) for id_ in map(pick, decoded)]
+            ids = list(map(pick, decoded))
+            return ids if all(map(is_plain_text, ids)) else list(map(values.check, ids))
         return list(map(values.__getitem__, map(pick, decoded)))
 
     def _facts(self, columns: dict[str, list[Any]]) -> Iterable[Fact]:
@@ -120,6 +122,8 @@ _by_quotes: defaultdict[int, list[_Layout]] = defaultdict(list)
 
 def read_alike(records: Sequence[bytes | None], last_day: date) -> list[Read | None]:
     """For each record, its underlying and its fact, or None."""
+    with suppress(ValueError, TypeError):
+        return _read_as_one_layout(records, last_day)  # type: ignore[arg-type]
     groups: defaultdict[_Layout, tuple[list[int], list[Any]]] = defaultdict(lambda: ([], []))
     for index, record in enumerate(records):
         if not record or len(record) > limits.RECORD_BYTES:
@@ -142,6 +146,16 @@ def read_alike(records: Sequence[bytes | None], last_day: date) -> list[Read | N
         for index, each in zip(indexes, layout.read(alike, last_day), strict=True):
             found[index] = each
     return found
+
+
+def _read_as_one_layout(records: Sequence[bytes], last_day: date) -> list[Read | None]:
+    """As most batches are, with no Python step for each record. Otherwise it raises."""
+    [quotes] = set(map(bytes.count, records, repeat(b'"')))
+    if max(map(len, records)) <= limits.RECORD_BYTES:
+        for layout in _by_quotes.get(quotes, ()):
+            with suppress(ValueError):
+                return list(layout.read(list(map(layout.decode, records)), last_day))
+    raise ValueError("They have several layouts.")
 
 
 def _learn(record: bytes) -> None:

@@ -3,6 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from datetime import date
+from operator import attrgetter, itemgetter
 from typing import TypeVar
 
 from ..facts import Moment, Position
@@ -13,6 +14,7 @@ from ..state.statements import When
 
 T = TypeVar("T")
 FLAT: Holding = (0, 0, False)
+_has_positions = attrgetter("has_positions")
 
 
 class Holdings:
@@ -33,10 +35,10 @@ class Holdings:
         for day, sheet in sheets:
             # What another share has handed over is held from the first, even at the cum close.
             self._sheets[day if day >= lineage.since else date.min].append(sheet)
-        self._days_ahead = deque(sorted({*self._sheets, *(day for day, _ in statements)}))
+        self._days_ahead = deque(sorted(self._sheets.keys() | map(itemgetter(0), statements)))
         # What came from another share had been multiplied there.
         since = max(past.before, lineage.since)
-        self._legs_ahead = deque(e for e in lineage.legs if e.times != 1 and e.first_day > since)
+        self._legs_ahead = [e for e in lineage.legs if e.times != 1 and e.first_day > since]
 
     def advance_through(self, last_day: date, then_multiply: bool = False) -> None:
         """With `then_multiply`, it stops at the start of the next day."""
@@ -44,7 +46,7 @@ class Holdings:
             day = self._days_ahead.popleft()
             self._multiply_through(day)
             sheets = self._sheets[day]
-            is_stated = self._statements or any(sheet.has_positions for sheet in sheets)
+            is_stated = self._statements or any(map(_has_positions, sheets))
             if is_stated:
                 self._restart(day, "start")
             for sheet in sheets:
@@ -59,7 +61,7 @@ class Holdings:
 
     def _multiply_through(self, day: date) -> None:
         while self._legs_ahead and self._legs_ahead[0].first_day <= day:
-            times, held = self._legs_ahead.popleft().times, self.gross.items()
+            times, held = self._legs_ahead.pop(0).times, self.gross.items()
             self.gross = {a: (long * times, short * times, net) for a, (long, short, net) in held}
 
     def open_positions(self) -> dict[str, tuple[int, int]]:

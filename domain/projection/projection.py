@@ -49,6 +49,8 @@ from .subjects import (
 from .timeline import Timeline
 from .tracing import Tracer
 
+_NO_PAST = Past()
+
 
 class Projection:
     def __init__(self, underlying: str, policy: Policy, memory: Memory, market: Statements) -> None:
@@ -69,17 +71,21 @@ class Projection:
         self.lacking: defaultdict[Place, Lacking] = defaultdict(Lacking)
 
     def holdings(self, lineage: Lineage, only: Collection[str] | None = None) -> Holdings:
-        memory = self.memory
-        sheets = self.catalogue.sheets_of(lineage, memory.ledger)
-        counted = (
-            (day, sheet) for _, day, sheet in sheets if memory.counts(lineage.id, day, sheet)
-        )
-        past = memory.pasts.get(lineage.id) or Past()
-        eves = (e for e in self.catalogue.eves_of(lineage, memory.ledger) if e[0] >= past.before)
-        return Holdings(lineage, past, chain(counted, eves), self.statements_on(lineage), only)
+        memory, catalogue = self.memory, self.catalogue
+        past = memory.pasts.get(lineage.id, _NO_PAST)
+        sheets = [
+            (day, sheet)
+            for _, day, sheet in catalogue.sheets_of(lineage, memory.ledger)
+            if day >= past.before or memory.counts(lineage.id, day, sheet)
+        ]
+        if len(lineage.legs) > 1:
+            sheets += (e for e in catalogue.eves_of(lineage, memory.ledger) if e[0] >= past.before)
+        return Holdings(lineage, past, sheets, self.statements_on(lineage), only)
 
     def statements_on(self, lineage: Lineage) -> dict[When, list[set[str | None]]]:
         """Once a series has expired or left, a statement that omits it says nothing of it."""
+        if not (self.memory.statements.standing or self._market.standing):
+            return {}
         past, gone = self.memory.pasts.get(lineage.id), lineage.departure
         since = max(lineage.since, past.before if past else date.min)
         found: dict[When, list[set[str | None]]] = {}
@@ -170,6 +176,8 @@ class Projection:
     def _refresh_holdings(self) -> Iterator[Changes]:
         for subject, only in self.stale.take_holdings():
             lineage = self.catalogue.lineages.get(subject.series)
+            if lineage and only and self._has_nothing_to_say(lineage, only):
+                continue
             if only is None:
                 yield from self._publish(LineageOf(subject.series), definitions(lineage))
             wanted, handed, closed = Wanted(), handing.Messages(), set[str]()
@@ -190,6 +198,14 @@ class Projection:
                 yield changes
             self._hand(subject, handed, only)
             self._note_lacking(subject, lineage)
+
+    def _has_nothing_to_say(self, lineage: Lineage, accounts: set[str]) -> bool:
+        """Until a series is adjusted or leaves, only an overdrawn holding in it has an output."""
+        if not lineage.is_untouched or not self.stale.overdrawn.keys().isdisjoint(accounts):
+            return False
+        holdings = self.holdings(lineage, accounts)
+        holdings.advance_through(date.max)
+        return not holdings.overdrawn()
 
     def _unless_lapsed(self, lineage: Lineage, wanted: Wanted) -> Wanted:
         """A reopened share hands its series over again, even those whose alerts are final here."""

@@ -124,7 +124,7 @@ class Stale:
     def after_posting(self, fact: Movement | Price, is_news: bool) -> None:
         """It is news if the sheet has become used, or unused."""
         name, day, timeline = fact.series or "", fact.date, self._timeline
-        if is_news or timeline.departures or self._memory.ledger.has_old_tickers:
+        if is_news or timeline.departures or self._memory.ledger.via:
             self._after_sheet(name, day, is_news)
         elif type(fact) is Trade:
             # Otherwise no output depends on the holding, and an opening trade cannot overdraw it.

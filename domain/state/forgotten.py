@@ -1,6 +1,6 @@
 """A Bloom filter of the ids that have left the window, to tell late revisions from early ones."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from zlib import crc32
 
 _BYTES = 1 << 13
@@ -13,10 +13,11 @@ class ForgottenIds:
         self.bits = bytearray(bits)
         self._note_how_full()
 
-    def add(self, type_: str, ids: Iterable[object]) -> None:
-        seed = crc32(type_.encode())
+    def add(self, type_: str, ids: Collection[object]) -> None:
+        if not ids:
+            return
+        seed, self.bits = crc32(type_.encode()), self.bits or bytearray(_BYTES)
         for id_ in ids:
-            self.bits = self.bits or bytearray(_BYTES)
             for bit in divmod(crc32(str(id_).encode(), seed), 1 << 16):
                 self.bits[bit >> 3] |= 1 << (bit & 7)
         self._note_how_full()

@@ -151,17 +151,14 @@ def _count(taken: Exercises, fact: Exercise, sign: int) -> None:
 class Ledger:
     def __init__(self) -> None:
         self.sheets: dict[str, dict[date, Sheet]] = {}
-        self._via: dict[str, set[str]] = {}
-
-    @property
-    def has_old_tickers(self) -> bool:
-        return bool(self._via)
+        self.via: dict[str, set[str]] = {}
+        """The spellings that each name has had under old tickers."""
 
     def spellings(self, *names: str) -> list[str]:
         """Those that have sheets: each name itself, and as it was used under old tickers."""
         every = names
-        if self._via:
-            every = tuple(e for name in names for e in (name, *sorted(self._via.get(name, ()))))
+        if self.via:
+            every = tuple(e for name in names for e in (name, *sorted(self.via.get(name, ()))))
         return [each for each in every if each in self.sheets]
 
     def named_ex_dates(self) -> set[date]:
@@ -183,7 +180,7 @@ class Ledger:
             return self.sheets[name][day]
         except KeyError:
             if VIA in name:
-                self._via.setdefault(name.partition(VIA)[0], set()).add(name)
+                self.via.setdefault(name.partition(VIA)[0], set()).add(name)
             return self.sheets.setdefault(name, {}).setdefault(day, Sheet())
 
     def drop(self, name: str, day: date) -> None:
@@ -191,9 +188,9 @@ class Ledger:
         if not self.sheets[name]:
             del self.sheets[name]
             if (plain := name.partition(VIA)[0]) != name:
-                self._via[plain].remove(name)
-                if not self._via[plain]:
-                    del self._via[plain]
+                self.via[plain].remove(name)
+                if not self.via[plain]:
+                    del self.via[plain]
 
 
 def ex_date_in(name: str) -> date | None:

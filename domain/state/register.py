@@ -118,7 +118,8 @@ class Register:
 
         `trades` are forgotten apart, by their dates.
         """
-        latest = self.latest[type_]
+        if not (latest := self.latest.get(type_)):
+            return ()
         # A new dictionary, because one that is emptied never gives its memory back.
         kept = {
             identity: fact

@@ -155,8 +155,11 @@ class Console:
         filters = {each: query.get(each) for each in ("underlying", "ex_date", "rulebook")}
         others = (each for each in COUNTED if each not in CASH)
         with closing(Standing()) as standing:
-            standing.apply(self.store.bodies(["adjustment", *others], **filters))
-            standing.apply(self.store.cash_revisions(**filters))
+            with self.store.unchanged():
+                if self.store.notice:
+                    raise UsageError(self.store.notice)
+                standing.apply(self.store.bodies(["adjustment", *others], **filters))
+                standing.apply(self.store.cash_revisions(**filters))
             report = build_report(name, Selection.of(standing, query.get("account") or None, day))
         file = TemporaryFile()  # noqa: SIM115 (the response closes it, once it is sent)
         with closing(report):

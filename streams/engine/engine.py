@@ -23,6 +23,8 @@ from .books import Books, Emitted
 from .reading import Reading, read_afresh, read_as_decided
 from .sealing import Journal
 
+_NO_FACTS = frozenset((SessionClose, Handover, Refusal, Reopening))
+
 
 class OtherOutputs(DamagedJournal):
     """The very build that wrote an entry does not give its outputs again."""
@@ -114,7 +116,10 @@ class Engine:
                     yield from elsewhere
                     continue
             refusal = None
-            if type(content) is SessionClose:
+            if underlying is not None and type(content) not in _NO_FACTS:
+                if (refusal := books.take(underlying, content)) is None:  # type: ignore[arg-type]
+                    taken.append(content.type)  # type: ignore[union-attr]
+            elif type(content) is SessionClose:
                 taken.append("session_close")
                 yield from books.close(
                     underlying, content.date, partial(self._rule, decided, index)
@@ -127,14 +132,12 @@ class Engine:
                 refusal = content
             elif type(content) is Reopening:
                 books.reopenings.append((str(underlying), content))
-            elif underlying is None and type(content) is Statement:
+            elif type(content) is Statement:
                 is_copy = _is_copy(batch, index)
                 if is_copy or (refusal := books.judge_statement(content)) is None:
                     books.take_statement(content)
                     taken += [content.type] * (not is_copy)
                     yield from () if is_copy else copies(batch, index, self.partitions)
-            elif (refusal := books.take(underlying, content)) is None:  # type: ignore[arg-type]
-                taken.append(content.type)  # type: ignore[union-attr]
             if refusal is not None:
                 decided.refused[index] = refusal
                 self.seen["rejected", refusal.reason] += 1
@@ -165,7 +168,9 @@ class Engine:
     def _obey(self, batch: Batch, decided: Decisions, stepwise: bool) -> Iterator[Emitted]:
         books = self.books
         for index, underlying, content in read_as_decided(batch, decided):
-            if type(content) is SessionClose:
+            if underlying is not None and type(content) not in _NO_FACTS:
+                books.take(underlying, content, is_admitted=True)  # type: ignore[arg-type]
+            elif type(content) is SessionClose:
                 final = (decided.final or {}).get(index, {})
                 yield from books.close(underlying, content.date, partial(_as_ruled, final))
             elif type(content) is Handover:
@@ -174,10 +179,8 @@ class Engine:
                 yield books.reject(content, batch, index)
             elif type(content) is Reopening:
                 books.reopenings.append((str(underlying), content))
-            elif underlying is None and type(content) is Statement:
+            elif type(content) is Statement:
                 books.take_statement(content)
-            else:
-                books.take(underlying, content, is_admitted=True)  # type: ignore[arg-type]
             if stepwise:
                 yield from books.settle()
 
