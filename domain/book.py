@@ -337,7 +337,7 @@ class Book:
         """Gives a fact its effect, or with a sign of -1 takes it away."""
         if isinstance(fact, _ON_SHEETS):
             is_news = self._memory.ledger.open(fact.series or "", fact.date).post(fact, sign)
-            (self._stale.after_posting if sign > 0 else self._stale.after_unposting)(fact, is_news)
+            self._stale.after_posting(fact, sign, is_news)
             return
         if isinstance(fact, Series):
             self._admission.count(fact, sign)

@@ -185,7 +185,9 @@ class Trade(NamedTuple):
     revision: int = 1
     cancelled: bool = False
 
-    type = "trade"  # type: ignore[misc]
+    @property
+    def type(self) -> str:
+        return "trade"
 
     @property
     def identity(self) -> Identity:

@@ -6,12 +6,15 @@ import sys
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 
+from exdate.streams.collector import spare_the_survivors
 from exdate.streams.local.broker import LocalBroker
 
-from . import peers, product
+from . import files, growth, peers, product
 from .rig import Rig
 from .summary import draw_chart, print_summary
 from .workload import Workload
@@ -28,6 +31,12 @@ def _peer(name: str, rig: Rig) -> dict[str, float]:
     return {name: peers.intake_rate(name, rig)}
 
 
+def _apart(measure: Callable[[], dict[str, float]]) -> dict[str, float]:
+    """In a new process, whose collector is set as the product sets it."""
+    with ProcessPoolExecutor(1, get_context("spawn"), spare_the_survivors) as pool:
+        return pool.submit(measure).result()
+
+
 DAYS = {
     "1M": Workload(),
     "100k": Workload(trades=100_000, accounts=50),
@@ -39,6 +48,10 @@ STEPS: dict[str, Step] = {
     **{name: partial(_peer, name) for name in peers.TRADES},
     "positions": product.a_statement,
     "sessions": product.many_sessions,
+    "two workers": product.two_workers,
+    "growth": lambda rig: _apart(growth.ten_times) | _apart(growth.old_age),
+    "directories": lambda rig: files.on_directories(rig.directory.parent),
+    "CSV": lambda rig: files.a_table_of_trades(rig.directory),
 }
 
 
@@ -63,4 +76,5 @@ def main() -> None:
     sys.exit(0 if reached else 1)
 
 
-main()
+if __name__ == "__main__":
+    main()

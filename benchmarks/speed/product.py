@@ -5,6 +5,7 @@ import re
 import subprocess
 import time
 from collections import defaultdict
+from contextlib import ExitStack
 from datetime import date
 from statistics import median
 from typing import Any
@@ -15,6 +16,7 @@ import psutil
 
 from exdate.domain.rules.calendar import BORSA_ITALIANA
 from exdate.schemas.topics import OUTPUTS
+from exdate.streams.local.child import Child
 
 from .rig import EXDATE, PARTITIONS, Rig
 from .workload import CUM_DATE, Workload, event
@@ -50,6 +52,22 @@ def a_statement(rig: Rig) -> dict[str, float]:
     with rig.running(WORKER):
         rig.feed([*work.listings(), *work.action()])
         return {"positions": rig.intake_rate(work.statement())}
+
+
+def two_workers(rig: Rig) -> dict[str, float]:
+    work, workers = Workload(), list[Child]()
+    with ExitStack() as stack:
+        for _ in range(2):
+            stack.enter_context(rig.running(WORKER))
+            workers.append(rig.child)
+        rig.wait_for(lambda: [_partitions_of(each) for each in workers] == [PARTITIONS // 2] * 2)
+        rig.feed([*work.listings(), *work.action()])
+        return {"two workers": rig.intake_rate(work.day()), "cores": psutil.cpu_count() or 0}
+
+
+def _partitions_of(worker: Child) -> int:
+    assigned = re.findall(r"Assigned partitions: \[(.*?)\]", worker.log.read_text())
+    return len(re.findall(r"\d+", assigned[-1])) if assigned else 0
 
 
 def many_sessions(rig: Rig) -> dict[str, float]:

@@ -44,11 +44,11 @@ class Rig:
 
     @contextmanager
     def running(self, command: Sequence[str]) -> Iterator[None]:
-        self.child = Child(command, self.directory / f"{uuid4().hex}.log", self.env)
+        child = self.child = Child(command, self.directory / f"{uuid4().hex}.log", self.env)
         try:
             yield
         finally:
-            self.child.stop(10)
+            child.stop(10)
 
     def consumer(self, group: str = "watcher") -> Any:
         settings = {"bootstrap.servers": self.cluster.broker, "group.id": group, "log_level": 0}

@@ -6,6 +6,7 @@ from statistics import median
 
 from matplotlib.figure import Figure
 
+from . import growth
 from .peers import TRADES
 
 Rounds = Mapping[str, list[float]]
@@ -26,6 +27,13 @@ TARGETS = [
     ("replay against intake", "1M replay", "1M intake", "≥", 2, 4),
     ("recovery, 100 sessions against 20", "recovery_100", "recovery_20", "≤", 1.5, 1.1),
     ("memory, 100 sessions against 20", "memory_100", "memory_20", "≤", 1.5, 1.1),
+    *((f"10× the {name}", f"{name} 10×", f"{name} 1×", "≤", 12, 10) for name in growth.NAMES),
+    ("a day's work, after 250 days against 25", "day 250", "day 25", "≤", 1.5, 1.1),
+    ("explain, 100× the partition", "explain, 200 shares", "explain, 2 shares", "≤", 3, 1.2),
+    ("first page, 100× the positions", "first page, 500,000", "first page, 5,000", "≤", 3, 1.2),
+    ("report, 10× the rows: memory", "report bytes, 50,000", "report bytes, 5,000", "≤", 1.5, 1),
+    ("exdate run on a CSV, against intake", "CSV intake", "1M intake", "≥", None, None),
+    ("two workers against one", "two workers", "1M intake", "≥", None, None),
 ]
 
 
@@ -41,10 +49,11 @@ def print_summary(rounds: Rounds) -> bool:
     for what, over, under, sense, must, aim in TARGETS:
         if over in rounds and (under is None or under in rounds):
             ratio = median(rounds[over]) / (median(rounds[under]) if under else 1)
-            reached = ratio >= must if sense == "≥" else ratio <= must
+            reached = must is None or (ratio >= must if sense == "≥" else ratio <= must)
             all_reached &= reached
             verdict = "" if reached else "MISSED"
-            print(f"| {what} | {_shown(ratio)} | {sense} {must} | {aim or ''} | {verdict} |")
+            limit = "" if must is None else f"{sense} {must}"
+            print(f"| {what} | {_shown(ratio)} | {limit} | {aim or ''} | {verdict} |")
     return all_reached
 
 

@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
 
-from ..facts import LISTING, Series, is_isin
+from ..facts import LISTING, Movement, Price, Series, is_isin
 from ..handover import Heirloom
 from ..state.lineage import Lineage
 from .listings import Recogniser, lists_a_version
@@ -19,6 +20,8 @@ class Families:
         self._family_of: dict[str, FamilyOf] = {}
         self._members: defaultdict[FamilyOf, set[str]] = defaultdict(set)
         """The ids of its `series` facts."""
+        self._first_ex_dates: dict[FamilyOf, date] = {}
+        """The day of its first adjusted version, as it was last sorted out."""
         self._alone: dict[str, tuple[Origin, Lineage]] = {}
         """Each traced as if it were a series of its own, until the timeline changes."""
 
@@ -29,6 +32,13 @@ class Families:
     def family_named(self, series_id: str) -> FamilyOf | None:
         return self._family_of.get(series_id)
 
+    def is_borne_out(self, fact: Movement | Price) -> bool:
+        """A price, or a holding from before any adjustment, only confirms a series of its own."""
+        origin, family = self.origins.get(fact.series or ""), self._family_of.get(fact.series or "")
+        if not (origin and family) or origin.source or origin.looks_like or origin.assumed_listed:
+            return False
+        return isinstance(fact, Price) or fact.date < self._first_ex_dates.get(family, date.min)
+
     def forget_traces(self) -> None:
         self._alone = {}
 
@@ -37,6 +47,7 @@ class Families:
         fact, families = self._memory.register.get("series", series_id), set()
         if (old := self._family_of.pop(series_id, None)) is not None:
             self._members[old].discard(series_id)
+            self._alone.pop(series_id, None)
             families.add(old)
         if isinstance(fact, Series) and not fact.cancelled:
             families.add(new := self._family_of.setdefault(series_id, family_of(fact)))
@@ -63,13 +74,18 @@ class Families:
         for family in families:
             if starts := dict(self._starts(family)):
                 lineages = {id_: self._traced(id_, origin) for id_, origin in starts.items()}
+                days = (leg.first_day for each in lineages.values() for leg in each.legs[1:])
+                self._first_ex_dates[family] = min(days, default=date.max)
                 origins = Recogniser(self._tracer, starts, lineages).origins()
                 # Without listings that have lost their series.
                 own = {id_: each for id_, each in origins.items() if LISTING not in id_}
                 after |= self._sorted.setdefault(family, own)
             if not self._members[family]:
                 del self._members[family]
+                self._first_ex_dates.pop(family, None)
         self.origins |= after
+        for id_ in before.keys() - after.keys():
+            self._alone.pop(id_, None)
         return {id_ for id_ in before.keys() | after.keys() if before.get(id_) != after.get(id_)}
 
     def would_be_a_listing(self, fact: Series) -> bool:
@@ -131,6 +147,13 @@ class Families:
                     version = lists_a_version(later, self._traced(id_, Origin(start)).legs)
             origin = Origin(start, None, ((version, later),)) if version else Origin(later)
         return origin
+
+    def retrace(self, id_: str, origin: Origin) -> Lineage:
+        """Until an adjustment runs, no price has a part in a trace, so the last one still holds."""
+        known = self._alone.get(id_)
+        if known and known[0] == origin and known[1].is_untouched and id_ not in self._memory.pasts:
+            return known[1]
+        return self._tracer.trace(id_, origin)
 
     def _traced(self, id_: str, origin: Origin) -> Lineage:
         if (known := self._alone.get(id_)) is None or known[0] != origin:

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date
 from functools import partial
-from itertools import chain
 
 from ..facts import Cancellation, describe
 from ..handover import Handover, Warned
@@ -155,7 +154,7 @@ class Projection:
         renames = self.renames()
         for id_ in (each.series for each in subjects):
             old, origin = catalogue.lineages.get(id_), families.origins.get(id_)
-            if (new := self.tracer.trace(id_, origin) if origin else None) != old:
+            if (new := families.retrace(id_, origin) if origin else None) != old:
                 names_changed = not (old and new) or old.claims != new.claims
                 for lineage, enter in ((old, catalogue.remove), (new, catalogue.add)):
                     if lineage is not None:

@@ -121,15 +121,15 @@ class Stale:
     def after_first_fact(self) -> None:
         self._mark([Share()])
 
-    def after_posting(self, fact: Movement | Price, is_news: bool) -> None:
-        """It is news if the sheet has become used, or unused."""
+    def after_posting(self, fact: Movement | Price, sign: int, is_news: bool) -> None:
+        """A sign of -1 takes it off. It is news if the sheet may have become used, or unused."""
         name, day, timeline = fact.series or "", fact.date, self._timeline
         if is_news or timeline.departures or self._memory.ledger.via:
-            self._after_sheet(name, day, is_news)
+            self._after_sheet(name, day, is_news, fact if sign > 0 and not fact.cancelled else None)
         elif type(fact) is Trade:
             # Otherwise no output depends on the holding, and an opening trade cannot overdraw it.
-            is_adjusted = day <= timeline.adjusted_through
-            if is_adjusted or fact.effect == "close" or fact.account in self.overdrawn:
+            may_overdraw = sign < 0 or fact.effect == "close"
+            if may_overdraw or day <= timeline.adjusted_through or fact.account in self.overdrawn:
                 self._after_movement(name, fact.account)
             return
         else:
@@ -143,11 +143,6 @@ class Stale:
             if isinstance(fact, Transfer):
                 self._after_movement(name, fact.to_account)
 
-    def after_unposting(self, fact: Movement | Price, is_news: bool) -> None:
-        self.after_posting(fact, is_news)
-        if isinstance(fact, Trade):  # even one that opened may leave the account overdrawn
-            self._after_movement(fact.series, fact.account)
-
     def after_handed_sheet(self, name: str, day: date, account: str | None) -> None:
         """No account means a price."""
         self._after_sheet(name, day, is_news=True)
@@ -156,14 +151,23 @@ class Stale:
         else:
             self._after_movement(name, account)
 
-    def _after_sheet(self, name: str, day: date, is_news: bool) -> None:
+    def _after_sheet(
+        self, name: str, day: date, is_news: bool, added: Movement | Price | None = None
+    ) -> None:
         plain, timeline = name.partition(VIA)[0], self._timeline
         self._mark([SheetOf(name, day)])
         if is_news and plain:
             if plain in timeline.watched or ("@" in plain and "@" in timeline.watched):
                 self._mark([Adjustments()])
             if self.may_have_listings() and (family := self._families.family_named(plain)):
-                self._mark([family])
+                if not (added and self._leaves_who_it_is(added)):
+                    self._mark([family])
+
+    def _leaves_who_it_is(self, added: Movement | Price) -> bool:
+        """Listings are told from old series by their prices, and by when they were first held."""
+        if not isinstance(added, Price) and self._memory.first_moved(added.series) < added.date:
+            return True
+        return self._families.is_borne_out(added)
 
     def _after_price(self, name: str, day: date) -> None:
         if not name.partition(VIA)[0]:

@@ -65,7 +65,8 @@ class Tracer:
                 unlisted += [(adjustment.ex_date, adjustment.cum_date)] * adjustment.restates_now
                 step = None
             else:
-                known = _names_on(adjustment.cum_date, claims_of(id_, legs, names))
+                claims = claims_of(id_, legs, names) if adjustment.runs else []
+                known = _names_on(adjustment.cum_date, claims)
                 prices = self._price(known, old, adjustment), self._fair_value(known, adjustment)
                 before = Before(id_, legs[0].contract.id, old, known, *prices, held, carried)
                 step = take_step(before, adjustment)

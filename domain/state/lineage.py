@@ -98,7 +98,7 @@ class Lineage:
         """No adjustment in the window has run on it or passed it by, and it has not left."""
         if self.unlisted or self.departure or self.closed_on:
             return False
-        return not any([step.method or step.cum for step in self.steps])
+        return not any(step.method or step.cum for step in self.steps)
 
     def may_be_exercised(self, day: date) -> bool:
         suspended = any(step.suspends_exercise and step.cum_date == day for step in self.steps)
