@@ -61,7 +61,7 @@ def fold(projection: Projection, finality: Finality) -> None:
         for type_ in MOVEMENTS:
             forgotten = memory.register.forget(type_, partial(_is_dated_before, horizon))
             memory.forgotten.add(type_, forgotten if type_ != "position" else ())
-        memory.forgotten.add("trade", memory.register.trades.forget(horizon))
+        memory.forgotten.add("trade", memory.register.unrevised.forget(horizon))
         projection.stale.after_revision()  # a correction may have been forgotten
     if before <= window.final_before:
         return

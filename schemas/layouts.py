@@ -1,8 +1,8 @@
 """Reads many records at once, where they have the same fields: trades, positions and exercises.
 
-Nothing here knows a rule. What depends on the fields' names is asked of `inputs.py` once for each
-layout, and what depends on a value once for each value. A record that does not fit is left to
-`read_record`, which alone can reject it. tests/schemas/test_layouts.py holds the two alike.
+The fields' rules are those of `inputs.py`: it is asked about names once for each layout, and about
+a value once for each value. A record that does not fit, or is too large or too far ahead, is left
+to `read_record`, which alone can reject it. tests/schemas/test_layouts.py holds the two alike.
 """
 
 from collections import defaultdict
@@ -34,7 +34,7 @@ _FACTS: dict[str, Any] = {
     "exercise": Exercise,
     "assignment": Exercise,
 }
-"""Once `series` is given, no check of these looks at two fields together."""
+"""The types that it reads. Once `series` is given, no check of theirs compares two fields."""
 _DECODED_AS = {str: str, int: int, bool: bool, float: Decimal, type(None): None}
 _MOST_VALUES = 1 << 17
 _MOST_LAYOUTS = 500
@@ -167,10 +167,12 @@ def _learn(record: bytes) -> None:
             return
     except (ValueError, LookupError, TypeError):
         return
-    if len(_by_signature) < _MOST_LAYOUTS:
-        layout = _by_signature[signature] = _layout_of(event)
-        if layout and len(_by_quotes[layout.quotes]) < _MOST_WITH_AS_MANY_QUOTES:
-            _by_quotes[layout.quotes].append(layout)
+    if len(_by_signature) >= _MOST_LAYOUTS:
+        _by_signature.clear()
+        _by_quotes.clear()
+    layout = _by_signature[signature] = _layout_of(event)
+    if layout and len(_by_quotes[layout.quotes]) < _MOST_WITH_AS_MANY_QUOTES:
+        _by_quotes[layout.quotes].append(layout)
 
 
 def _layout_of(event: dict[str, Any]) -> _Layout | None:
@@ -184,6 +186,8 @@ def _layout_of(event: dict[str, Any]) -> _Layout | None:
     is_flat = set(kinds.values()) <= _DECODED_AS.keys()
     if not is_flat or needed - given.keys() or kinds.get("id", str) is not str:
         return None
+    if any(kinds.get(name) is float for name in inputs.FIELDS[type_]):
+        return None  # 50.0 needs the full check, and its layout would catch every 50 too
     if near_miss(given.keys() - inputs.FIELDS[type_], inputs.lacking(given)):
         return None
     try:

@@ -51,8 +51,8 @@ def write_checkpoint(underlying: str, checkpoint: Checkpoint) -> Iterator[Line]:
         for some in _in_lines(facts.values() if type_ != "position" else ()):
             if others := [to_event(underlying, fact) for fact in some if type(fact) is not Trade]:
                 yield "facts", others
-    revised = (fact for fact in register.latest.get("trade", {}).values() if type(fact) is Trade)
-    for trades in _in_lines(chain(register.trades.trades(), revised)):
+    whole = (fact for fact in register.latest.get("trade", {}).values() if type(fact) is Trade)
+    for trades in _in_lines(chain(register.unrevised.trades(), whole)):
         yield "trades", list(zip(*trades, strict=True))
     for some in _in_lines(
         fact for lower in register.superseded.values() for fact in lower.values()

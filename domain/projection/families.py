@@ -32,7 +32,7 @@ class Families:
     def family_named(self, series_id: str) -> FamilyOf | None:
         return self._family_of.get(series_id)
 
-    def is_borne_out(self, fact: Movement | Price) -> bool:
+    def only_confirms(self, fact: Movement | Price) -> bool:
         """A price, or a holding from before any adjustment, only confirms a series of its own."""
         origin, family = self.origins.get(fact.series or ""), self._family_of.get(fact.series or "")
         if not (origin and family) or origin.source or origin.looks_like or origin.assumed_listed:
@@ -149,7 +149,7 @@ class Families:
         return origin
 
     def retrace(self, id_: str, origin: Origin) -> Lineage:
-        """Until an adjustment runs, no price has a part in a trace, so the last one still holds."""
+        """The last trace still holds, unless a price or a past could have changed it."""
         known = self._alone.get(id_)
         if known and known[0] == origin and known[1].is_untouched and id_ not in self._memory.pasts:
             return known[1]

@@ -24,7 +24,7 @@ from ..handover import (
 )
 from ..publications import Changes, Section
 from ..rules.adjustment import Departure
-from ..state.ledger import Exercises, Sheet
+from ..state.ledger import ExerciseTally, Sheet
 from ..state.lineage import Lineage, Rank
 from ..state.memory import Memory
 from .catalogue import Catalogue
@@ -101,7 +101,7 @@ def of_sheet(at: SheetOf, sheet: Sheet, target: str) -> Messages:
     for account in sheet.accounts:
         tally, exercises = (
             sheet.tallies.get(account),
-            sheet.exercises.get(account, Exercises()).by_id,
+            sheet.exercises.get(account, ExerciseTally()).by_id,
         )
         told[account] = Movements(
             name,

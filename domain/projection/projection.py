@@ -200,7 +200,7 @@ class Projection:
 
     def _has_nothing_to_say(self, lineage: Lineage, accounts: set[str]) -> bool:
         """Until a series is adjusted or leaves, only an overdrawn holding in it has an output."""
-        if not lineage.is_untouched or not self.stale.overdrawn.keys().isdisjoint(accounts):
+        if not lineage.is_untouched or self.stale.any_overdrawn(accounts):
             return False
         holdings = self.holdings(lineage, accounts)
         holdings.advance_through(date.max)
@@ -214,12 +214,8 @@ class Projection:
 
     def _note_overdrawn(self, owner: HoldingsOf, lineage: Lineage | None, alerts: Changes) -> None:
         for account, *_ in alerts.changes:
-            series = self.stale.overdrawn.setdefault(account, set())
-            series.discard(owner.series)
-            if lineage and self.published.standing(owner, overdrawn_section(lineage), account):
-                series.add(owner.series)
-            if not series:
-                del self.stale.overdrawn[account]
+            alert = lineage and self.published.standing(owner, overdrawn_section(lineage), account)
+            self.stale.after_overdrawn_alert(account, owner.series, stands=bool(alert))
 
     def _note_lacking(self, owner: HoldingsOf, lineage: Lineage | None) -> None:
         for lacking in self.lacking.values():

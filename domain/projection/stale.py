@@ -63,15 +63,15 @@ class Stale:
         self._subjects: defaultdict[type, set[Any]] = defaultdict(set)
         self._accounts: defaultdict[str, set[str]] = defaultdict(set)
         """Single holdings, by the series name that a fact used."""
-        self._posted: defaultdict[tuple[str, date], set[Exercise]] = defaultdict(set)
+        self._added_to: dict[tuple[str, date], set[Exercise]] = {}
         """Sheets that have only had more of the same, with the exercises among that."""
         self._names_used: defaultdict[str, set[str]] | None = None
         """By account. It is built only once a statement needs it."""
-        self.overdrawn: dict[str, set[str]] = {}
+        self._overdrawn: dict[str, set[str]] = {}
         """The series in which each account is overdrawn."""
 
     def __bool__(self) -> bool:
-        return bool(self._subjects or self._accounts or self._posted)
+        return bool(self._subjects or self._accounts or self._added_to)
 
     def take(self, kind: type[S]) -> list[S]:
         """In order. They are no longer stale: the caller works them out."""
@@ -127,13 +127,13 @@ class Stale:
         if is_news or timeline.departures or self._memory.ledger.via:
             self._after_sheet(name, day, is_news, fact if sign > 0 and not fact.cancelled else None)
         elif type(fact) is Trade:
-            # Otherwise no output depends on the holding, and an opening trade cannot overdraw it.
+            # Most trades open, after the last adjustment, and so can change no output.
             may_overdraw = sign < 0 or fact.effect == "close"
-            if may_overdraw or day <= timeline.adjusted_through or fact.account in self.overdrawn:
+            if may_overdraw or day <= timeline.adjusted_through or fact.account in self._overdrawn:
                 self._after_movement(name, fact.account)
             return
         else:
-            exercises = self._posted[name, day]
+            exercises = self._added_to.setdefault((name, day), set())
             if isinstance(fact, Exercise):
                 exercises.add(fact)
         if isinstance(fact, Price):
@@ -160,14 +160,14 @@ class Stale:
             if plain in timeline.watched or ("@" in plain and "@" in timeline.watched):
                 self._mark([Adjustments()])
             if self.may_have_listings() and (family := self._families.family_named(plain)):
-                if not (added and self._leaves_who_it_is(added)):
+                if not (added and self._cannot_change_listings(added)):
                     self._mark([family])
 
-    def _leaves_who_it_is(self, added: Movement | Price) -> bool:
+    def _cannot_change_listings(self, added: Movement | Price) -> bool:
         """Listings are told from old series by their prices, and by when they were first held."""
         if not isinstance(added, Price) and self._memory.first_moved(added.series) < added.date:
             return True
-        return self._families.is_borne_out(added)
+        return self._families.only_confirms(added)
 
     def _after_price(self, name: str, day: date) -> None:
         if not name.partition(VIA)[0]:
@@ -236,8 +236,8 @@ class Stale:
             self._mark([Adjustments()])
         self._mark(map(DepositsIn, self._memory.cover.deposits))
         if ids := {each.id for each in expired}:
-            left = ((account, some - ids) for account, some in self.overdrawn.items())
-            self.overdrawn = {account: some for account, some in left if some}
+            left = ((account, some - ids) for account, some in self._overdrawn.items())
+            self._overdrawn = {account: some for account, some in left if some}
         if timeline.names.aliases:  # one of them may now have a past of its own
             self._mark(map(IdentityOf, self._catalogue.lineages))
         for lineage in expired:
@@ -294,6 +294,15 @@ class Stale:
         if section.type == "position_adjusted" and depositors:
             self._mark(CoverOf(each[0]) for each in changed.changes if each[0] in depositors)
 
+    def after_overdrawn_alert(self, account: str, series_id: str, stands: bool) -> None:
+        series = self._overdrawn.setdefault(account, set())
+        (series.add if stands else series.discard)(series_id)
+        if not series:
+            del self._overdrawn[account]
+
+    def any_overdrawn(self, accounts: Iterable[str]) -> bool:
+        return not self._overdrawn.keys().isdisjoint(accounts)
+
     def after_doubts(self, doubts: Iterable[Doubt]) -> None:
         for doubt in doubts:
             bearing = (a for a in self._timeline if doubt.since <= a.cum_date <= doubt.until)
@@ -306,8 +315,8 @@ class Stale:
         With them come that day's sheets under the series' other names, which they are compared to.
         """
         whole = {(each.name, each.day): None for each in self._subjects.pop(SheetOf, ())}
-        stale, ledger = {**self._posted, **whole}, self._memory.ledger
-        self._posted.clear()
+        stale, ledger = {**self._added_to, **whole}, self._memory.ledger
+        self._added_to.clear()
         for name, day in list(stale):
             for lineage in self._catalogue.ever_named(name):
                 for other in ledger.spellings(*lineage.names):

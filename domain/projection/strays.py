@@ -29,9 +29,12 @@ def sheet_alerts(
     memory: Memory,
     catalogue: Catalogue,
     price_matters: bool,
-    only: Iterable[Exercise] | None,
+    exercises: Iterable[Exercise] | None,
 ) -> Wanted:
-    """A price matters only on the cum date of an adjustment that has run."""
+    """A price matters only on the cum date of an adjustment that has run.
+
+    With `exercises`, the alerts of any others are left out.
+    """
     sheet = memory.ledger.get(name, day)
     if sheet is None:
         return {}
@@ -81,7 +84,7 @@ def sheet_alerts(
         wanted |= stray("two_names", rivalry, lineage.first.expiry)
     if sheet.exercises and not lineage.may_be_exercised(day):
         reason = "exercise_suspended" if lineage.first.is_option else "not_an_option"
-        facts = sheet.all_exercises() if only is None else filter(sheet.has, only)
+        facts = sheet.all_exercises() if exercises is None else filter(sheet.has, exercises)
         wanted[Section("alert", None, (reason, *about))] = {
             describe(fact): Alert(reason, _not_exercised(fact, lineage), day, day) for fact in facts
         }

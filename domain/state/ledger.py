@@ -25,7 +25,7 @@ class Tally:
 
 
 @dataclass(slots=True)
-class Exercises:
+class ExerciseTally:
     """One account's exercises and assignments on one sheet, and the contracts that they take."""
 
     by_id: dict[tuple[str, str], Exercise] = field(default_factory=dict)
@@ -45,7 +45,7 @@ class Sheet:
     closings: dict[str, Position] = field(default_factory=dict)
     """The positions at the end of the day."""
     tallies: dict[str, Tally] = field(default_factory=dict)
-    exercises: dict[str, Exercises] = field(default_factory=dict)
+    exercises: dict[str, ExerciseTally] = field(default_factory=dict)
     is_folded: bool = False
     """Its exercises are part of the opening positions, and are kept only until delivered."""
 
@@ -81,7 +81,8 @@ class Sheet:
         """
         if type(fact) is Trade:
             return not fact.cancelled and self._trade(fact, sign)
-        # A price or position needs no taking off: its next revision takes the same place.
+        if sign < 0 and isinstance(fact, Price | Position):
+            return False  # its next revision takes the same place
         if isinstance(fact, Position):
             stated = self.positions_at(fact.as_of)
             was_in_use = bool(stated) and not next(iter(stated.values())).cancelled
@@ -131,7 +132,7 @@ class Sheet:
                 del self.tallies[account]
 
     def _exercise(self, fact: Exercise, sign: int) -> None:
-        taken = self.exercises.setdefault(fact.account, Exercises())
+        taken = self.exercises.setdefault(fact.account, ExerciseTally())
         if (before := taken.by_id.pop((fact.type, fact.id), None)) is not None:
             _count(taken, before, -1)
         if sign > 0:
@@ -141,7 +142,7 @@ class Sheet:
             del self.exercises[fact.account]
 
 
-def _count(taken: Exercises, fact: Exercise, sign: int) -> None:
+def _count(taken: ExerciseTally, fact: Exercise, sign: int) -> None:
     if fact.type == "exercise":
         taken.long += sign * fact.quantity
     else:

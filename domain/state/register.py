@@ -3,7 +3,7 @@
 from collections import ChainMap, defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import fields
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from ..facts import Cancellation, Fact, Identity, Refused, Trade, describe
 from .trades import TradeRows
@@ -14,22 +14,22 @@ F = TypeVar("F", bound=Fact)
 class Register:
     def __init__(self) -> None:
         self.latest: defaultdict[str, dict[Identity, Fact]] = defaultdict(dict)
-        """The highest revision of each identity, by type, unless it is among `trades`."""
-        self.trades = TradeRows()
+        """The highest revision of each identity, by type, unless it is an `unrevised` trade."""
+        self.unrevised = TradeRows()
         self.superseded: dict[tuple[str, Identity], dict[int, Fact]] = {}
         """Lower revisions, kept to tell a repeat from a conflict whatever the order."""
         self._orphans: set[tuple[str, Identity]] | None = None
 
     def __len__(self) -> int:
-        return len(self.trades) + sum(map(len, self.latest.values()))
+        return len(self.unrevised) + sum(map(len, self.latest.values()))
 
     def get(self, type_: str, identity: Identity) -> Fact | None:
         found = self.latest[type_].get(identity)
-        return self.trades.get(identity) if found is None and type_ == "trade" else found
+        return self.unrevised.get(identity) if found is None and type_ == "trade" else found
 
     def of_type(self, type_: str) -> Mapping[Identity, Fact]:
-        parts: list[Any] = [self.latest.get(type_, {}), *[self.trades] * (type_ == "trade")]
-        return ChainMap(*parts)
+        latest = self.latest.get(type_, {})
+        return ChainMap(latest, self.unrevised) if type_ == "trade" else latest  # type: ignore[arg-type]
 
     def standing(self, type_: str, kind: type[F]) -> Iterator[F]:
         facts = self.latest[type_].values()
@@ -60,9 +60,9 @@ class Register:
     def file_first(self, fact: Fact) -> bool:
         """Keeps it, and says so, if nothing is known under its identity."""
         if type(fact) is Trade:
-            if fact.id not in self.latest["trade"] and self.trades.add(fact):
+            if fact.id not in self.latest["trade"] and self.unrevised.add(fact):
                 return True
-            if fact.id in self.trades:
+            if fact.id in self.unrevised:
                 return False
         latest = self.latest[fact.type]
         if (identity := fact.identity) in latest:
@@ -87,13 +87,14 @@ class Register:
         counts = latest is None or fact.revision > latest.revision
         if self._orphans is not None and fact.revision > 1:
             self._orphans.add((fact.type, fact.identity))
+        if latest is None:
+            self.file_first(fact)
+            return True
         if counts:
-            if not self.file_first(fact):
-                self._drop_row(fact.type, fact.identity)
-                self.latest[fact.type][fact.identity] = fact
-        if latest is not None:
-            lower = latest if counts else fact
-            self.superseded.setdefault((fact.type, fact.identity), {})[lower.revision] = lower
+            self._drop_row(fact.type, fact.identity)
+            self.latest[fact.type][fact.identity] = fact
+        lower = latest if counts else fact
+        self.superseded.setdefault((fact.type, fact.identity), {})[lower.revision] = lower
         return counts
 
     def swap(self, known: Fact, other: Fact) -> None:
@@ -116,7 +117,7 @@ class Register:
     def forget(self, type_: str, is_old: Callable[[Fact], bool]) -> Collection[Identity]:
         """Drops each identity whose revisions are all old. Bare cancellations go with them.
 
-        `trades` are forgotten apart, by their dates.
+        `unrevised` trades are forgotten apart, by their dates.
         """
         if not (latest := self.latest.get(type_)):
             return ()
@@ -138,7 +139,7 @@ class Register:
 
     def _drop_row(self, type_: str, identity: Identity) -> None:
         if type_ == "trade":
-            self.trades.discard(identity)
+            self.unrevised.discard(identity)
 
 
 def _differences(one: Fact, other: Fact) -> str:

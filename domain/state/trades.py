@@ -13,7 +13,7 @@ _EFFECTS: dict[str, Literal["open", "close"]] = {"o": "open", "c": "close"}
 
 
 class TradeRows(Mapping[Identity, Trade]):
-    """A hash table of text, in no fixed order. As objects, they would take four times the room.
+    """A hash table of text. As objects, they would take four times the room.
 
     A row starts with its date, to be forgotten by, and ends with its id, to be found by.
     """
@@ -70,7 +70,8 @@ class TradeRows(Mapping[Identity, Trade]):
         return ids
 
     def _rows(self) -> Iterator[str]:
-        return (row for bucket in self._buckets for row in bucket.splitlines())
+        """Sorted, since the buckets' order differs from one process to the next."""
+        return iter(sorted(row for bucket in self._buckets for row in bucket.splitlines()))
 
     def _row_of(self, id_: Identity) -> str | None:
         bucket = self._buckets[hash(id_) % len(self._buckets)]

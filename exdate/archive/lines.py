@@ -10,8 +10,8 @@ from typing import IO
 from ..schemas.topics import OUTPUTS
 from ..streams.history.stored import Stream
 
-_LONGEST_LINE = 8 << 20
-_READ_AT_ONCE = 1 << 20
+LONGEST_LINE = 8 << 20
+READ_AT_ONCE = 1 << 20
 _SCAN_AT_ONCE = 1 << 18
 
 
@@ -37,9 +37,9 @@ def replace_file(path: Path, content: Iterable[bytes]) -> None:
 def read_lines(path: Path, start: int = 0, end: int | None = None) -> Iterator[bytes]:
     if not path.exists():
         return
-    with path.open("rb", buffering=_READ_AT_ONCE) as file:
+    with path.open("rb", buffering=READ_AT_ONCE) as file:
         at = file.seek(start)
-        while (end is None or at < end) and (line := file.readline(_LONGEST_LINE)):
+        while (end is None or at < end) and (line := file.readline(LONGEST_LINE)):
             at += len(line)
             yield line.removesuffix(b"\n")
 
@@ -53,7 +53,7 @@ def lines_starting(
     with path.open("rb") as file:
         file.seek(start)
         while (left := end - file.tell()) and (block := file.read(min(left, _SCAN_AT_ONCE))):
-            block += file.readline(min(left - len(block), _LONGEST_LINE))
+            block += file.readline(min(left - len(block), LONGEST_LINE))
             lines = BytesIO(block).readlines()
             # Comparing lines is far cheaper than testing each, and rules out most blocks.
             least, greatest = min(lines), max(lines)

@@ -6,9 +6,7 @@ from itertools import islice
 from pathlib import Path
 
 from ..streams.history.stored import Stream
-
-_LONGEST_LINE = 8 << 20
-_READ_AT_ONCE = 1 << 20
+from .lines import LONGEST_LINE, READ_AT_ONCE
 
 
 class OutputFile(Stream):
@@ -25,5 +23,5 @@ class OutputFile(Stream):
 
 
 def _with_their_ends(path: Path) -> Iterator[bytes]:
-    with path.open("rb", buffering=_READ_AT_ONCE) as file:
-        yield from iter(partial(file.readline, _LONGEST_LINE), b"")
+    with path.open("rb", buffering=READ_AT_ONCE) as file:
+        yield from iter(partial(file.readline, LONGEST_LINE), b"")

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..reports.concerns import WAITING
 from ..reports.content import TITLES, cash_by
-from ..reports.standing import Event
+from ..reports.standing import CASH, Event
 from .lineage import draw_classes
 from .store import Page, Part, Store
 
@@ -74,8 +74,14 @@ def adjustment(store: Store, query: Query) -> Content:
         "cash": Page.of(cash, page_number(query)),
         "totals": cash_by(({"currency": each[1], "amount": each[2]} for each in cash), "currency"),
         "reports": TITLES,
-        "is_loading": Part.FIGURES in store.loading,
+        "is_loading": Part.FIGURES in store.loading or not _has_its_cash(store, status, which),
     }
+
+
+def _has_its_cash(store: Store, status: Event, which: Mapping[str, str | None]) -> bool:
+    """On Kafka, a status can be read before the figures that it counts."""
+    counts = status["counts"]
+    return all(store.page(each, 1, False, **which).total == counts.get(each, 0) for each in CASH)
 
 
 def _chain(last: Event, by_id: Mapping[str, Event]) -> list[Event]:

@@ -49,7 +49,7 @@ class Part(Enum):
 
 
 Published = tuple[bytes, datetime | None]
-"""An output that comes ahead of its time must come again with it, and is stored once."""
+"""An output whose time is not yet known must come again with it, and is stored once."""
 
 
 class _Row(NamedTuple):
@@ -171,7 +171,7 @@ class Store:
                 run("INSERT OR IGNORE INTO names VALUES (?, ?, ?)", named)
 
     def _give_time(self, row: _Row) -> bool:
-        """False unless that output came ahead of its time."""
+        """False unless that output is stored already, without its time."""
         ahead = "SELECT min(rowid) FROM outputs WHERE key_hash = ? AND body = ? AND time IS NULL"
         update = f"UPDATE outputs SET time = ? WHERE rowid = ({ahead})"
         return self._database.execute(update, (row.time, row.key_hash, row.body)).rowcount > 0

@@ -17,7 +17,7 @@ def plain_start(text: str) -> bytes:
 
 def line_may_spell(line: bytes, word: bytes) -> bool:
     """Whether any record in a line of the journal may, where they are escaped once more."""
-    return not line.isascii() or word in line or b"\\u" in line
+    return not line.isascii() or any(each in line for each in (word, b"\\u", b'"base64":"'))
 
 
 def spelling(records: Sequence[bytes | None], words: Iterable[bytes]) -> set[int]:

@@ -173,3 +173,14 @@ def test_nothing_that_was_altered_is_explained(tmp_path, file, change, said):
     edit(tmp_path / f"{file}.jsonl", change)
     with pytest.raises(DamagedJournal, match=said):
         explain(DirectoryArchive(tmp_path), "HOUSE", "C1")
+
+
+def test_a_share_is_found_though_a_registrys_framing_has_put_its_records_in_base64(tmp_path):
+    framed = [
+        each | {"underlying": "BETA"} for each in (series("CALL-20"), trade(series="CALL-20"))
+    ]
+    for records in [as_record(series("CALL-20"))], [b"\0\0\0\0\xc8" + as_record(e) for e in framed]:
+        batch = Batch("facts", list(range(len(records))), records, is_file=True)
+        list(Directory(tmp_path).run(Options(), [batch]))
+    trails = trail.follow(DirectoryArchive(tmp_path), "HOUSE", "CALL-20", None, None)
+    assert {each.underlying: len(each.lines) for each in trails} == {"ACME": 0, "BETA": 1}

@@ -10,16 +10,18 @@ import pytest
 from aiohttp.test_utils import TestClient, TestServer
 
 from exdate.archive.directory import Directory
+from exdate.console import pages
 from exdate.console.feeds import follow_directory, follow_kafka
 from exdate.console.guard import Access
 from exdate.console.server import Console
-from exdate.console.store import Store
+from exdate.console.store import Part, Store
 from exdate.schemas.journal import Chain
 from exdate.schemas.topics import OUTPUT_TOPIC
 from tests.support.busy_day import keep
 from tests.support.commands import FIXTURES
 from tests.support.doubtful import CLEAN, IN_DOUBT
 from tests.support.events import buzzi, cancel, close, price, trade
+from tests.support.market import Market
 
 ADJUSTMENT = "/adjustment?underlying=ACME&ex_date=2022-10-17"
 DOWNLOAD = "/download?name=cash&format=csv"
@@ -208,3 +210,16 @@ async def test_on_kafka_the_calendar_is_complete_and_live_before_any_position(ka
             for each in kafka.messages
         ]
         assert_stored_once(reader.store, published)
+
+
+def test_cash_is_not_shown_while_its_status_counts_more_than_has_come():
+    market, store = Market(*buzzi(), trade(), trade("T2", account="OTHER")), Store()
+    outputs = [(orjson.dumps(each), datetime.now(UTC)) for each in market.send(close())]
+    last_cash = [each for each in outputs if b'"cash_differential/' in each[0]][-1]
+    for part in Part:
+        store.finish(part)
+    query = {"underlying": "ACME", "ex_date": "2022-10-17"}
+    store.add([each for each in outputs if each is not last_cash])
+    assert pages.adjustment(store, query)["is_loading"]
+    store.add([last_cash])
+    assert not pages.adjustment(store, query)["is_loading"]

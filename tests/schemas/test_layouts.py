@@ -77,3 +77,14 @@ def test_whatever_is_read_together_is_read_alike_alone(usual, dropped, added, in
     record = ("{" + ",".join(members) + "}").encode()
     if (read := together([as_record(usual), record])[1]) is not None:
         assert repr(read) == repr(read_record(record, Policy(), TODAY))
+
+
+@pytest.mark.parametrize(
+    "earlier",
+    [[trade(quantity=10.0)], [{"type": "trade", f"x{number}": 1} for number in range(600)]],
+    ids=["a count with a point", "many odd records"],
+)
+def test_usual_records_are_read_together_whatever_came_before(earlier):
+    forget_layouts()
+    together([json.dumps(each).encode() for each in earlier])
+    assert all(together([as_record(trade())] * 3))
