@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from .facts import (
     LISTING,
+    MOVEMENTS,
     Cancellation,
     Deposit,
     Exercise,
@@ -45,8 +46,8 @@ from .state.memory import Memory, Window
 from .state.refusals import Glimpse
 from .state.statements import Statements, When
 
-_MOVEMENTS = (Trade, Position, Exercise, Transfer)
-_ON_SHEETS = (*_MOVEMENTS, Price)
+_IN_HOLDINGS = (Trade, Position, Exercise, Transfer)
+_ON_SHEETS = (*_IN_HOLDINGS, Price)
 _LONGEST_ID = 190
 """With a listing's suffix, it must still be a text that can be stored."""
 
@@ -93,7 +94,7 @@ class Book:
         """
         memory = self._memory
         # Inside the window, only a rival could be held against a movement's first revision.
-        is_in_time = isinstance(fact, _MOVEMENTS) and fact.date > memory.window.horizon
+        is_in_time = isinstance(fact, _IN_HOLDINGS) and fact.date > memory.window.horizon
         if is_in_time and fact.revision == 1 and memory.register.file_first(fact):
             self._post(fact)
         elif not self._judge(fact, is_admitted):
@@ -291,6 +292,8 @@ class Book:
                 self._take_listing(rival, fact)
                 return False
         if rival == fact:
+            if fact.type in MOVEMENTS and self._memory.refusals.groups:
+                self._stale.after_refusals(self._memory.refusals.forgive(fact))
             return False
         if not is_admitted:
             self._admission.check(fact)

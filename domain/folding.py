@@ -62,6 +62,8 @@ def fold(projection: Projection, finality: Finality) -> None:
             forgotten = memory.register.forget(type_, partial(_is_dated_before, horizon))
             memory.forgotten.add(type_, forgotten if type_ != "position" else ())
         memory.forgotten.add("trade", memory.register.unrevised.forget(horizon))
+        namesakes = memory.register.namesakes.items()
+        memory.register.namesakes = {key: day for key, day in namesakes if day >= horizon}
         projection.stale.after_revision()  # a correction may have been forgotten
     if before <= window.final_before:
         return

@@ -58,6 +58,8 @@ def write_checkpoint(underlying: str, checkpoint: Checkpoint) -> Iterator[Line]:
         fact for lower in register.superseded.values() for fact in lower.values()
     ):
         yield "superseded", [to_event(underlying, fact) for fact in some]
+    for namesakes in _in_lines(register.namesakes.items()):
+        yield "namesakes", [(*key, day) for key, day in namesakes]
     for name, sheets in memory.ledger.sheets.items():
         for day, sheet in sheets.items():
             facts_ = sheet.all_exercises()
@@ -113,6 +115,8 @@ class MemoryReader:
                     register.superseded.setdefault((fact.type, fact.identity), {})[
                         fact.revision
                     ] = fact
+            case "namesakes":
+                register.namesakes |= {(type_, id_): _day(day) for type_, id_, day in data}
             case "sheet":
                 self._read_sheet(*data)
             case "past":

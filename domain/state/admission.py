@@ -67,6 +67,8 @@ class Admission:
             self._check_not_forgotten(fact)
         if latest is not None and fact.revision <= latest.revision:
             return  # it changes nothing that stands
+        if register.namesakes and before is not None:
+            self._check_which_is_meant(fact, before)
         if isinstance(before, Announcement):
             self._check_not_run(fact, before)
         elif before is not None:
@@ -125,6 +127,17 @@ class Admission:
         if is_bare or (fact.revision > 1 and forgotten.is_selective):
             if isinstance(fact.identity, str) and forgotten.may_have(fact.type, fact.identity):
                 raise too_late(fact, "it revises one that has left the window.")
+
+    def _check_which_is_meant(self, fact: Fact, before: Fact) -> None:
+        """A reopening can bring two facts that had the same id into one window."""
+        earlier = self._memory.register.namesakes.get((fact.type, str(fact.identity)))
+        if earlier and getattr(fact, "date", None) != (day := getattr(before, "date", None)):
+            raise Refused(
+                "conflict",
+                f"There is a {describe(fact)} of {day}, and another of {earlier}. Only the later "
+                "can be revised, in full and under its own date. Put the earlier right with an "
+                "opposite one, under a new id.",
+            )
 
     def _check_not_run(self, fact: Fact, before: Announcement) -> None:
         """One that never ran may be given a new date, however old it is."""

@@ -80,14 +80,7 @@ class Refusals:
 
     def replace_with(self, fact: Fact) -> set[Group]:
         """Returns the groups that have changed."""
-        day = getattr(fact, "date", None)
-        account, series = (getattr(fact, name, None) for name in ("account", "series"))
-        traits: list[Trait] = [
-            (fact.type, when, account or "", series or "") for when in (str(day), "None")
-        ]
-        traits += [(fact.type, fact.id)] if hasattr(fact, "id") else []
-        found = {one for trait in traits for one in self._by_trait.get(trait, ())}
-        gone = {each for each in found if fact.revision >= each.needed_revision}
+        gone = self._answered_by(fact)
         if isinstance(fact, Position) and not fact.cancelled:
             is_closing = timedelta(days=fact.as_of == "end")
             held = self._by_trait.get(("holding", fact.account, fact.series), ())
@@ -98,9 +91,27 @@ class Refusals:
             self._remove(each)
         return set(map(_group, gone))
 
+    def forgive(self, repeat: Fact) -> set[Group]:
+        """After a reopening, what came too late may turn out to have been known all along."""
+        late = repeat.type, "too_late", getattr(repeat, "date", None)
+        gone = {each for each in self._answered_by(repeat) if _group(each) == late}
+        for each in gone:
+            self._remove(each)
+        return set(map(_group, gone))
+
     def drop(self, group: Group) -> None:
         for each in list(self.groups[group].values()):
             self._remove(each)
+
+    def _answered_by(self, fact: Fact) -> set[Glimpse]:
+        day = getattr(fact, "date", None)
+        account, series = (getattr(fact, name, None) for name in ("account", "series"))
+        traits: list[Trait] = [
+            (fact.type, when, account or "", series or "") for when in (str(day), "None")
+        ]
+        traits += [(fact.type, fact.id)] if hasattr(fact, "id") else []
+        found = {one for trait in traits for one in self._by_trait.get(trait, ())}
+        return {each for each in found if fact.revision >= each.needed_revision}
 
     def _remove(self, glimpse: Glimpse) -> None:
         group = self.groups.get(_group(glimpse), {})

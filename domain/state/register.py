@@ -3,9 +3,10 @@
 from collections import ChainMap, defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import fields
+from datetime import date
 from typing import TypeVar
 
-from ..facts import Cancellation, Fact, Identity, Refused, Trade, describe
+from ..facts import MOVEMENTS, Cancellation, Fact, Identity, Refused, Trade, describe
 from .trades import TradeRows
 
 F = TypeVar("F", bound=Fact)
@@ -18,6 +19,8 @@ class Register:
         self.unrevised = TradeRows()
         self.superseded: dict[tuple[str, Identity], dict[int, Fact]] = {}
         """Lower revisions, kept to tell a repeat from a conflict whatever the order."""
+        self.namesakes: dict[tuple[str, str], date] = {}
+        """The day of a movement that still counts, though a later one has taken its id."""
         self._orphans: set[tuple[str, Identity]] | None = None
 
     def __len__(self) -> int:
@@ -105,6 +108,9 @@ class Register:
             self.superseded[known.type, known.identity][known.revision] = other
 
     def release(self, type_: str, identity: Identity) -> None:
+        day = getattr(self.last_in_full(type_, identity), "date", None)
+        if day and type_ in MOVEMENTS and isinstance(identity, str):
+            self.namesakes[type_, identity] = day
         self._drop_row(type_, identity)
         self.latest[type_].pop(identity, None)
         self.superseded.pop((type_, identity), None)

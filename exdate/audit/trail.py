@@ -67,6 +67,8 @@ class Trail:
     revisions: list[Revision] = field(default_factory=list)
     adjustments: dict[date, Adjustment] = field(default_factory=dict)
     """By ex date, as each last stood."""
+    doubts: dict[tuple[date, str], tuple[str, ...]] = field(default_factory=dict)
+    """By ex date and venue."""
     steps: dict[date, Step] = field(default_factory=dict)
     lines: list[Line] = field(default_factory=list)
     statements: set[When] = field(default_factory=set)
@@ -180,6 +182,7 @@ class _Follower:
                 trail.adjustments |= {
                     a.ex_date: a for a in own if lineage.since <= a.ex_date <= gone
                 }
+                trail.doubts |= {(day, it.rulebook): it.doubts for day, it in book.statuses()}
                 trail.statements = {when for when in trail.statements if when[0] < final}
                 trail.statements.update(book.statements_on(lineage, self._account))
                 trail.steps = {day: each for day, each in trail.steps.items() if day <= final}
@@ -214,7 +217,8 @@ class _Follower:
 
         def bears(fact: Fact) -> bool:
             if isinstance(fact, Series | Alias):
-                return fact.id in trail.names
+                is_namesake = trail.first_id.startswith(f"{fact.id}/")
+                return fact.id in trail.names and not is_namesake
             if isinstance(fact, FairValue):
                 return fact.series in trail.names
             if isinstance(fact, Price):
@@ -223,6 +227,9 @@ class _Follower:
                 )
             if not isinstance(fact, Movement):
                 return fact.type in ("announcement", "statement")
+            line = self._lines[trail.underlying].get(fact)
+            if line and line.effect and line.effect.series and not line.effect.why_none:
+                return trail.first_id in line.effect.series
             return self._account in accounts_of(fact) and fact.series in trail.names
 
         stored = (each.fact for each in facts if not isinstance(each.fact, SessionClose | Handover))

@@ -33,7 +33,7 @@ def option(name: str, help: str, panel: str | None = None, **more: Any) -> Any:
 Files = Annotated[
     list[Path],
     typer.Argument(
-        help="JSON Lines, JSON, CSV, TSV or a workbook; - is standard input.",
+        help="JSON Lines, JSON, CSV, TSV, a workbook or a FIX log; - is standard input.",
         metavar="FILE",
         allow_dash=True,
     ),

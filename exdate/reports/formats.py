@@ -20,13 +20,15 @@ from .content import Report, Value, as_text
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n")
 _SHEET_ROWS = 1_048_576
 _WIDEST = 45
+_MOST_WARNINGS = 40
+"""Further down, `reconcile` would not look for the header."""
 
 
 def write_csv(report: Report, file: IO[bytes]) -> None:
     """With no totals, so that other programs can add it up."""
     with TemporaryFile("w+", encoding="utf-8", newline="") as text:
         writer = csv.writer(text)
-        writer.writerows([warning] for warning in report.warnings)
+        writer.writerows([warning] for warning in _above_the_header(report))
         writer.writerow(report.columns)
         writer.writerows(map(_defused, row) for row in report.rows())
         text.seek(0)
@@ -35,6 +37,12 @@ def write_csv(report: Report, file: IO[bytes]) -> None:
             file.write(codecs.BOM_UTF8)
         text.seek(0)
         file.writelines(map(str.encode, text))
+
+
+def _above_the_header(report: Report) -> list[str]:
+    shown, more = report.warnings[:_MOST_WARNINGS], len(report.warnings) - _MOST_WARNINGS
+    rest = f"IN DOUBT or INCOMPLETE: {more:,} more. The HTML report has them all."
+    return [*shown, rest] if more > 0 else shown
 
 
 def _defused(value: Value) -> str:
@@ -67,7 +75,7 @@ class _Outlet:
 
 
 def _fill(book: Any, report: Report) -> None:
-    top, totals = len(report.warnings), report.totals()
+    top, totals = len(_above_the_header(report)), report.totals()
     if top + len(report) + len(totals) + 2 > _SHEET_ROWS:
         raise UsageError("The report has more rows than a sheet can hold. Ask for CSV instead.")
     book.set_properties({"title": report.title, "subject": report.scope})
@@ -87,7 +95,7 @@ def _fill(book: Any, report: Report) -> None:
                     line, column, value, style(num_format=_number_format(value), **looks)
                 )
 
-    for line, warning in enumerate(report.warnings):
+    for line, warning in enumerate(_above_the_header(report)):
         sheet.write_string(line, 0, warning, style(bold=True, font_color="#b00020"))
     for column, name in enumerate(report.columns):
         # The indent keeps a heading clear of its filter's button.

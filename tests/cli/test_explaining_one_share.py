@@ -184,3 +184,19 @@ def test_a_share_is_found_though_a_registrys_framing_has_put_its_records_in_base
         list(Directory(tmp_path).run(Options(), [batch]))
     trails = trail.follow(DirectoryArchive(tmp_path), "HOUSE", "CALL-20", None, None)
     assert {each.underlying: len(each.lines) for each in trails} == {"ACME": 0, "BETA": 1}
+
+
+def test_doubts_come_first_and_go_with_their_cause(tmp_path):
+    run(tmp_path, [*ADJUSTED, trade("T2", series="STRAY"), close()])
+    heading, doubt, *_ = explained(tmp_path)[0].splitlines()
+    assert (heading, "STRAY" in doubt) == (f"IN DOUBT: ACME, ex {EX}", True)
+    run(tmp_path, [trade("T2", series="STRAY", revision=2, cancelled=True)])
+    assert "DOUBT" not in explained(tmp_path)[0]
+
+
+def test_a_merged_series_is_not_shown_with_the_facts_of_the_acquirers_namesake(tmp_path):
+    theirs = [series(strike="9", underlying="BIG"), trade("THEIRS", underlying="BIG")]
+    run(tmp_path, [series(), trade(), *theirs, announce(MERGER), close()])
+    passages = dict(explain(DirectoryArchive(tmp_path), "HOUSE", "C1", "BIG"))
+    assert "THEIRS" in str(passages["HOUSE in C1 (BIG): the facts"])
+    assert not passages["HOUSE in C1/ACME (BIG): the facts"]

@@ -7,7 +7,9 @@ import pytest
 from tests.support.busy_day import FACTS, FORMULA, MARKUP, keep
 from tests.support.commands import exdate
 from tests.support.consumer import pick
-from tests.support.events import NEW, price, read_lines
+from tests.support.events import NEW, buzzi, close, price, read_lines, trade
+
+from .test_audit import run
 
 
 @pytest.fixture(scope="module")
@@ -105,6 +107,15 @@ def test_a_report_on_an_incomplete_adjustment_says_so_at_the_top(tmp_path):
 def test_our_own_reports_reconcile(books, tmp_path, file):
     exdate("report", file.partition(".")[0], books, "--out", tmp_path / file)
     assert rows("reconcile", tmp_path / file, books) == []
+
+
+@pytest.mark.parametrize("file", ["differentials.csv", "differentials.xlsx"])
+def test_a_report_with_many_doubts_still_reconciles(tmp_path, file):
+    closing = [trade(f"T{n}", account=f"A{n}", side="sell", effect="close") for n in range(18)]
+    facts = [each | {"underlying": share} for share in "XYZ" for each in (*buzzi(), *closing)]
+    run(tmp_path / "books", [*facts, close()])
+    exdate("report", "differentials", tmp_path / "books", "--out", tmp_path / file)
+    assert rows("reconcile", tmp_path / file, tmp_path / "books") == []
 
 
 def breaks(books, table, *options):
