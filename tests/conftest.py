@@ -8,6 +8,11 @@ from exdate.streams.local.java import Unavailable, classpath, find_java
 
 pytest.register_assert_rewrite("tests.support")
 
+# The tests start hundreds of processes, and each would compile the whole package again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+SLOW_FOLDERS = ("deploy", "simulation", "faults", "upgrade", "kafka", "console", "cli")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -55,7 +60,14 @@ def kafka(broker, tmp_path):
     deployment.close()
 
 
+def _turn(item):
+    """The slowest files start first, so that none of them is left to run alone at the end."""
+    folder = item.nodeid.removeprefix("tests/").partition("/")[0]
+    return SLOW_FOLDERS.index(folder) if folder in SLOW_FOLDERS else len(SLOW_FOLDERS)
+
+
 def pytest_collection_modifyitems(items):
+    items.sort(key=_turn)
     for item in items:
         if "java" in getattr(item, "fixturenames", ()):
             item.add_marker(pytest.mark.kafka)

@@ -51,7 +51,7 @@ STEPS: dict[str, Step] = {
     "two workers": product.two_workers,
     "growth": lambda rig: _apart(growth.ten_times) | _apart(growth.old_age),
     "directories": lambda rig: files.on_directories(rig.directory.parent),
-    "CSV": lambda rig: files.a_table_of_trades(rig.directory),
+    "CSV": lambda rig: files.a_table_of_trades(rig.directory.parent),
 }
 
 
@@ -63,7 +63,10 @@ def main() -> None:
     options = parser.parse_args()
     gc.disable()  # it would slow down the baseline, which runs in this process
     rounds = defaultdict(list)
-    with tempfile.TemporaryDirectory() as scratch, LocalBroker(Path(scratch, "kafka")) as broker:
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        LocalBroker(Path(scratch, "kafka"), for_load=True) as broker,
+    ):
         for number in range(options.rounds):
             for step in options.only:
                 found = STEPS[step](Rig(broker.address, Path(scratch)))

@@ -32,8 +32,9 @@ def on_directories(scratch: Path) -> dict[str, float]:
     }
 
 
+@cache
 def a_table_of_trades(scratch: Path) -> dict[str, float]:
-    """From the command's start to its end, with the journal."""
+    """From the command's start to its end, with the journal. It is slow, so it is run only once."""
     work, table = Workload(), scratch / "trades.csv"
     with table.open("w", newline="") as file:
         rows = (orjson.loads(record) for *_, record in work.day())

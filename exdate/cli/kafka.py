@@ -50,7 +50,7 @@ def broker(
     from ..terminal.screen import progress, say
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    node = LocalBroker(directory or data_dir / "kafka", port)
+    node = LocalBroker(directory or data_dir / "kafka", port, for_load=True)
     try:
         with suppress(KeyboardInterrupt):
             with progress("Starting Kafka (the first time, Maven fetches it)"):

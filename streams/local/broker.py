@@ -18,6 +18,7 @@ ARTIFACTS = (f"org.apache.kafka:kafka_2.13:{KAFKA_VERSION}", *LOGGING)
 _CLUSTER_ID = "ZXhkYXRlLWxvY2FsLTAwMQ"
 _START_SECONDS = 120
 _READY = b"Kafka Server started"
+_QUICK_COMPILER = "-XX:TieredStopAtLevel=1"
 
 
 class LocalBroker:
@@ -28,7 +29,11 @@ class LocalBroker:
         directory: Path,
         port: int | None = None,
         settings: Mapping[str, str] | None = None,
+        *,
+        for_load: bool = False,
     ) -> None:
+        """Only `for_load` does Java's optimising compiler repay the processor that it takes."""
+        self._compilers = [] if for_load else [_QUICK_COMPILER]
         self.directory, self.port = directory.resolve(), port or free_port()
         self.settings = dict(settings or {})
         self.child: Child | None = None
@@ -60,14 +65,14 @@ class LocalBroker:
         properties = self.directory / "server.properties"
         properties.write_text("".join(_property(*each) for each in self._settings().items()))
         if not (self.directory / "data" / "meta.properties").exists():
-            tool = ["-XX:TieredStopAtLevel=1", "kafka.tools.StorageTool", "format"]
+            tool = [_QUICK_COMPILER, "kafka.tools.StorageTool", "format"]
             options = ["-t", _CLUSTER_ID, "-c", str(properties), *format_options]
             done = subprocess.run([*java, *tool, *options], capture_output=True, check=False)
             if done.returncode:
                 raise Unavailable(f"Kafka cannot use {self.directory}: {_cause(done.stderr)}")
         log = self.directory / "kafka.log"
         self._log_start = log.stat().st_size if log.exists() else 0
-        self.child = Child([*java, "kafka.Kafka", str(properties)], log)
+        self.child = Child([*java, *self._compilers, "kafka.Kafka", str(properties)], log)
 
     def wait_until_ready(self) -> None:
         assert self.child is not None

@@ -138,7 +138,9 @@ def test_a_hanging_transaction_is_named_with_the_command_that_ends_it(kafka, jav
         assert worker.metric("close_waiting_seconds") > 0
         assert "positions, partition 0, to offset 2" in worker.lines("waiting")[0]["message"]
     else:
-        assert diagnosis(kafka, "fault", status=1)["open transactions"] in said
+        # By now its coordinator may have forgotten the producer's name.
+        found = diagnosis(kafka, "fault", status=1)["open transactions"]
+        assert found[found.index(" is hanging on") :] in said
 
     remedy = re.search(r"kafka-transactions.sh (abort .* --start-offset \d+)", said)[1]
     kafka_transactions(kafka, java, *shlex.split(remedy))

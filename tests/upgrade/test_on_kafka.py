@@ -18,10 +18,10 @@ def first(tmp_path_factory):
     return first_release(tmp_path_factory.mktemp("first")) or pytest.skip("git has no history here")
 
 
-def tell_the_story(kafka):
+def tell_the_story(kafka, days=DAYS):
     kafka.send_raw("positions", JUNK, partition=1)
     for day, is_taken in zip(
-        DAYS,
+        days,
         [
             lambda: len(kafka.all("rejected")) == 3 and kafka.all("adjustment", ex_date=EX),
             lambda: kafka.cash(),
@@ -85,7 +85,9 @@ def test_a_move_keeps_keys_revisions_and_seq_and_the_past_can_still_be_reopened(
     kafka, broker, tmp_path
 ):
     kafka.start_worker()
-    tell_the_story(kafka)
+    # Only the first release rejects that trade for its price.
+    first_day = [each | {"quantity": 0} if each.get("id") == "PRICED" else each for each in DAYS[0]]
+    tell_the_story(kafka, [first_day, *DAYS[1:]])
     kafka.exdate("backup", tmp_path / "copy")
     head = json.loads(kafka.exdate("verify").stdout)["head"]
     kafka.exdate("verify", tmp_path / "copy", "--head", head)
