@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -71,3 +72,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "java" in getattr(item, "fixturenames", ()):
             item.add_marker(pytest.mark.kafka)
+
+
+def pytest_collection_finish():
+    """Otherwise the collector walks every module and test again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)

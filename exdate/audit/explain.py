@@ -41,14 +41,13 @@ def explain(
 
 
 def _passages(trail: Trail, account: str) -> Iterator[Passage]:
-    for ex_date, adjustment in sorted(trail.adjustments.items()):
-        if doubts := trail.doubts.get((ex_date, adjustment.rulebook_name)):
-            yield Passage(f"IN DOUBT: {trail.underlying}, ex {ex_date}", list(doubts))
     yield Passage(f"{account} in {trail.first_id} ({trail.underlying}): the facts", _facts(trail))
     lines = added_up([*map(statement_line, sorted(trail.statements)), *trail.lines], trail.steps)
     yield Passage("How the holding adds up", list(lines) or ["Nothing stands."])
     standing = {each.output["key"]: each.output for each in trail.revisions}.values()
     for ex_date, adjustment in sorted(trail.adjustments.items()):
+        if doubts := trail.doubts.get((ex_date, adjustment.rulebook_name)):
+            yield Passage(f"IN DOUBT: {trail.underlying}, ex {ex_date}", list(doubts))
         method = adjustment.method_name.replace("_", "-")
         yield Passage(
             f"Ex {ex_date}, {adjustment.status}: {'K' if method == 'ratio' else method}",

@@ -3,6 +3,7 @@
 import asyncio
 import os
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, aclosing, contextmanager
 from pathlib import Path
@@ -14,7 +15,7 @@ from ..files.facts import read_facts
 from ..files.sending import check_and_send
 from ..reports.standing import Standing
 from ..schemas.policy import Options
-from ..streams.kafka.cluster import Cluster, ClusterError
+from ..streams.kafka.cluster import Cluster, ClusterError, Unreachable
 from ..streams.kafka.reading import read_outputs
 from ..streams.kafka.topics import ensure_topics
 from ..streams.local.broker import LocalBroker
@@ -49,6 +50,7 @@ _ELSEWHERE = {
         ("AMC", "2026-01-13"): "Amcor (AMC): reverse split, 1 new for 5",
     },
 }
+_SETTLING_SECONDS = 5
 _PATIENCE_SECONDS = 120
 
 
@@ -77,7 +79,11 @@ def local_cluster(directory: Path) -> Iterator[tuple[Cluster, Child]]:
         broker.start()
         stack.callback(broker.kill)  # its data is thrown away
         cluster = Cluster(broker.address, "demo")
-        asyncio.run(ensure_topics(cluster, partitions=2))
+        try:
+            asyncio.run(ensure_topics(cluster, partitions=2))
+        except Unreachable:  # on a busy machine, a broker that has just started may drop a call
+            time.sleep(_SETTLING_SECONDS)
+            asyncio.run(ensure_topics(cluster, partitions=2))
         # The user's own settings are for their cluster, not this one.
         env = {name: value for name, value in os.environ.items() if not name.startswith("EXDATE_")}
         options = ["--broker", cluster.broker, "--prefix", cluster.prefix]

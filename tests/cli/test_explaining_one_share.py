@@ -186,10 +186,10 @@ def test_a_share_is_found_though_a_registrys_framing_has_put_its_records_in_base
     assert {each.underlying: len(each.lines) for each in trails} == {"ACME": 0, "BETA": 1}
 
 
-def test_doubts_come_first_and_go_with_their_cause(tmp_path):
+def test_doubts_come_before_the_adjustment_and_go_with_their_cause(tmp_path):
     run(tmp_path, [*ADJUSTED, trade("T2", series="STRAY"), close()])
-    heading, doubt, *_ = explained(tmp_path)[0].splitlines()
-    assert (heading, "STRAY" in doubt) == (f"IN DOUBT: ACME, ex {EX}", True)
+    before = explained(tmp_path)[0].partition(f"Ex {EX}, applied")[0]
+    assert f"IN DOUBT: ACME, ex {EX}\nFacts dated 2022-10-14 name STRAY" in before
     run(tmp_path, [trade("T2", series="STRAY", revision=2, cancelled=True)])
     assert "DOUBT" not in explained(tmp_path)[0]
 

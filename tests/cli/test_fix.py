@@ -37,7 +37,13 @@ def test_quickfix_accepts_every_message_and_not_a_spoilt_one(lines, java, needs)
     except Unavailable as why:
         needs(str(why))
     spoilt = lines[0].replace("980=A", "980=Z").replace("49=EXDATE", "49=EXDAT,")
-    command = [java, "-cp", jars, Path(ROOT, "tests", "support", "FixCheck.java")]
+    command = [
+        java,
+        "-XX:TieredStopAtLevel=1",
+        "-cp",
+        jars,
+        Path(ROOT, "tests", "support", "FixCheck.java"),
+    ]
     done = subprocess.run(
         command, input="\n".join([*lines, spoilt]), capture_output=True, text=True, check=True
     )

@@ -58,7 +58,13 @@ def test_a_timeout_that_the_broker_refuses_is_named(kafka, option, seconds):
 def kafka_transactions(kafka, java, *arguments):
     """Kafka's own `kafka-transactions.sh`."""
     jars = classpath((f"org.apache.kafka:kafka-tools:{KAFKA_VERSION}", *LOGGING))
-    tool = [java, "-cp", jars, "org.apache.kafka.tools.TransactionsCommand"]
+    tool = [
+        java,
+        "-XX:TieredStopAtLevel=1",
+        "-cp",
+        jars,
+        "org.apache.kafka.tools.TransactionsCommand",
+    ]
     command = [*tool, "--bootstrap-server", kafka.cluster.broker, *arguments]
     return subprocess.run(command, capture_output=True, text=True, check=True, timeout=90).stdout
 
