@@ -11,7 +11,6 @@ from .facts import (
     MOVEMENTS,
     Cancellation,
     Deposit,
-    Exercise,
     Fact,
     FairValue,
     Identity,
@@ -20,8 +19,6 @@ from .facts import (
     Price,
     Series,
     Statement,
-    Trade,
-    Transfer,
 )
 from .finality import Finality, PublishedAdjustment
 from .folding import due_finality, fold
@@ -46,8 +43,7 @@ from .state.memory import Memory, Window
 from .state.refusals import Glimpse
 from .state.statements import Statements, When
 
-_IN_HOLDINGS = (Trade, Position, Exercise, Transfer)
-_ON_SHEETS = (*_IN_HOLDINGS, Price)
+_OnASheet = Movement | Price
 _LONGEST_ID = 190
 """With a listing's suffix, it must still be a text that can be stored."""
 
@@ -94,7 +90,7 @@ class Book:
         """
         memory = self._memory
         # Inside the window, only a rival could be held against a movement's first revision.
-        is_in_time = isinstance(fact, _IN_HOLDINGS) and fact.date > memory.window.horizon
+        is_in_time = isinstance(fact, Movement) and fact.date > memory.window.horizon
         if is_in_time and fact.revision == 1 and memory.register.file_first(fact):
             self._post(fact)
         elif not self._judge(fact, is_admitted):
@@ -338,7 +334,7 @@ class Book:
 
     def _post(self, fact: Fact, sign: int = 1) -> None:
         """Gives a fact its effect, or with a sign of -1 takes it away."""
-        if isinstance(fact, _ON_SHEETS):
+        if isinstance(fact, _OnASheet):
             is_news = self._memory.ledger.open(fact.series or "", fact.date).post(fact, sign)
             self._stale.after_posting(fact, sign, is_news)
             return

@@ -99,10 +99,8 @@ def of_sheet(at: SheetOf, sheet: Sheet, target: str) -> Messages:
     name, day = at.name, at.day
     told: dict[str, Content] = {"": Quote(name, sheet.price)} if sheet.price else {}
     for account in sheet.accounts:
-        tally, exercises = (
-            sheet.tallies.get(account),
-            sheet.exercises.get(account, ExerciseTally()).by_id,
-        )
+        tally = sheet.tallies.get(account)
+        exercises = sheet.exercises.get(account, ExerciseTally()).by_id
         told[account] = Movements(
             name,
             day,

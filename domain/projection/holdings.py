@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from datetime import date
-from operator import attrgetter, itemgetter
+from operator import itemgetter
 from typing import TypeVar
 
 from ..facts import Moment, Position
@@ -14,7 +14,6 @@ from ..state.statements import When
 
 T = TypeVar("T")
 FLAT: Holding = (0, 0, False)
-_has_positions = attrgetter("has_positions")
 
 
 class Holdings:
@@ -46,7 +45,7 @@ class Holdings:
             day = self._days_ahead.popleft()
             self._multiply_through(day)
             sheets = self._sheets[day]
-            is_stated = self._statements or any(map(_has_positions, sheets))
+            is_stated = self._statements or any(sheet.has_positions for sheet in sheets)
             if is_stated:
                 self._restart(day, "start")
             for sheet in sheets:
