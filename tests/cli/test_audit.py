@@ -87,7 +87,7 @@ def test_a_day_at_a_time_gives_what_one_run_does_and_replays_to_the_same_bytes(t
         ("journal", lambda ls: [], "entry 1 is missing"),
         (
             "journal",
-            lambda ls: [rehashed(ls[0].replace(b"T2", b"T9")), *ls[1:]],
+            lambda ls: [rehashed(ls[0].replace(b"CLIENT", b"OTHERS")), *ls[1:]],
             "entry 2 does not follow",
         ),
         (
