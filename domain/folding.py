@@ -5,7 +5,7 @@ from datetime import date
 from functools import partial
 
 from .facts import MOVEMENTS, Fact, Series
-from .finality import IN_LIEU_DAYS, Finality, held_back
+from .finality import EARLY_LISTING_DAYS, IN_LIEU_DAYS, Finality, held_back
 from .handover import Expected, Heirloom, Movements, Opening, Quote
 from .outputs import Alert, Status
 from .projection import doubts
@@ -29,6 +29,7 @@ def due_finality(projection: Projection) -> Finality:
     dates = [(each.cum_date, each.ex_date, _waits(projection, each)) for each in timeline]
     for since in _unsettled_arrivals(projection):
         dates.append((projection.policy.earliest_cum_date(since), since, True))
+    dates += ((day, day + ONE_DAY, True) for day in _days_with_a_double(projection))
     before = max(window.final_before, held_back(horizon, dates))
     return Finality(horizon, before, tuple(a.outline for a in timeline if a.ex_date <= before))
 
@@ -41,6 +42,17 @@ def _unsettled_arrivals(projection: Projection) -> Iterator[date]:
         if (closed - each.since).days <= IN_LIEU_DAYS:
             if has_fraction(each.legs[-1].contract.basket):
                 yield each.since
+
+
+def _days_with_a_double(projection: Projection) -> Iterator[date]:
+    """On which a name fits several series, and one may yet prove to be the listing of another."""
+    memory = projection.memory
+    for doubt in projection.doubts.caused_by("ambiguous_series"):
+        name, day = doubt.cause[1], doubt.since
+        if (memory.window.closed - day).days <= EARLY_LISTING_DAYS:
+            rivals = (each for each in projection.catalogue.named(name, day) if not each.source)
+            if any(not e.first.listed and memory.first_moved(e.id) > day for e in rivals):
+                yield day
 
 
 def _waits(projection: Projection, adjustment: Adjustment) -> bool:

@@ -4,7 +4,7 @@ from bisect import bisect_left, insort
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from hashlib import sha256
-from itertools import chain
+from itertools import chain, islice, takewhile
 
 from ..outputs import Alert, Doubt
 from ..publications import Section
@@ -38,6 +38,11 @@ class Doubts:
 
     def on(self, cum_date: date) -> Iterator[Doubt]:
         return (each for each, _ in self._in_order if each.since <= cum_date <= each.until)
+
+    def caused_by(self, reason: str) -> Iterator[Doubt]:
+        first = bisect_left(self._in_order, reason, key=lambda each: each[0].cause[0])
+        rest = (each for each, _ in islice(self._in_order, first, None))
+        return takewhile(lambda each: each.cause[0] == reason, rest)
 
     def lasting_until(self, day: date) -> Iterator[Doubt]:
         return (each for each, _ in self._in_order if each.until >= day)

@@ -41,12 +41,8 @@ def ticker_alerts(underlying: str, timeline: Timeline, memory: Memory) -> Wanted
                 f"{underlying} does not reach the contracts that left. Send it under {gone.into}."
             )
             wanted |= alert("share_has_gone", ("statement",), message, gone.ex_date)
-    if corrected := min(_corrections_astray(timeline, memory), default=None):
-        day, named, other = corrected
-        message = (
-            f"A revision of {named} is under {underlying}, but no earlier one is. If that was sent "
-            f"under {other}, both count: cancel it there."
-        )
+    if corrected := min(_corrections_astray(underlying, timeline, memory), default=None):
+        day, other, message = corrected
         wanted |= alert("correction_astray", (other,), message, day - _EARLIER)
     sources = {source for kind in (Expected, Heirloom) for source, _ in told.of(kind)}
     shared: dict[str, list[str]] = {}
@@ -78,16 +74,29 @@ def ticker_alerts(underlying: str, timeline: Timeline, memory: Memory) -> Wanted
     return wanted
 
 
-def _corrections_astray(timeline: Timeline, memory: Memory) -> Iterator[tuple[date, str, str]]:
-    """Each with its date, and the share's other ticker. An identity holds under one ticker only."""
-    told = memory.inheritance
+def _corrections_astray(
+    underlying: str, timeline: Timeline, memory: Memory
+) -> Iterator[tuple[date, str, str]]:
+    """Each with its date and the share's other ticker. An identity holds under one ticker only."""
+    told, register = memory.inheritance, memory.register
+    for (source, _), (theirs, *_) in told.of(Announced).items():
+        ours = register.get("announcement", theirs.id)
+        if isinstance(ours, Announcement) and ours.revision != theirs.revision:
+            both = (ours, underlying), (theirs, source)
+            (earlier, there), (later, here) = sorted(both, key=lambda each: each[0].revision)
+            if not earlier.cancelled:
+                message = (
+                    f"Revision {later.revision} of {describe(later)} is under {here}, but revision "
+                    f"{earlier.revision} is under {there}, so both count. Cancel it there."
+                )
+                yield min(ours.ex_date, theirs.ex_date), source, message
     moves = {(each.since, source) for (source, _), each in told.of(Heirloom).items()}
     moves |= {(each.ex_date, each.into) for each in timeline.departures}
-    passed_on = {each.announcement.id: source for (source, _), each in told.of(Announced).items()}
-    gone = {each.announcement.id: to.into for each, to in timeline.passed_on}
-    for fact in memory.register.orphans() if moves else ():
-        if isinstance(fact, Announcement) and (other := (passed_on | gone).get(fact.id)):
-            yield fact.ex_date, describe(fact), other
-        elif isinstance(fact, Trade | Exercise | Transfer):
-            near = (other for day, other in moves if abs(day - fact.date) <= _EARLIER)
-            yield from ((fact.date, describe(fact), other) for other in near)
+    for fact in register.orphans() if moves else ():
+        if isinstance(fact, Trade | Exercise | Transfer):
+            for other in (other for day, other in moves if abs(day - fact.date) <= _EARLIER):
+                message = (
+                    f"A revision of {describe(fact)} is under {underlying}, but no earlier one is. "
+                    f"If that was sent under {other}, both count: cancel it there."
+                )
+                yield fact.date, other, message

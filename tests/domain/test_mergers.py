@@ -196,10 +196,33 @@ def test_a_correction_under_the_other_ticker_is_doubted():
     for first, second in (
         (trade(), trade(date=EX, underlying="BIG", revision=2)),
         (big_split("2022-10-20", "ACME") | {"id": "Z"}, big_split() | {"id": "Z", "revision": 2}),
+        (big_split() | {"id": "Z"}, big_split("2022-10-20", "ACME") | {"id": "Z", "revision": 2}),
     ):
         market = Market(*story(RENAME), first, second)
         assert "correction_astray" in market.reasons()
         assert "both count" in str(market.one("adjustment", ex_date=SPLIT_EX)["doubts"])
+
+
+def test_that_doubt_goes_when_the_earlier_announcement_is_cancelled():
+    first = big_split("2022-10-20", "ACME")
+    market = Market(*story(RENAME)[:3], first, big_split() | {"revision": 2}, close("2022-10-24"))
+    market.send(first | {"revision": 2, "cancelled": True})
+    assert (under(market), market.reasons()) == ([(10, "500")], [])
+
+
+def test_a_revised_announcement_that_overtakes_its_first_under_the_old_ticker_is_no_doubt():
+    revised = big_split(underlying="ACME") | {"revision": 2}
+    market = Market(*story(RENAME)[:3], revised, close("2022-10-24"))
+    assert market.one("adjustment", ex_date=SPLIT_EX)["doubts"] == []
+
+
+def test_the_listing_of_a_series_that_comes_later_leaves_no_venue_out():
+    earlier = big_split("2022-10-12") | {"rulebook": "eurex"}
+    own = series("E1", underlying="BIG", class_="BIGE", rulebook="eurex")
+    listing = series("N1", underlying="BIG", class_="ACME1", lot="200", strike="10")
+    idem = {"rulebook": "idem"}
+    market = Market(series() | idem, announce(merger()), earlier, own, listing | idem, close())
+    assert market.reasons() == []
 
 
 def test_an_action_on_the_day_of_a_rename_takes_the_prices_sent_under_the_old_ticker():
