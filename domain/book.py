@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from hashlib import sha256
+from operator import attrgetter
 from typing import NamedTuple
 
 from .facts import (
@@ -11,6 +12,7 @@ from .facts import (
     MOVEMENTS,
     Cancellation,
     Deposit,
+    Exercise,
     Fact,
     FairValue,
     Identity,
@@ -19,6 +21,8 @@ from .facts import (
     Price,
     Series,
     Statement,
+    Trade,
+    Transfer,
 )
 from .finality import Finality, PublishedAdjustment
 from .folding import due_finality, fold
@@ -43,7 +47,7 @@ from .state.memory import Memory, Window
 from .state.refusals import Glimpse
 from .state.statements import Statements, When
 
-_OnASheet = Movement | Price
+_OnASheet = Position | Exercise | Transfer | Price
 _LONGEST_ID = 190
 """With a listing's suffix, it must still be a text that can be stored."""
 
@@ -95,11 +99,17 @@ class Book:
             self._post(fact)
         elif not self._judge(fact, is_admitted):
             return
-        if memory.refusals.groups:
-            self._stale.after_refusals(memory.refusals.replace_with(fact))
-        if not self._has_facts:
-            self._has_facts = True
-            self._stale.after_first_fact()
+        self._after_taking([fact])
+
+    def take_new_trades(self, trades: Sequence[Trade]) -> int:
+        """Does what `take` would for the first ones, at less cost, and says how many they are."""
+        memory = self._memory
+        if min(map(attrgetter("date"), trades)) <= memory.window.horizon:
+            return 0
+        if taken := trades[: memory.register.file_new_trades(trades)]:
+            self._post_trades(taken, 1)
+            self._after_taking(taken)
+        return len(taken)
 
     def see_statement(self, statement: Statement) -> None:
         self._stale.after_statement(statement)
@@ -160,9 +170,9 @@ class Book:
 
     def finalise(self, finality: Finality) -> Iterator[Changes]:
         """Moves the window on. The book must be settled."""
-        fold(self._projection, finality)
+        if fold(self._projection, finality):
+            self._admission.recount()
         self._projection.timeline.pins = ()
-        self._admission.recount()
         return self.settle()
 
     def checkpoint(self) -> Checkpoint:
@@ -177,7 +187,8 @@ class Book:
 
     @property
     def window(self) -> Window:
-        return replace(self._memory.window)
+        window = self._memory.window
+        return Window(window.closed, window.horizon, window.final_before)
 
     def delta_pay_date(self, venue: str | None, pay_date: date) -> date:
         closed = self._memory.window.closed
@@ -332,8 +343,22 @@ class Book:
         if self._memory.register.get("series", listing.id) is None:
             self.take(listing, is_admitted=True)
 
+    def _after_taking(self, facts: Iterable[Fact]) -> None:
+        refusals = self._memory.refusals
+        for fact in facts if refusals.groups else ():
+            self._stale.after_refusals(refusals.replace_with(fact))
+        if not self._has_facts:
+            self._has_facts = True
+            self._stale.after_first_fact()
+
+    def _post_trades(self, trades: Sequence[Trade], sign: int) -> None:
+        self._stale.after_trades(trades, sign, self._memory.ledger.post_trades(trades, sign))
+
     def _post(self, fact: Fact, sign: int = 1) -> None:
         """Gives a fact its effect, or with a sign of -1 takes it away."""
+        if type(fact) is Trade:
+            self._post_trades(() if fact.cancelled else (fact,), sign)
+            return
         if isinstance(fact, _OnASheet):
             is_news = self._memory.ledger.open(fact.series or "", fact.date).post(fact, sign)
             self._stale.after_posting(fact, sign, is_news)

@@ -29,7 +29,8 @@ def due_finality(projection: Projection) -> Finality:
     dates = [(each.cum_date, each.ex_date, _waits(projection, each)) for each in timeline]
     for since in _unsettled_arrivals(projection):
         dates.append((projection.policy.earliest_cum_date(since), since, True))
-    dates += ((day, day + ONE_DAY, True) for day in _days_with_a_double(projection))
+    if len(projection.catalogue.lineages) > 1:
+        dates += ((day, day + ONE_DAY, True) for day in _days_with_a_double(projection))
     before = max(window.final_before, held_back(horizon, dates))
     return Finality(horizon, before, tuple(a.outline for a in timeline if a.ex_date <= before))
 
@@ -57,29 +58,67 @@ def _days_with_a_double(projection: Projection) -> Iterator[date]:
 
 def _waits(projection: Projection, adjustment: Adjustment) -> bool:
     """It has asked for a fact, so it must still be able to take it."""
-    lacking = projection.lacking[adjustment.place]
+    if adjustment.status in (Status.SCHEDULED, Status.BLOCKED):
+        return True
     is_recent = (projection.memory.window.closed - adjustment.ex_date).days <= IN_LIEU_DAYS
     if is_recent and projection.catalogue.census[adjustment.place].unpriced:
         return True
-    return adjustment.status in (Status.SCHEDULED, Status.BLOCKED) or bool(lacking.awaited)
+    return bool(projection.lacking[adjustment.place].awaited)
 
 
-def fold(projection: Projection, finality: Finality) -> None:
-    """The projection must be up to date, since what is forgotten here is never published again."""
-    memory, policy = projection.memory, projection.policy
-    window, horizon, before = memory.window, finality.horizon, finality.before
-    if horizon > window.horizon:
-        window.horizon = horizon
-        for type_ in MOVEMENTS:
-            forgotten = memory.register.forget(type_, partial(_is_dated_before, horizon))
-            memory.forgotten.add(type_, forgotten if type_ != "position" else ())
-        memory.forgotten.add("trade", memory.register.unrevised.forget(horizon))
-        namesakes = memory.register.namesakes.items()
-        memory.register.namesakes = {key: day for key, day in namesakes if day >= horizon}
+def fold(projection: Projection, finality: Finality) -> bool:
+    """Returns whether it may have forgotten a series.
+
+    The projection must be up to date, since what is forgotten here is never published again.
+    """
+    window, moves = (
+        projection.memory.window,
+        finality.before > projection.memory.window.final_before,
+    )
+    if finality.horizon > window.horizon:
+        window.horizon = finality.horizon
+        _forget_movements(projection, finality.horizon)
+    window.final_before = max(window.final_before, finality.before)
+    if moves := moves and not _is_spent(projection):
+        _make_final(projection, finality.before)
+    return moves
+
+
+def _forget_movements(projection: Projection, horizon: date) -> None:
+    memory, register = projection.memory, projection.memory.register
+    revisable = [type_ for type_ in MOVEMENTS if register.latest.get(type_)]
+    for type_ in revisable:
+        forgotten = register.forget(type_, partial(_is_dated_before, horizon))
+        memory.forgotten.add(type_, forgotten if type_ != "position" else ())
+    if register.unrevised:
+        memory.forgotten.add("trade", register.unrevised.forget(horizon))
+    if register.namesakes:
+        register.namesakes = {key: day for key, day in register.namesakes.items() if day >= horizon}
+    if revisable:
         projection.stale.after_revision()  # a correction may have been forgotten
-    if before <= window.final_before:
-        return
-    window.final_before = before
+
+
+def _is_spent(projection: Projection) -> bool:
+    """A share whose series have all gone has nothing more to make final, close after close."""
+    memory, known = projection.memory, projection.memory.register.latest
+    return not (
+        projection.catalogue.lineages
+        or projection.timeline.adjustments
+        or projection.timeline.passed_on
+        or projection.timeline.pins
+        or projection.published.shelves
+        or memory.ledger.sheets
+        or memory.cover.shares
+        or memory.history.doubts
+        or memory.refusals.groups
+        or memory.inheritance.has_contracts
+        or known.get("series")
+        or known.get("statement")
+    )
+
+
+def _make_final(projection: Projection, before: date) -> None:
+    memory, policy = projection.memory, projection.policy
     kept = projection.timeline.priced_days()
     memory.register.forget(
         "price", lambda e: _is_dated_before(before, e) and e.identity not in kept

@@ -11,8 +11,8 @@ from typing_extensions import TypedDict
 
 from . import limits
 
-# With the escapes that a record can need, an entry nearly always fits in one Kafka record.
-ENTRY_BYTES = limits.RECORD_BYTES
+# With the escapes that its records need, an entry nearly always fits in one Kafka record.
+ENTRY_BYTES = 700_000
 _RECORD_OVERHEAD = 24
 _BATCH_OVERHEAD = 1024
 KEPT_OF_TOO_LARGE = 16 * 1024

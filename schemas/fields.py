@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -23,10 +24,15 @@ _NUMBER = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
 _LONGEST_NUMBER = 100
 _IS_NUMBER = re.compile(_NUMBER).fullmatch
 _IS_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}").fullmatch
-is_plain_text = re.compile(f"(?! )[ -~]{{1,{limits.TEXT_LENGTH}}}(?<! )").fullmatch
-"""`Text` takes such a one, and leaves it as it is."""
 
 _UNSEEN = str.maketrans("\u00a0\u2007\u202f", "   ", "\u200b\u2060\ufeff")
+
+
+def are_plain_texts(texts: Sequence[str]) -> bool:
+    """If so, `Text` takes each, and leaves it as it is."""
+    whole = "".join(texts)
+    fit = all(texts) and max(map(len, texts)) <= limits.TEXT_LENGTH
+    return fit and whole.isascii() and whole.isprintable() and " " not in whole
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,7 +11,7 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from itertools import repeat
+from itertools import chain, repeat
 from operator import attrgetter
 from sys import intern
 from typing import Annotated, Any, Literal
@@ -22,7 +22,7 @@ from pydantic import TypeAdapter
 
 from ..domain.facts import Exercise, Fact, Position, Trade
 from . import inputs, limits
-from .fields import is_plain_text
+from .fields import are_plain_texts
 from .near_misses import near_miss
 
 Read = tuple[str, Fact]
@@ -36,6 +36,8 @@ _FACTS: dict[str, Any] = {
 }
 """The types that it reads. Once `series` is given, no check of theirs compares two fields."""
 _DECODED_AS = {str: str, int: int, bool: bool, float: Decimal, type(None): None}
+_AT_ONCE = 200
+"""So few that their decoded fields stay in the processor's cache."""
 _MOST_VALUES = 1 << 17
 _MOST_LAYOUTS = 500
 _MOST_WITH_AS_MANY_QUOTES = 12
@@ -100,7 +102,7 @@ class _Layout:
         pick, values = self._columns[name]
         if name == "id":  # the one value that does not recur
             ids = list(map(pick, decoded))
-            return ids if all(map(is_plain_text, ids)) else list(map(values.check, ids))
+            return ids if are_plain_texts(ids) else list(map(values.check, ids))
         return list(map(values.__getitem__, map(pick, decoded)))
 
     def _facts(self, columns: dict[str, list[Any]]) -> Iterable[Fact]:
@@ -122,6 +124,11 @@ _by_quotes: defaultdict[int, list[_Layout]] = defaultdict(list)
 
 def read_alike(records: Sequence[bytes | None], last_day: date) -> list[Read | None]:
     """For each record, its underlying and its fact, or None."""
+    parts = (records[at : at + _AT_ONCE] for at in range(0, len(records), _AT_ONCE))
+    return list(chain.from_iterable(_read_part(each, last_day) for each in parts))
+
+
+def _read_part(records: Sequence[bytes | None], last_day: date) -> list[Read | None]:
     with suppress(ValueError, TypeError):
         return _read_as_one_layout(records, last_day)  # type: ignore[arg-type]
     groups: defaultdict[_Layout, tuple[list[int], list[Any]]] = defaultdict(lambda: ([], []))
@@ -150,8 +157,9 @@ def read_alike(records: Sequence[bytes | None], last_day: date) -> list[Read | N
 
 def _read_as_one_layout(records: Sequence[bytes], last_day: date) -> list[Read | None]:
     """As most batches are, with no Python step for each record. Otherwise it raises."""
-    [quotes] = set(map(bytes.count, records, repeat(b'"')))
-    if max(map(len, records)) <= limits.RECORD_BYTES:
+    # None that a layout decodes has fewer quotes than it, so the total shows that none has more.
+    quotes, more = divmod(b"".join(records).count(b'"'), len(records))
+    if not more and max(map(len, records)) <= limits.RECORD_BYTES:
         for layout in _by_quotes.get(quotes, ()):
             with suppress(ValueError):
                 return list(layout.read(list(map(layout.decode, records)), last_day))

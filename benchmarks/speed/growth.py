@@ -3,6 +3,8 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, timedelta
+from itertools import islice
+from statistics import mean, median
 from time import process_time
 
 from exdate.adjuster import run_entries
@@ -94,25 +96,31 @@ def ten_times() -> dict[str, float]:
     found, names = {}, iter(NAMES)
     for case in CASES:
         for stepwise in MODES.values():
+            # Ten small runs around the large one take as long as it, and meet as much noise.
+            seconds = [_seconds_of(case(times), stepwise) for times in (*[1] * 5, 10, *[1] * 5)]
             name = next(names)
-            found[f"{name} 1×"] = min(_seconds_of(case(1), stepwise) for _ in range(3))
-            found[f"{name} 10×"] = _seconds_of(case(10), stepwise)
+            found[f"{name} 10×"], found[f"{name} 1×"] = seconds.pop(5), mean(seconds)
     return found
 
 
 def old_age() -> dict[str, float]:
-    """The same day's work, at two ages. Each is the least of five days running."""
-    engine, day, seconds = Engine(), date(2022, 1, 3), []
+    """The same day's work at two ages, in turns, so that both meet the same noise."""
+    young, old = islice(_days(), 25, None), islice(_days(), 250, None)
+    seconds = [(next(young), next(old)) for _ in range(7)][1:]
+    return dict(zip(("day 25", "day 250"), map(median, zip(*seconds, strict=True)), strict=True))
+
+
+def _days() -> Iterator[float]:
+    engine, day = Engine(), date(2022, 1, 3)
     work = Workload(trades=2000, underlyings=10, series=100, accounts=10)
     # One of the ten shares trades on behind an action that is blocked from the first day.
     blocked = event("announcement", SHARE, id="A", ex_date="2022-01-04", terms=_DIVIDEND)
     _feed(engine, [*work.listings(), blocked])
-    for _ in range(255):
+    while True:
         following = BORSA_ITALIANA.shift(day, 1)
         facts = [*work.day(day.isoformat()), *_debris(day, following)]
-        seconds.append(_feed(engine, [*facts, event("session_close", None, date=day)]))
+        yield _feed(engine, [*facts, event("session_close", None, date=day)])
         day = following
-    return {f"day {age}": min(seconds[age : age + 5]) for age in (25, 250)}
 
 
 def _debris(day: date, following: date) -> Iterator[Event]:

@@ -58,8 +58,9 @@ class Catalogue:
         """Those that count for it, in the order of its names."""
         for name in ledger.spellings(*lineage.names):
             claims = self._claims[name.partition(VIA)[0]]
+            own = claims[lineage.id]
             for day, sheet in ledger.sheets[name].items():
-                for _, _, first_day, last_day in claims[lineage.id]:
+                for _, _, first_day, last_day in own:
                     if first_day <= day <= last_day:
                         if len(claims) == 1 or self.named(name, day) == [lineage]:
                             yield name, day, sheet

@@ -121,3 +121,26 @@ class Holdings:
         if self._only is None or not by_account:
             return by_account.items()
         return [(account, by_account[account]) for account in self._only if account in by_account]
+
+
+def ends_overdrawn(
+    lineage: Lineage,
+    past: Past,
+    sheets: Sequence[tuple[date, Sheet]],
+    statements: Mapping[When, Sequence[Set[str | None]]],
+    accounts: Collection[str],
+) -> bool:
+    """Every closing trade asks. Trades alone add up in any order, with no walk through the days."""
+    traded = [e.tallies for _, e in sheets if not (e.positions or e.closings or e.exercises)]
+    if statements or len(traded) < len(sheets) or any(leg.times != 1 for leg in lineage.legs):
+        holdings = Holdings(lineage, past, sheets, statements, accounts)
+        holdings.advance_through(date.max)
+        return bool(holdings.overdrawn())
+    for account in accounts:
+        long, short, _ = past.holdings.get(account, FLAT)
+        for tallies in traded:
+            if (tally := tallies.get(account)) is not None:
+                long, short = long + tally.long, short + tally.short
+        if long < 0 or short < 0:
+            return True
+    return False

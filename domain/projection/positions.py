@@ -11,6 +11,9 @@ from ..rules.step import Step
 from ..state.lineage import Lineage
 from .holdings import Holdings
 
+_new = tuple.__new__
+"""A named tuple's own constructor takes three times as long, and a close makes millions."""
+
 
 def positions_section(step: Step, lineage_id: str) -> Section:
     return Section("position_adjusted", step.ex_date, (lineage_id,))
@@ -50,7 +53,7 @@ def position_outputs(lineage: Lineage, holdings: Holdings) -> tuple[Wanted, set[
         if step.definition is not None:
             terms, times = step.definition.terms, step.outcome.times
             wanted[positions_section(step, lineage.id)] = {
-                account: PositionAdjusted(terms, long * times, short * times)
+                account: _new(PositionAdjusted, (terms, long * times, short * times))
                 for account, (long, short) in positions.items()
             }
         closed.update(positions if step.outcome.closes else ())
@@ -91,7 +94,9 @@ def _cash(step: Step, positions: Mapping[str, tuple[int, int]]) -> dict[str, Out
     if rulebook.cash_rounded_per == "position":
         rounded = rulebook.rounding(rulebook.cash_decimals)
         amounts = {account: rounded(amount) for account, amount in amounts.items()}
-    return {account: CashDifferential(terms, due) for account, due in amounts.items() if due}
+    return {
+        account: _new(CashDifferential, (terms, due)) for account, due in amounts.items() if due
+    }
 
 
 def _held_early(lineage: Lineage, account: str, cum_date: date) -> Alert:

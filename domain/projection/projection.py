@@ -13,6 +13,7 @@ from ..rules.adjustment import Adjustment, Departure
 from ..rules.lanes import Place
 from ..rules.policy import Policy
 from ..state.cover import Renames
+from ..state.ledger import Sheet
 from ..state.lineage import Lineage, Past
 from ..state.memory import Memory
 from ..state.statements import Statements, When
@@ -20,7 +21,7 @@ from . import doubts, handing, strays
 from .catalogue import Catalogue
 from .families import Families
 from .final import is_final
-from .holdings import Holdings
+from .holdings import Holdings, ends_overdrawn
 from .identity_alerts import identity_alerts, stranger_in_class
 from .needs import Needs
 from .positions import definitions, overdrawn_section, position_outputs, positions_section
@@ -70,8 +71,13 @@ class Projection:
         self.lacking: defaultdict[Place, Lacking] = defaultdict(Lacking)
 
     def holdings(self, lineage: Lineage, only: Collection[str] | None = None) -> Holdings:
+        past = self.memory.pasts.get(lineage.id, _NO_PAST)
+        return Holdings(
+            lineage, past, self._sheets(lineage, past), self.statements_on(lineage), only
+        )
+
+    def _sheets(self, lineage: Lineage, past: Past) -> list[tuple[date, Sheet]]:
         memory, catalogue = self.memory, self.catalogue
-        past = memory.pasts.get(lineage.id, _NO_PAST)
         sheets = [
             (day, sheet)
             for _, day, sheet in catalogue.sheets_of(lineage, memory.ledger)
@@ -79,7 +85,7 @@ class Projection:
         ]
         if len(lineage.legs) > 1:
             sheets += (e for e in catalogue.eves_of(lineage, memory.ledger) if e[0] >= past.before)
-        return Holdings(lineage, past, sheets, self.statements_on(lineage), only)
+        return sheets
 
     def statements_on(self, lineage: Lineage) -> dict[When, list[set[str | None]]]:
         """Once a series has expired or left, a statement that omits it says nothing of it."""
@@ -202,9 +208,9 @@ class Projection:
         """Until a series is adjusted or leaves, only an overdrawn holding in it has an output."""
         if not lineage.is_untouched or self.stale.any_overdrawn(accounts):
             return False
-        holdings = self.holdings(lineage, accounts)
-        holdings.advance_through(date.max)
-        return not holdings.overdrawn()
+        past = self.memory.pasts.get(lineage.id, _NO_PAST)
+        sheets, statements = self._sheets(lineage, past), self.statements_on(lineage)
+        return not ends_overdrawn(lineage, past, sheets, statements, accounts)
 
     def _unless_lapsed(self, lineage: Lineage, wanted: Wanted) -> Wanted:
         """A reopened share hands its series over again, even those whose alerts are final here."""

@@ -1,7 +1,7 @@
 """What must be worked out again, and why. Nothing is marked stale anywhere else."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ from ..facts import (
     Fact,
     FairValue,
     Movement,
+    Position,
     Price,
     Series,
     Statement,
@@ -100,7 +101,7 @@ class Stale:
             self._mark(CancellationOf(fact.type, fact.id) for fact in bare)
 
     def after_fact(self, fact: Fact) -> None:
-        """It has come to count, or has ceased to. For one on a sheet, see `after_posting`."""
+        """It has come to count, or has ceased to. For one on a sheet, see `after_trades`."""
         if isinstance(fact, Cancellation):
             self._mark([CancellationOf(fact.type, fact.id)])
         if fact.type in (Announcement.type, Alias.type):
@@ -121,17 +122,36 @@ class Stale:
     def after_first_fact(self) -> None:
         self._mark([Share()])
 
-    def after_posting(self, fact: Movement | Price, sign: int, is_news: bool) -> None:
-        """A sign of -1 takes it off. It is news if the sheet may have become used, or unused."""
+    def after_trades(
+        self, trades: Sequence[Trade], sign: int, news: Collection[tuple[str, date]]
+    ) -> None:
+        """A sign of -1 takes them off. `news` has the sheets that have become used, or unused."""
+        if self._timeline.departures or self._memory.ledger.via:
+            self._mark(SheetOf(each.series, each.date) for each in trades)
+        else:
+            # Most trades open, after the last adjustment, and so can change no output.
+            through, overdrawn = self._timeline.adjusted_through, self._overdrawn
+            trades = [
+                each
+                for each in trades
+                if each.effect == "close"
+                or each.date <= through
+                or sign < 0
+                or (overdrawn and each.account in overdrawn)
+                or (news and (each.series, each.date) in news)
+            ]
+        for each in trades:
+            if news and (each.series, each.date) in news:
+                self._after_sheet(each.series, each.date, True, each if sign > 0 else None)
+            self._after_movement(each.series, each.account)
+
+    def after_posting(
+        self, fact: Position | Exercise | Transfer | Price, sign: int, is_news: bool
+    ) -> None:
+        """Likewise. It is news if the sheet may have become used, or unused."""
         name, day, timeline = fact.series or "", fact.date, self._timeline
         if is_news or timeline.departures or self._memory.ledger.via:
             self._after_sheet(name, day, is_news, fact if sign > 0 and not fact.cancelled else None)
-        elif type(fact) is Trade:
-            # Most trades open, after the last adjustment, and so can change no output.
-            may_overdraw = sign < 0 or fact.effect == "close"
-            if may_overdraw or day <= timeline.adjusted_through or fact.account in self._overdrawn:
-                self._after_movement(name, fact.account)
-            return
         else:
             exercises = self._added_to.setdefault((name, day), set())
             if isinstance(fact, Exercise):

@@ -22,6 +22,8 @@ class Policy:
     overrides: Mapping[str, Any] = field(default_factory=dict)
     """The user's tables, from which `rulebooks` was made. Only they are stored, so that a later
     release's built-in rules apply."""
+    _horizons: dict[date, date] = field(default_factory=dict, init=False, compare=False, repr=False)
+    """Every book asks at each close."""
 
     def rulebook(self, name: str | None, announced: date) -> Rulebook:
         rulebook = self.rulebooks[name or self.default_rulebook]
@@ -29,8 +31,12 @@ class Policy:
 
     def horizon(self, closed: date) -> date:
         """The oldest date that a fact may carry once this session has closed."""
-        calendar = self.rulebook(None, closed).trading_calendar
-        return calendar.shift(calendar.on_or_before(closed), -self.window_days)
+        if closed not in self._horizons:
+            calendar = self.rulebook(None, closed).trading_calendar
+            self._horizons[closed] = calendar.shift(
+                calendar.on_or_before(closed), -self.window_days
+            )
+        return self._horizons[closed]
 
     def earliest_cum_date(self, ex_date: date) -> date:
         """At any venue."""

@@ -39,6 +39,10 @@ class Inheritance:
     def of(self, kind: type[C]) -> dict[Key, C]:
         return self._by_kind[kind]
 
+    @property
+    def has_contracts(self) -> bool:
+        return any(map(self._by_kind.get, (Heirloom, Opening, Movements, Quote)))
+
     def everything(self) -> dict[Key, Content]:
         return {key: each for by_key in self._by_kind.values() for key, each in by_key.items()}
 

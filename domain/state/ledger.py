@@ -3,12 +3,12 @@
 The ledger knows nothing of what a name means, so a fact can be filed before its series is known.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import chain
 
-from ..facts import Exercise, Moment, Movement, Position, Price, Trade, Transfer
+from ..facts import Exercise, Moment, Position, Price, Trade, Transfer
 
 VIA = "␞"
 """Joins a name to the old ticker under which it was used."""
@@ -74,13 +74,11 @@ class Sheet:
         taken = self.exercises.get(fact.account)
         return taken is not None and taken.by_id.get((fact.type, fact.id)) == fact
 
-    def post(self, fact: Movement | Price, sign: int = 1) -> bool:
+    def post(self, fact: Position | Exercise | Transfer | Price, sign: int = 1) -> bool:
         """Enters a fact, or with a sign of -1 takes it off.
 
         Returns whether the sheet may have got its first fact of that kind, or lost its last.
         """
-        if type(fact) is Trade:
-            return not fact.cancelled and self._trade(fact, sign)
         if sign < 0 and isinstance(fact, Price | Position):
             return False  # its next revision takes the same place
         if isinstance(fact, Position):
@@ -96,31 +94,9 @@ class Sheet:
         in_use = bool(self.tallies), bool(self.exercises)
         if isinstance(fact, Transfer):
             self._transfer(fact, sign)
-        elif isinstance(fact, Exercise):
+        else:
             self._exercise(fact, sign)
         return in_use != (bool(self.tallies), bool(self.exercises))
-
-    def _trade(self, trade: Trade, sign: int) -> bool:
-        _, _, account, _, side, quantity, effect, _, _ = trade
-        tallies, is_news = self.tallies, False
-        if (tally := tallies.get(account)) is None:
-            is_news = not tallies
-            tally = tallies[account] = Tally()
-        if effect == "close":
-            if side == "buy":
-                tally.short -= sign * quantity
-            else:
-                tally.long -= sign * quantity
-        elif side == "buy":
-            tally.long += sign * quantity
-        else:
-            tally.short += sign * quantity
-        if effect is None:
-            tally.without_effect += sign
-        tally.trades += sign
-        if not tally.trades:
-            del tallies[account]
-        return is_news or not tallies
 
     def _transfer(self, transfer: Transfer, sign: int) -> None:
         for account, way in (transfer.account, -sign), (transfer.to_account, sign):
@@ -183,6 +159,39 @@ class Ledger:
             if VIA in name:
                 self.via.setdefault(name.partition(VIA)[0], set()).add(name)
             return self.sheets.setdefault(name, {}).setdefault(day, Sheet())
+
+    def post_trades(self, trades: Iterable[Trade], sign: int) -> set[tuple[str, date]]:
+        """Enters them, or with a sign of -1 takes them off.
+
+        Returns the sheets that got their first trade, or lost their last.
+        """
+        sheets, news = self.sheets, set()
+        for _, day, account, series, side, quantity, effect, _, _ in trades:
+            try:
+                tallies = sheets[series][day].tallies
+            except KeyError:
+                tallies = self.open(series, day).tallies
+            if (tally := tallies.get(account)) is None:
+                if not tallies:
+                    news.add((series, day))
+                tally = tallies[account] = Tally()
+            if effect == "close":
+                if side == "buy":
+                    tally.short -= sign * quantity
+                else:
+                    tally.long -= sign * quantity
+            elif side == "buy":
+                tally.long += sign * quantity
+            else:
+                tally.short += sign * quantity
+            if effect is None:
+                tally.without_effect += sign
+            tally.trades += sign
+            if not tally.trades:
+                del tallies[account]
+                if not tallies:
+                    news.add((series, day))
+        return news
 
     def drop(self, name: str, day: date) -> None:
         del self.sheets[name][day]

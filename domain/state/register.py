@@ -1,7 +1,7 @@
 """Which revision of each fact stands."""
 
 from collections import ChainMap, defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import fields
 from datetime import date
 from typing import TypeVar
@@ -60,10 +60,16 @@ class Register:
             return latest
         return self.superseded.get((fact.type, fact.identity), {}).get(fact.revision)
 
+    def file_new_trades(self, trades: Sequence[Trade]) -> int:
+        """Keeps as many of the first ones as it can without a closer look, and says how many."""
+        if (revised := self.latest["trade"]) and any(each.id in revised for each in trades):
+            return 0
+        return self.unrevised.add_all(trades)
+
     def file_first(self, fact: Fact) -> bool:
         """Keeps it, and says so, if nothing is known under its identity."""
         if type(fact) is Trade:
-            if fact.id not in self.latest["trade"] and self.unrevised.add(fact):
+            if self.file_new_trades([fact]):
                 return True
             if fact.id in self.unrevised:
                 return False

@@ -1,6 +1,6 @@
 """Trades that were never revised, kept just well enough to spot a repeat and to undo one."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
 from typing import Literal
@@ -36,19 +36,24 @@ class TradeRows(Mapping[Identity, Trade]):
         return map(_trade_in, self._rows())
 
     def add(self, trade: Trade) -> bool:
-        """False if its id is here already, or it is not one that a row can hold."""
-        id_, day, account, series, side, quantity, effect, revision, cancelled = trade
-        buckets, end = self._buckets, f"\t{id_}\n"
-        at = hash(id_) % len(buckets)
-        if end in buckets[at] or revision > 1 or cancelled:
-            return False
-        if not f"{id_}{account}{series}".isprintable():
-            return False
-        buckets[at] += f"{_head(day, side, effect)}{quantity}\t{account}\t{series}{end}"
-        self._size += 1
-        if self._size > _MOST_ROWS_IN_A_BUCKET * len(buckets):
-            self._spread(4 * len(buckets))
-        return True
+        return bool(self.add_all([trade]))
+
+    def add_all(self, trades: Sequence[Trade]) -> int:
+        """Returns how many. It stops at an id that is here, or a trade that no row can hold."""
+        while self._size + len(trades) > _MOST_ROWS_IN_A_BUCKET * len(self._buckets):
+            self._spread(4 * len(self._buckets))
+        buckets, count, added = self._buckets, len(self._buckets), 0
+        for id_, day, account, series, side, quantity, effect, revision, cancelled in trades:
+            at, end = hash(id_) % count, f"\t{id_}\n"
+            bucket = buckets[at]
+            if end in bucket or revision > 1 or cancelled:
+                break
+            if not (id_.isprintable() and account.isprintable() and series.isprintable()):
+                break
+            buckets[at] = f"{bucket}{_head(day, side, effect)}{quantity}\t{account}\t{series}{end}"
+            added += 1
+        self._size += added
+        return added
 
     def discard(self, id_: Identity) -> None:
         if (row := self._row_of(id_)) is not None:

@@ -94,15 +94,18 @@ class Partition:
         if skips or (self.engine.journal.length and self.engine.journal.logs != self._logs):
             await self._commit(self._entries([], skips))
 
-    async def serve(self, fetches: Mapping[str, Fetch]) -> dict[str, int]:
-        """Commits what is due. Returns the offsets that the consumer must go back to."""
+    async def serve(self, fetches: Mapping[str, Fetch], is_busy: bool = False) -> dict[str, int]:
+        """Commits what is due. Returns the offsets that the consumer must go back to.
+
+        While the worker `is_busy` with other partitions, it has no time to spare for a snapshot.
+        """
         await self._check_bounds(fetches)
         due, engine = await self.intake.take(fetches), self.engine
         if restates := engine.journal.length and engine.policy_change(self._policy):
             logger.warning(
                 "Partition %d takes new settings, which may revise outputs", engine.partition
             )
-        self._idle_turns += 1
+        self._idle_turns += not is_busy
         if due.positions or restates:
             self._idle_turns = 0
             await self._commit(self._entries(due.batches, due.positions))

@@ -1,13 +1,13 @@
 """One partition's books. Facts are applied to them, and their changes are numbered and encoded."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from itertools import groupby
 from typing import Protocol
 
 from ...domain.book import Book, Checkpoint
-from ...domain.facts import Fact, Refused, Reopening, SessionClose, Statement, describe
+from ...domain.facts import Fact, Refused, Reopening, SessionClose, Statement, Trade, describe
 from ...domain.finality import Finality
 from ...domain.handover import Handover
 from ...domain.publications import Changes
@@ -72,6 +72,13 @@ class Books:
         if self.witness:
             self.witness.see_fact(underlying, fact)
         return None
+
+    def take_new_trades(self, underlying: str, trades: Sequence[Trade]) -> int:
+        """How many of the first ones it took. The others are for `take`."""
+        if self.witness or underlying not in self.by_name:
+            return 0
+        self._touched.add(underlying)
+        return self.by_name[underlying].take_new_trades(trades)
 
     def judge_statement(self, statement: Statement) -> Refusal | None:
         """For every share. The first partition judges it, and the others are sent copies."""

@@ -4,14 +4,16 @@
 I/O, so the same entries always give the same bytes.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 from functools import partial
+from operator import itemgetter
+from typing import Any
 
 from ...domain.book import Book
-from ...domain.facts import Reopening, SessionClose, Statement
+from ...domain.facts import Reopening, SessionClose, Statement, Trade
 from ...domain.finality import Finality
 from ...domain.handover import Handover
 from ...domain.rules.policy import Policy
@@ -108,7 +110,8 @@ class Engine:
         self, batch: Batch, decided: Decisions, today: date, stepwise: bool
     ) -> Iterator[Emitted]:
         books, taken = self.books, list[str]()
-        for index, underlying, content in self.read(batch, today):
+        readings = self.read(batch, today)
+        for index, underlying, content in readings if stepwise else self._thin(readings, taken):
             # A book exists only in its own partition, so most facts need no routing.
             if underlying not in books.by_name or type(content) is SessionClose:
                 if elsewhere := self._route(batch, index, underlying, content):
@@ -146,6 +149,30 @@ class Engine:
                 yield from books.settle()
         self.seen.update({("fact", type_): count for type_, count in Counter(taken).items()})
 
+    def _thin(self, readings: Iterable[Reading], taken: list[str]) -> Iterator[Reading]:
+        """Gives each book its part of a run of trades at once, and yields all that is left.
+
+        Each book still gets its records in their order, and so does whoever takes the rest.
+        """
+        run: defaultdict[Any, list[Any]] = defaultdict(list)
+        for reading in readings:
+            if type(reading[2]) is Trade:
+                run[reading[1]].append(reading)
+            else:
+                yield from self._left_of(run, taken) if run else ()
+                yield reading
+        yield from self._left_of(run, taken)
+
+    def _left_of(self, run: dict[str, list[Any]], taken: list[str]) -> list[Reading]:
+        left: list[Reading] = []
+        for underlying, readings in run.items():
+            trades = list(map(itemgetter(2), readings))
+            count = self.books.take_new_trades(underlying, trades) if trades[1:2] else 0
+            taken += ["trade"] * count
+            left += readings[count:]
+        run.clear()
+        return sorted(left, key=itemgetter(0))
+
     def _take_delivered(self) -> list[bytes]:
         delivered, self.books.delivered = self.books.delivered, []
         return delivered
@@ -167,7 +194,8 @@ class Engine:
 
     def _obey(self, batch: Batch, decided: Decisions, stepwise: bool) -> Iterator[Emitted]:
         books = self.books
-        for index, underlying, content in read_as_decided(batch, decided):
+        readings = read_as_decided(batch, decided)
+        for index, underlying, content in readings if stepwise else self._thin(readings, []):
             if underlying is not None and type(content) not in _NO_FACTS:
                 books.take(underlying, content, is_admitted=True)  # type: ignore[arg-type]
             elif type(content) is SessionClose:

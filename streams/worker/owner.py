@@ -95,7 +95,9 @@ class Owner:
             moved = any(it.end > it.start for each in fetches.values() for it in each.values())
             if (moved and not await self._lookout.look()) or not self._lookout.topics_are_sound:
                 return {}
-            served = (self._serve(number, fetches.get(number, {})) for number in self.assigned)
+            served = (
+                self._serve(number, fetches.get(number, {}), moved) for number in self.assigned
+            )
             rewinds = await asyncio.gather(*served)
         return {place: offset for each in rewinds for place, offset in each.items()}
 
@@ -110,7 +112,9 @@ class Owner:
         self._report()
         await asyncio.gather(*(partition.log.close() for partition in gone))
 
-    async def _serve(self, number: int, fetches: Mapping[str, Fetch]) -> dict[TopicPartition, int]:
+    async def _serve(
+        self, number: int, fetches: Mapping[str, Fetch], is_busy: bool
+    ) -> dict[TopicPartition, int]:
         failure = self._failures.get(number)
         if number in self.stopped or (failure and monotonic() < failure.not_before):
             return {}
@@ -122,7 +126,7 @@ class Owner:
                 await self._recover(partition)
             partition.check_topics(self._lookout.latest.ids)
             entries, started = partition.engine.journal.length, monotonic()
-            rewinds = await partition.serve(fetches)
+            rewinds = await partition.serve(fetches, is_busy)
             if partition.engine.journal.length > entries:
                 self._has_healed(number)
                 self._monitor.see_commit(partition.engine, partition.committed_at - started)
