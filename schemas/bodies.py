@@ -24,6 +24,7 @@ class _Decisions(BaseModel):
     passed_on: list[int]
     delivered: dict[int, list[str]]
     final: list[tuple[int, Finality, list[str]]] | None
+    only_movements: bool = False
 
 
 class _Batch(BaseModel):
@@ -120,6 +121,7 @@ def _write_decisions(decisions: Decisions) -> dict[str, Any]:
         "passed_on": decisions.passed_on,
         "delivered": {at: _write_records([*some]) for at, some in decisions.delivered.items()},
         "final": final,
+        "only_movements": decisions.only_movements,
     }
 
 
@@ -165,7 +167,8 @@ def _read_decisions(read: _Decisions) -> Decisions:
     for index, finality, underlyings in read.final or ():
         final.setdefault(index, {}).update(dict.fromkeys(underlyings, finality))
     delivered = {at: [each.encode() for each in some] for at, some in read.delivered.items()}
-    return Decisions(read.refused, read.passed_on, delivered, None if read.final is None else final)
+    ruled = None if read.final is None else final
+    return Decisions(read.refused, read.passed_on, delivered, ruled, read.only_movements)
 
 
 def _read_restatement(read: _Restatement) -> Restatement:

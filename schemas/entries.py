@@ -42,6 +42,8 @@ class Decisions:
     """Handovers between this partition's own books, before each marker or the batch's end."""
     final: dict[int, dict[str, Finality]] | None = field(default_factory=dict)
     """For each marker, by underlying. None if format 1 first held it, which did not say."""
+    only_movements: bool = False
+    """It admitted no other fact, so a search for one can pass it by. False if that is not known."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

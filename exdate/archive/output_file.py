@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from ..streams.history.stored import Stream
@@ -11,7 +11,7 @@ from .lines import LONGEST_LINE, READ_AT_ONCE
 
 class OutputFile(Stream):
     def __init__(self, path: Path) -> None:
-        self._lines = _with_their_ends(path)
+        self._lines = chain.from_iterable(_with_their_ends(path))
         super().__init__(path.name, ((0, line.removesuffix(b"\n")) for line in self._lines))
 
     def take_lines(self, count: int) -> bytes:
@@ -22,6 +22,6 @@ class OutputFile(Stream):
         return b"".join(lines)
 
 
-def _with_their_ends(path: Path) -> Iterator[bytes]:
+def _with_their_ends(path: Path) -> Iterator[Iterator[bytes]]:
     with path.open("rb", buffering=READ_AT_ONCE) as file:
-        yield from iter(partial(file.readline, LONGEST_LINE), b"")
+        yield iter(partial(file.readline, LONGEST_LINE), b"")

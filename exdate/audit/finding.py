@@ -13,6 +13,7 @@ from ..streams.history.searching import line_may_spell, plain_start, spelling
 from ..streams.history.stored import Stored
 
 _GIVE_NAMES = ("series", "alias", "announcement", "handover")
+_ONLY_MOVEMENTS = re.compile(rb'"only_movements":(\w+)')
 _MADE_OF_TERMS = re.compile(r"^(call|put|future) \d{4}-|\d{6}[CP]\d{8}")
 """A description, or an OSI symbol."""
 _ADDED_BY_A_BOOK = re.compile(rf"[@{VIA}{LISTING}].*|(V\d+|[A-Z])$")
@@ -26,9 +27,11 @@ def books_behind(stored: Stored, series: str, underlying: str | None) -> set[str
     stem = None if underlying else plain_start(_ADDED_BY_A_BOOK.sub("", series))
 
     def is_wanted(line: bytes) -> bool:
-        # The decisions come before the records.
-        delivers = line.find(b'"delivered":{"', 0, line.find(b'"batches":[')) >= 0
-        return delivers or (stem is not None and line_may_spell(line, stem))
+        decisions = line[: line.find(b'"batches":[')]
+        if b'"delivered":{"' in decisions:
+            return True
+        names_nothing = set(_ONLY_MOVEMENTS.findall(decisions)) == {b"true"}
+        return stem is not None and not names_nothing and line_may_spell(line, stem)
 
     found, sources = {underlying} if underlying else set(), defaultdict[str, set[str]](set)
     for entry in skim(stored.journal(), is_wanted):

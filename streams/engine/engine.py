@@ -13,7 +13,7 @@ from operator import itemgetter
 from typing import Any
 
 from ...domain.book import Book
-from ...domain.facts import Reopening, SessionClose, Statement, Trade
+from ...domain.facts import MOVEMENTS, Reopening, SessionClose, Statement, Trade
 from ...domain.finality import Finality
 from ...domain.handover import Handover
 from ...domain.rules.policy import Policy
@@ -147,7 +147,9 @@ class Engine:
                 yield books.reject(refusal, batch, index)
             if stepwise:
                 yield from books.settle()
-        self.seen.update({("fact", type_): count for type_, count in Counter(taken).items()})
+        counts = Counter(taken)
+        self.seen.update({("fact", type_): count for type_, count in counts.items()})
+        decided.only_movements = not batch.notes and counts.keys() <= {*MOVEMENTS}
 
     def _thin(self, readings: Iterable[Reading], taken: list[str]) -> Iterator[Reading]:
         """Gives each book its part of a run of trades at once, and yields all that is left.

@@ -21,7 +21,7 @@ class Shares:
     def __init__(self, names: Collection[str]) -> None:
         self._names = names
         self._portion = Portion({None, *names}.__contains__, keeps_every_marker=True)
-        self._in_records = (*map(plain_start, names), *_MAY_BE_FOR_ALL)
+        self._in_records = list(map(plain_start, names))
         self._in_outputs = [b'"underlying":%b,' % orjson.dumps(name) for name in names]
 
     def books(self, partition: int, partitions: int) -> Books:
@@ -44,7 +44,8 @@ class Shares:
         return replace(entry, inputs=inputs, decisions=decisions, outputs=seal), outputs
 
     def _of_batch(self, batch: Batch, decided: Decisions) -> tuple[Batch, Decisions]:
-        indexes = spelling(batch.records, self._in_records) | decided.refused.keys()
+        words = [*self._in_records, *(() if decided.only_movements else _MAY_BE_FOR_ALL)]
+        indexes = spelling(batch.records, words) | decided.refused.keys()
         return self._portion.of_batch(batch, decided, sorted(indexes))
 
     def _wants(self, topic: str, lines: bytes) -> bool:
