@@ -227,8 +227,8 @@ def _fold_series(projection: Projection, lineage: Lineage, before: date, undeliv
             past.legs = (*retired, current._replace(last_day=current.contract.expiry))
 
     for name, day, sheet in old_sheets:
-        if sheet.exercises and day >= undelivered and lineage.may_be_exercised(day):
-            # They are still to be delivered.
+        is_undelivered = sheet.exercises and day >= undelivered
+        if is_undelivered and projection.foresight.may_be_exercised(lineage, day):
             memory.ledger.sheets[name][day] = Sheet(exercises=sheet.exercises, is_folded=True)
         else:
             memory.ledger.drop(name, day)

@@ -59,8 +59,8 @@ def late_positions_of_a_depositor(times: int) -> Case:
 
 
 def announcements_on_100_series(times: int) -> Case:
-    days = (date.fromisoformat(EX_DATE) + timedelta(weeks=n) for n in range(5 * times))
-    terms = ({"kind": "special_dividend", "amount": f"{n + 1}.25"} for n in range(5 * times))
+    days = (date.fromisoformat(EX_DATE) + timedelta(weeks=n) for n in range(25 * times))
+    terms = ({"kind": "special_dividend", "amount": f"{n + 1}.25"} for n in range(25 * times))
     return [*_share(100).listings()], [
         event("announcement", SHARE, id=str(day), ex_date=day, terms=each)
         for day, each in zip(days, terms, strict=True)

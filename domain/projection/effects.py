@@ -39,7 +39,7 @@ def effect_of(projection: Projection, name: str, day: date, fact: Movement | Non
     [lineage] = named
     if not memory.counts(lineage.id, day, sheet):
         return Effect(ids, "its name became known too late")
-    if isinstance(fact, Exercise) and not lineage.may_be_exercised(day):
+    if isinstance(fact, Exercise) and not projection.foresight.may_be_exercised(lineage, day):
         return Effect(
             ids,
             "exercise is suspended on that day"

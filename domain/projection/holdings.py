@@ -1,7 +1,7 @@
 """Adds up what accounts hold in one series, day by day."""
 
 from collections import defaultdict, deque
-from collections.abc import Collection, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
 from datetime import date
 from operator import itemgetter
 from typing import TypeVar
@@ -25,10 +25,11 @@ class Holdings:
         past: Past,
         sheets: Iterable[tuple[date, Sheet]],
         statements: Mapping[When, Sequence[Set[str | None]]],
+        may_be_exercised: Callable[[date], bool],
         only: Collection[str] | None = None,
     ) -> None:
         self._statements = statements
-        self._lineage, self._only = lineage, only
+        self._may_be_exercised, self._only = may_be_exercised, only
         self.gross: dict[str, Holding] = dict(self._pick(past.holdings))
         self._sheets: defaultdict[date, list[Sheet]] = defaultdict(list)
         for day, sheet in sheets:
@@ -50,7 +51,7 @@ class Holdings:
                 self._restart(day, "start")
             for sheet in sheets:
                 self._add_trades(sheet)
-                if sheet.exercises and not sheet.is_folded and self._lineage.may_be_exercised(day):
+                if sheet.exercises and not sheet.is_folded and self._may_be_exercised(day):
                     self._take_exercises(sheet)
             if is_stated:
                 self._restart(day, "end")
@@ -85,7 +86,7 @@ class Holdings:
         taken: dict[str, tuple[int, int]] = {}
         for day in days:
             for sheet in self._sheets[day]:
-                if sheet.exercises and self._lineage.may_be_exercised(day):
+                if sheet.exercises and self._may_be_exercised(day):
                     for account, more in self._pick(sheet.exercises):
                         long, short = taken.get(account, (0, 0))
                         taken[account] = long + more.long, short + more.short
@@ -123,19 +124,17 @@ class Holdings:
         return [(account, by_account[account]) for account in self._only if account in by_account]
 
 
-def ends_overdrawn(
-    lineage: Lineage,
-    past: Past,
-    sheets: Sequence[tuple[date, Sheet]],
-    statements: Mapping[When, Sequence[Set[str | None]]],
-    accounts: Collection[str],
+def are_only_trades(lineage: Lineage, sheets: Iterable[tuple[date, Sheet]]) -> bool:
+    if any(leg.times != 1 for leg in lineage.legs):
+        return False
+    return not any(sheet.positions or sheet.closings or sheet.exercises for _, sheet in sheets)
+
+
+def overdrawn_by_trades(
+    past: Past, sheets: Iterable[tuple[date, Sheet]], accounts: Iterable[str]
 ) -> bool:
     """Every closing trade asks. Trades alone add up in any order, with no walk through the days."""
-    traded = [e.tallies for _, e in sheets if not (e.positions or e.closings or e.exercises)]
-    if statements or len(traded) < len(sheets) or any(leg.times != 1 for leg in lineage.legs):
-        holdings = Holdings(lineage, past, sheets, statements, accounts)
-        holdings.advance_through(date.max)
-        return bool(holdings.overdrawn())
+    traded = [sheet.tallies for _, sheet in sheets]
     for account in accounts:
         long, short, _ = past.holdings.get(account, FLAT)
         for tallies in traded:

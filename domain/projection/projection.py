@@ -21,7 +21,8 @@ from . import doubts, handing, strays
 from .catalogue import Catalogue
 from .families import Families
 from .final import is_final
-from .holdings import Holdings, ends_overdrawn
+from .foresight import Foresight
+from .holdings import Holdings, are_only_trades, overdrawn_by_trades
 from .identity_alerts import identity_alerts, stranger_in_class
 from .needs import Needs
 from .positions import definitions, overdrawn_section, position_outputs, positions_section
@@ -39,6 +40,7 @@ from .subjects import (
     HoldingsOf,
     IdentityOf,
     LineageOf,
+    PendingAt,
     RefusalsOf,
     SeriesFact,
     Share,
@@ -59,6 +61,7 @@ class Projection:
         self.timeline = Timeline(underlying, memory)
         self.tracer = Tracer(underlying, memory, self.timeline)
         self.families, self.catalogue = Families(self.tracer), Catalogue()
+        self.foresight = Foresight(self.catalogue)
         self.stale = Stale(memory, self.timeline, self.catalogue, self.families)
         self.published = Publications()
         self.handed = Publications()
@@ -72,9 +75,17 @@ class Projection:
 
     def holdings(self, lineage: Lineage, only: Collection[str] | None = None) -> Holdings:
         past = self.memory.pasts.get(lineage.id, _NO_PAST)
-        return Holdings(
-            lineage, past, self._sheets(lineage, past), self.statements_on(lineage), only
-        )
+        return self._holdings(lineage, past, self._sheets(lineage, past), only)
+
+    def _holdings(
+        self,
+        lineage: Lineage,
+        past: Past,
+        sheets: list[tuple[date, Sheet]],
+        only: Collection[str] | None,
+    ) -> Holdings:
+        is_open = partial(self.foresight.may_be_exercised, lineage)
+        return Holdings(lineage, past, sheets, self.statements_on(lineage), is_open, only)
 
     def _sheets(self, lineage: Lineage, past: Past) -> list[tuple[date, Sheet]]:
         memory, catalogue = self.memory, self.catalogue
@@ -118,7 +129,12 @@ class Projection:
             before = self.timeline.adjustments, self.timeline.state()
             self.timeline.replan(self.policy)
             stale.after_replanning(*before)
+        pending = {each.place for each in stale.take(PendingAt)}
+        self.foresight.drop(pending)
         self._retrace()
+        for each in self.timeline if pending else ():
+            if each.place in pending and not each.runs:
+                self.foresight.add(each, self.families.origins)
         if stale.take(Classes):
             yield from self._refresh_classes()
         yield from self._refresh_holdings()
@@ -166,6 +182,7 @@ class Projection:
                     if lineage is not None:
                         enter(lineage)
                         stale.after_retracing(lineage, names_changed)
+                stale.after_foreseeing(self.foresight.follow(id_, origin))
         if self.renames() != renames:
             stale.after_classes_moved()
 
@@ -209,8 +226,12 @@ class Projection:
         if not lineage.is_untouched or self.stale.any_overdrawn(accounts):
             return False
         past = self.memory.pasts.get(lineage.id, _NO_PAST)
-        sheets, statements = self._sheets(lineage, past), self.statements_on(lineage)
-        return not ends_overdrawn(lineage, past, sheets, statements, accounts)
+        sheets = self._sheets(lineage, past)
+        if are_only_trades(lineage, sheets) and not self.statements_on(lineage):
+            return not overdrawn_by_trades(past, sheets, accounts)
+        holdings = self._holdings(lineage, past, sheets, accounts)
+        holdings.advance_through(date.max)
+        return not holdings.overdrawn()
 
     def _unless_lapsed(self, lineage: Lineage, wanted: Wanted) -> Wanted:
         """A reopened share hands its series over again, even those whose alerts are final here."""
@@ -257,7 +278,7 @@ class Projection:
                     priced = at.day in cum_dates
                     handed = handing.of_last_price(at, sheet, timeline, catalogue)
                     wanted = strays.sheet_alerts(
-                        at.name, at.day, memory, catalogue, priced, exercises
+                        at, memory, catalogue, self.foresight, priced, exercises
                     )
                 self._hand(at, handed)
                 only = None if exercises is None else {"", *map(describe, exercises)}

@@ -42,6 +42,7 @@ from .subjects import (
     HoldingsOf,
     IdentityOf,
     LineageOf,
+    PendingAt,
     RefusalsOf,
     SeriesFact,
     Share,
@@ -269,19 +270,37 @@ class Stale:
 
     def after_replanning(self, adjustments: Sequence[Adjustment], state: object) -> None:
         """Called with the timeline as it was."""
-        if state == self._timeline.state():
-            return
-        both, self._names_used = [*adjustments, *self._timeline], None
+        was, now = ({each.place: each for each in some} for some in (adjustments, self._timeline))
+        both = [*adjustments, *self._timeline]
+        changed = [each for each in both if was.get(each.place) != now.get(each.place)]
+        self._mark(PendingAt(each.place) for each in changed if not each.runs)
+        if state != self._timeline.state():
+            changed = both
+            self._after_running(both)
+        if changed:
+            self._mark([Classes(), Share(), *(StatusOf(each.ex_date) for each in changed)])
+            self._after_cum_dates({each.cum_date for each in changed})
+
+    def _after_running(self, adjustments: Sequence[Adjustment]) -> None:
+        self._names_used = None
         self._families.forget_traces()
-        self._mark([Classes(), Share(), *self._families.every(), *self._every_lineage()])
+        self._mark([*self._families.every(), *self._every_lineage()])
         self._mark(IdentityOf(id_) for id_ in self._catalogue.lineages)
-        self._mark(StatusOf(each.ex_date) for each in both)
         self.after_classes_moved()
-        cum_dates = {each.cum_date for each in both}
-        for name, sheets in self._memory.ledger.sheets.items():
-            self._mark(SheetOf(name, day) for day in cum_dates & sheets.keys())
-        if departing := [each.cum_date for each in both if each.into]:
+        if departing := [each.cum_date for each in adjustments if each.into]:
             self._mark_sheets(since=min(departing))
+
+    def _after_cum_dates(self, days: set[date]) -> None:
+        """Prices matter on them, and exercise may be suspended."""
+        for name, sheets in self._memory.ledger.sheets.items():
+            for day in days & sheets.keys():
+                self._mark([SheetOf(name, day)])
+                for account in sheets[day].exercises:
+                    self._after_movement(name, account)
+
+    def after_foreseeing(self, ex_dates: Iterable[date]) -> None:
+        for day in ex_dates:
+            self._mark([Classes(), StatusOf(day)])
 
     def after_enrolling(self, series_id: str, families: Iterable[FamilyOf]) -> None:
         self._mark(families if self.may_have_listings() else [LineageOf(series_id)])

@@ -12,6 +12,8 @@ from ..state.ledger import Sheet
 from ..state.lineage import Lineage
 from ..state.memory import Memory
 from .catalogue import Catalogue
+from .foresight import Foresight
+from .subjects import SheetOf
 
 SHEET_REASONS = (
     *("unknown_series", "series_retired", "ambiguous_series", "late_name", "two_names"),
@@ -24,10 +26,10 @@ def alert(reason: str, about: tuple[str, ...], message: str, since: date = date.
 
 
 def sheet_alerts(
-    name: str,
-    day: date,
+    at: SheetOf,
     memory: Memory,
     catalogue: Catalogue,
+    foresight: Foresight,
     price_matters: bool,
     exercises: Iterable[Exercise] | None,
 ) -> Wanted:
@@ -35,8 +37,8 @@ def sheet_alerts(
 
     With `exercises`, the alerts of any others are left out.
     """
-    sheet = memory.ledger.get(name, day)
-    if sheet is None:
+    name, day = at.name, at.day
+    if (sheet := memory.ledger.get(name, day)) is None:
         return {}
     priced = price_matters and sheet.price is not None and not sheet.price.cancelled
     if not (priced or sheet.has_movements) or not name.partition(VIA)[0]:
@@ -82,7 +84,7 @@ def sheet_alerts(
     wanted: Wanted = {}
     if rivalry := next(_rivalries(name, day, lineage, memory, catalogue, price_matters), None):
         wanted |= stray("two_names", rivalry, lineage.first.expiry)
-    if sheet.exercises and not lineage.may_be_exercised(day):
+    if sheet.exercises and not foresight.may_be_exercised(lineage, day):
         reason = "exercise_suspended" if lineage.first.is_option else "not_an_option"
         facts = sheet.all_exercises() if exercises is None else filter(sheet.has, exercises)
         wanted[Section("alert", None, (reason, *about))] = {

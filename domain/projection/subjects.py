@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import dataclass_transform
 
+from ..rules.lanes import Place
+
 
 @dataclass_transform(frozen_default=True, order_default=True)
 class Subject:
@@ -17,6 +19,12 @@ class Adjustments(Subject):
 
 class Classes(Subject):
     """What every adjustment makes of the classes."""
+
+
+class PendingAt(Subject):
+    """The series that the adjustment there would touch, while it has not run."""
+
+    place: Place
 
 
 class LineageOf(Subject):

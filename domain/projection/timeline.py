@@ -63,6 +63,7 @@ class Timeline:
     def __init__(self, underlying: str, memory: Memory) -> None:
         self._underlying, self._memory = underlying, memory
         self.adjustments: Sequence[Adjustment] = []
+        self.ran: Sequence[Adjustment] = []
         self.names = Names()
         self.departures: Sequence[Departure] = []
         """Each rename or merger that has run, final or not."""
@@ -84,7 +85,8 @@ class Timeline:
         return iter(self.adjustments)
 
     def state(self) -> tuple[object, ...]:
-        return self.adjustments, self.names, self.departures, self.passed_on, self.leg_shares
+        """All that lineages depend on."""
+        return self.ran, self.names, self.departures, self.passed_on, self.leg_shares
 
     def replan(self, policy: Policy) -> None:
         memory, history = self._memory, self._memory.history
@@ -110,7 +112,8 @@ class Timeline:
         legs = Legs(self._underlying, self.listings, partial(self._plan_leg, planner))
         self.adjustments, self.leg_shares = pinned(legs.through(planned), self.pins), legs.watched
         self._note_departures(self.adjustments)
-        self.adjusted_through = max((each.cum_date for each in self if each.runs), default=date.min)
+        self.ran = [each for each in self if each.runs]
+        self.adjusted_through = max((each.cum_date for each in self.ran), default=date.min)
         self.names = self._names(policy, known, final)
 
     def has_cum_date(self, day: date) -> bool:
@@ -120,7 +123,7 @@ class Timeline:
         """Whether this id belongs to an adjusted series, as in the exchange's list next morning."""
         if series_id in self.names.new_isins or series_id in self._memory.history.isins:
             return True
-        ex_dates = [*self._memory.history.ex_dates, *(each.ex_date for each in self if each.runs)]
+        ex_dates = [*self._memory.history.ex_dates, *(each.ex_date for each in self.ran)]
         return series_id.endswith(tuple(f"@{ex_date}" for ex_date in ex_dates))
 
     def as_a_leg(self) -> Iterator[LegAction]:

@@ -46,7 +46,7 @@ class Tracer:
         departure = past.departure or (
             None if heirloom else self._earlier_rename(legs[-1].contract)
         )
-        for adjustment in self.timeline:
+        for adjustment in self.timeline.ran:
             old = legs[-1].contract
             # A rename also takes series that are listed later, on a venue that it had not reached.
             is_later_listed = (
@@ -65,7 +65,7 @@ class Tracer:
                 unlisted += [(adjustment.ex_date, adjustment.cum_date)] * adjustment.restates_now
                 step = None
             else:
-                claims = claims_of(id_, legs, names) if adjustment.runs else []
+                claims = claims_of(id_, legs, names)
                 known = _names_on(adjustment.cum_date, claims)
                 prices = self._price(known, old, adjustment), self._fair_value(known, adjustment)
                 before = Before(id_, legs[0].contract.id, old, known, *prices, held, carried)
@@ -73,7 +73,7 @@ class Tracer:
             if step is not None:
                 steps.append(step)
                 held = held or step.is_held
-                carried = step.cum_date if adjustment.runs else carried
+                carried = step.cum_date
                 closed_on = step.cum_date if step.outcome.closes else None
                 if step.after is not None:
                     legs[-1] = legs[-1]._replace(last_day=step.cum_date)
@@ -136,7 +136,7 @@ class Tracer:
 
     def _leaves(self, old: Contract, adjustment: Adjustment, step: Step | None) -> bool:
         gone = adjustment.departure
-        if not (gone and adjustment.runs and gone.into != self.underlying):
+        if not (gone and gone.into != self.underlying):
             return False
         if gone.is_rename:
             return old.expiry > gone.cum_date and gone.is_recent(old.listed or gone.ex_date)
@@ -154,8 +154,6 @@ class Tracer:
         self, names: Sequence[str], contract: Contract, adjustment: Adjustment
     ) -> Decimal | None:
         """Under any of its names: the higher revision counts, and then the first name."""
-        if not adjustment.runs:
-            return None
         ledger, day = self.memory.ledger, adjustment.cum_date
         sheets = (ledger.get(spelled, day) for name in names for spelled in ledger.spellings(name))
         prices = (sheet.price for sheet in sheets if sheet and sheet.price)
@@ -165,6 +163,22 @@ class Tracer:
         return converted(
             best.price, best.currency, contract.currency or adjustment.rulebook.currency
         )
+
+
+def foresee(lineage: Lineage, origin: Origin, adjustment: Adjustment) -> Step | None:
+    """For an adjustment that has not run, and so changes no terms."""
+    ex_date, cum_date, gone = adjustment.ex_date, adjustment.cum_date, lineage.departure
+    if (gone and gone.ex_date <= ex_date) or (lineage.closed_on or date.max) <= cum_date:
+        return None
+    if isinstance(origin.start, Heirloom) and not _reaches(ex_date, origin.start):
+        return None
+    old, first_id = (
+        [e.contract for e in lineage.legs if e.first_day <= ex_date][-1],
+        lineage.first.id,
+    )
+    if (old.listed or date.min) > cum_date or not adjustment.is_for(old, first_id):
+        return None
+    return take_step(Before(lineage.id, first_id, old), adjustment)
 
 
 def _reaches(ex_date: date, heirloom: Heirloom) -> bool:

@@ -139,9 +139,9 @@ def _with_leg(host: Adjustment, share: str, leg: Adjustment) -> Adjustment:
 
 def _in_turn(adjustment: Adjustment, before: Sequence[Adjustment]) -> Adjustment:
     """The planner has put each share's own in turn, but not one share's behind another's."""
-    waiting = [each for each in before if each.holds_up_later_ones]
+    waiting = [each for each in before if each.holds_up_later_ones] if adjustment.runs else []
     waiting = [each for each in waiting if each.rulebook_name == adjustment.rulebook_name]
-    if not (waiting and adjustment.runs):
+    if not waiting:
         return adjustment
     why = f"waiting for the adjustment of {waiting[0].ex_date}, which comes first."
     return replace(adjustment, status=Status.BLOCKED, missing=(*adjustment.missing, why))

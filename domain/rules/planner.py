@@ -150,7 +150,8 @@ class Planner:
     def _twins(
         self, later: Announcement, idle: Adjustment, earlier: Sequence[Earlier], test: TwinTest
     ) -> Iterator[tuple[Earlier, str]]:
-        for each in earlier:
+        reach = test.reach()
+        for each in (each for each in earlier if each[0] >= reach):
             ex_date, venue, twin = each
             is_same_day = ex_date == idle.ex_date or twin.ex_date == later.ex_date
             # On another day, another venue's announcement would reach a series that names none too.
@@ -226,6 +227,8 @@ class Planner:
         self, effective: Sequence[Announcement], before: Sequence[Adjustment]
     ) -> dict[str, str]:
         """An ISIN names one series: if it is given out twice, the first claim counts."""
+        if not any(each.isins for each in effective):
+            return {}
         ids = {each.id for each in effective}
         others = (each for each in before if each.runs and ids.isdisjoint(each.members))
         used = {isin for each in others for isin in each.isins.values()} | self.used_isins

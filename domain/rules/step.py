@@ -105,12 +105,12 @@ class Before(NamedTuple):
     lineage_id: str
     first_name: str
     contract: Contract
-    names: tuple[str, ...]
-    price: Decimal | None
-    fair_value: Decimal | None
-    held: bool
+    names: tuple[str, ...] = ()
+    price: Decimal | None = None
+    fair_value: Decimal | None = None
+    held: bool = False
     """By an earlier adjustment."""
-    carried_through: date
+    carried_through: date = date.min
 
 
 def take_step(before: Before, adjustment: Adjustment) -> Step | None:

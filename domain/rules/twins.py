@@ -25,6 +25,11 @@ class TwinTest:
     took_place: Callable[[date, date], bool]
     """Whether facts name a series as adjusted from about the first day, and before the second."""
 
+    def reach(self) -> date:
+        """No twin has an earlier ex date."""
+        days = max(self.rulebook.duplicate_days, self.rulebook.postponement_days)
+        return self.rulebook.trading_calendar.shift(self.ex_date, -days)
+
     def suspicion(self, later: Announcement, twin: Announcement, twins_ex_date: date) -> str | None:
         if later.distinct or not (later.terms or later.k):
             return None
@@ -56,7 +61,7 @@ class TwinTest:
             return True
         if one.terms and other.terms:
             # Parts of one day's action may each carry its whole K.
-            one, other = replace(one, k=None), replace(other, k=None)
+            one, other = (replace(each, k=None) if each.k else each for each in (one, other))
         elif one.k and other.k:
             one, other = replace(one, terms=None), replace(other, terms=None)
         first, second = (own_factor(each, price, self.rulebook) for each in (one, other))

@@ -71,7 +71,7 @@ class Lineage:
     id: str
     legs: tuple[Leg, ...]
     steps: tuple[Step, ...]
-    """One for each adjustment in the window that touches the series."""
+    """One for each adjustment in the window that has run, and touches the series."""
     claims: tuple[Claim, ...]
     unlisted: tuple[tuple[date, date], ...] = ()
     """The ex and cum dates of adjustments that passed it by, since it was listed later."""
@@ -99,10 +99,6 @@ class Lineage:
         if self.unlisted or self.departure or self.closed_on:
             return False
         return not any(step.method or step.cum for step in self.steps)
-
-    def may_be_exercised(self, day: date) -> bool:
-        suspended = any(step.suspends_exercise and step.cum_date == day for step in self.steps)
-        return self.first.is_option and not suspended
 
 
 class OtherNames(NamedTuple):
