@@ -4,13 +4,11 @@
 I/O, so the same entries always give the same bytes.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
-from operator import itemgetter
-from typing import Any
 
 from ...domain.book import Book
 from ...domain.facts import MOVEMENTS, Reopening, SessionClose, Statement, Trade
@@ -23,6 +21,7 @@ from ...schemas.entries import DamagedJournal, Decisions, Entry, Inputs, Refusal
 from ..routing import Forward, copies, forwards
 from .books import Books, Emitted
 from .reading import Reading, read_afresh, read_as_decided
+from .runs import less_new_trades
 from .sealing import Journal
 
 _NO_FACTS = frozenset((SessionClose, Handover, Refusal, Reopening))
@@ -111,7 +110,8 @@ class Engine:
     ) -> Iterator[Emitted]:
         books, taken = self.books, list[str]()
         readings = self.read(batch, today)
-        for index, underlying, content in readings if stepwise else self._thin(readings, taken):
+        readings = readings if stepwise else less_new_trades(readings, self._take_new_trades)
+        for index, underlying, content in readings:
             # A book exists only in its own partition, so most facts need no routing.
             if underlying not in books.by_name or type(content) is SessionClose:
                 if elsewhere := self._route(batch, index, underlying, content):
@@ -151,29 +151,9 @@ class Engine:
         self.seen.update({("fact", type_): count for type_, count in counts.items()})
         decided.only_movements = not batch.notes and counts.keys() <= {*MOVEMENTS}
 
-    def _thin(self, readings: Iterable[Reading], taken: list[str]) -> Iterator[Reading]:
-        """Gives each book its part of a run of trades at once, and yields all that is left.
-
-        Each book still gets its records in their order, and so does whoever takes the rest.
-        """
-        run: defaultdict[Any, list[Any]] = defaultdict(list)
-        for reading in readings:
-            if type(reading[2]) is Trade:
-                run[reading[1]].append(reading)
-            else:
-                yield from self._left_of(run, taken) if run else ()
-                yield reading
-        yield from self._left_of(run, taken)
-
-    def _left_of(self, run: dict[str, list[Any]], taken: list[str]) -> list[Reading]:
-        left: list[Reading] = []
-        for underlying, readings in run.items():
-            trades = list(map(itemgetter(2), readings))
-            count = self.books.take_new_trades(underlying, trades) if trades[1:2] else 0
-            taken += ["trade"] * count
-            left += readings[count:]
-        run.clear()
-        return sorted(left, key=itemgetter(0))
+    def _take_new_trades(self, underlying: str, trades: Sequence[Trade]) -> int:
+        self.seen["fact", "trade"] += (count := self.books.take_new_trades(underlying, trades))
+        return count
 
     def _take_delivered(self) -> list[bytes]:
         delivered, self.books.delivered = self.books.delivered, []
@@ -197,7 +177,8 @@ class Engine:
     def _obey(self, batch: Batch, decided: Decisions, stepwise: bool) -> Iterator[Emitted]:
         books = self.books
         readings = read_as_decided(batch, decided)
-        for index, underlying, content in readings if stepwise else self._thin(readings, []):
+        readings = readings if stepwise else less_new_trades(readings, books.take_new_trades)
+        for index, underlying, content in readings:
             if underlying is not None and type(content) not in _NO_FACTS:
                 books.take(underlying, content, is_admitted=True)  # type: ignore[arg-type]
             elif type(content) is SessionClose:

@@ -24,7 +24,7 @@ from ..kafka.lenient import fetch_again_leniently
 from ..routing import read_note
 from .membership import watch_membership
 
-FETCH_BYTES = 1 << 19
+FETCH_BYTES = 384 * 1024
 JOIN_SECONDS = 30
 SILENCE_SECONDS = 20
 """Longer than Kafka takes to replace a dead leader."""

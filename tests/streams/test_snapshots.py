@@ -2,13 +2,18 @@ import random
 
 import pytest
 
+from exdate.schemas.batches import Batch
 from exdate.schemas.snapshot import Label, pack, whole_snapshots
+from exdate.streams.commit.intake import Fetch
+from exdate.streams.commit.partition import Partition, PartitionSettings
 from exdate.streams.engine import Engine
 from exdate.streams.engine.snapshots import UnusableSnapshot, restore, take_snapshot
+from tests.simulation.broker import Broker, MemoryLog
 from tests.support.events import (
     EX,
     NEW,
     announce,
+    as_record,
     buzzi,
     cancel,
     close,
@@ -79,3 +84,16 @@ def test_a_damaged_or_half_written_snapshot_gives_way_to_the_one_before(harm):
 def test_a_snapshot_that_is_whole_but_not_an_engines_is_unusable():
     with pytest.raises(UnusableSnapshot):
         list(restore(Engine(), whole_snapshots(chunks(1))[0]))
+
+
+@pytest.mark.parametrize(("is_busy", "is_taken"), [(False, True), (True, False)])
+async def test_a_quiet_partition_takes_no_snapshot_while_its_worker_is_busy(is_busy, is_taken):
+    broker, records = Broker(1), [as_record(trade(f"T{n}")) for n in range(30)]
+    log = MemoryLog(broker, 0, lambda: None)
+    partition = Partition(0, 1, log, PartitionSettings(snapshot_records=10))
+    await partition.recover()
+    batch = Batch("positions", list(range(30)), records)
+    await partition.serve({"positions": Fetch(0, 30, batch)})
+    for _ in range(10):
+        await partition.serve({}, is_busy)
+    assert bool(await log.snapshots()) == is_taken
