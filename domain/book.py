@@ -28,7 +28,7 @@ from .finality import Finality, PublishedAdjustment
 from .folding import due_finality, fold
 from .handover import Expected, Handover, LegAction, Resending
 from .outputs import AdjustmentStatus, Status
-from .projection.doubts import sentences
+from .projection.doubts import of_late_effect, sentences
 from .projection.effects import Effect, effect_of
 from .projection.handing import as_handovers
 from .projection.listings import lists_a_version
@@ -102,7 +102,7 @@ class Book:
         self._after_taking([fact])
 
     def take_new_trades(self, trades: Sequence[Trade]) -> int:
-        """Does what `take` would for the first ones, at less cost, and says how many they are."""
+        """Does what `take` would for the first so many, maybe none, and says how many."""
         memory = self._memory
         if min(map(attrgetter("date"), trades)) <= memory.window.horizon:
             return 0
@@ -174,6 +174,14 @@ class Book:
             self._admission.recount()
         self._projection.timeline.pins = ()
         return self.settle()
+
+    def doubt_if_it_counts(self, name: str, day: date) -> None:
+        """For a day that is about to be final, whose facts were said to have no effect."""
+        sheet, effect = self._memory.ledger.get(name, day), self.effect_of(name, day, None)
+        if sheet and sheet.has_movements and effect and not effect.why_none:
+            expiry = self._projection.catalogue.lineages[effect.series[0]].first.expiry
+            self._memory.history.doubts.append(doubt := of_late_effect(name, day, expiry))
+            self._stale.after_doubts(self._projection.doubts.keep(doubt))
 
     def checkpoint(self) -> Checkpoint:
         return Checkpoint(self._memory, self._projection.published.revisions())

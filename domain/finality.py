@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 IN_LIEU_DAYS = 92
 """How long the price of a fraction of a share is waited for."""
 EARLY_LISTING_DAYS = 92
-"""How long an action is waited for, if the exchange's listing may have overtaken it."""
+"""How long the window waits for an action to run, if its listing may have overtaken it."""
 
 
 class FinalAdjustment(NamedTuple):

@@ -30,7 +30,7 @@ def due_finality(projection: Projection) -> Finality:
     for since in _unsettled_arrivals(projection):
         dates.append((projection.policy.earliest_cum_date(since), since, True))
     if len(projection.catalogue.lineages) > 1:
-        dates += ((day, day + ONE_DAY, True) for day in _days_with_a_double(projection))
+        dates += ((day, day + ONE_DAY, True) for day in _days_awaiting_an_action(projection))
     before = max(window.final_before, held_back(horizon, dates))
     return Finality(horizon, before, tuple(a.outline for a in timeline if a.ex_date <= before))
 
@@ -45,12 +45,13 @@ def _unsettled_arrivals(projection: Projection) -> Iterator[date]:
                 yield each.since
 
 
-def _days_with_a_double(projection: Projection) -> Iterator[date]:
+def _days_awaiting_an_action(projection: Projection) -> Iterator[date]:
     """On which a name fits several series, and one may yet prove to be the listing of another."""
     memory = projection.memory
     for doubt in projection.doubts.caused_by("ambiguous_series"):
         name, day = doubt.cause[1], doubt.since
-        if (memory.window.closed - day).days <= EARLY_LISTING_DAYS:
+        is_recent = (memory.window.closed - day).days <= EARLY_LISTING_DAYS
+        if is_recent and not projection.is_dismissed(doubts.code_of(doubt)):
             rivals = (each for each in projection.catalogue.named(name, day) if not each.source)
             if any(not e.first.listed and memory.first_moved(e.id) > day for e in rivals):
                 yield day
@@ -71,17 +72,17 @@ def fold(projection: Projection, finality: Finality) -> bool:
 
     The projection must be up to date, since what is forgotten here is never published again.
     """
-    window, moves = (
-        projection.memory.window,
-        finality.before > projection.memory.window.final_before,
-    )
+    window = projection.memory.window
     if finality.horizon > window.horizon:
         window.horizon = finality.horizon
         _forget_movements(projection, finality.horizon)
-    window.final_before = max(window.final_before, finality.before)
-    if moves := moves and not _is_spent(projection):
-        _make_final(projection, finality.before)
-    return moves
+    if finality.before <= window.final_before:
+        return False
+    window.final_before = finality.before
+    if _is_spent(projection):
+        return False
+    _make_final(projection, finality.before)
+    return True
 
 
 def _forget_movements(projection: Projection, horizon: date) -> None:
@@ -99,7 +100,7 @@ def _forget_movements(projection: Projection, horizon: date) -> None:
 
 
 def _is_spent(projection: Projection) -> bool:
-    """A share whose series have all gone has nothing more to make final, close after close."""
+    """It has none of what `_make_final` works on. A dead share is so, close after close."""
     memory, known = projection.memory, projection.memory.register.latest
     return not (
         projection.catalogue.lineages

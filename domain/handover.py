@@ -79,6 +79,16 @@ class Announced(NamedTuple):
     """Those of its other revisions, which may be in the ids of series."""
 
 
+class AlsoAnnounced(NamedTuple):
+    """Under the old ticker, within a year of a rename. Its id may be revised under the new one."""
+
+    id: str
+    ex_date: date
+    cancelled: bool
+    is_orphan: bool
+    """It is a correction, and no earlier revision is known there."""
+
+
 class Watching(NamedTuple):
     """The sender has the share in a basket, and wants to hear of its actions."""
 
@@ -122,6 +132,7 @@ Content = (
     | Movements
     | Quote
     | Announced
+    | AlsoAnnounced
     | Watching
     | LegAction
     | NameInUse

@@ -82,10 +82,12 @@ class Question:
             shares = [self.underlying]
         self._require_window({name: books[name].window.final_before for name in shares})
         bearing = _with_sources(shares, books, self.day)
+        held = tuple(each for name in shares for each in self._holdings(name, books[name]))
+        concerns = (each for name in bearing for each in _concerns(name, books, self.day))
         return Positions(
             self.day,
-            tuple(each for name in shares for each in self._holdings(name, books[name])),
-            tuple(each for name in bearing for each in _concerns(name, books, self.day)),
+            held,
+            (*concerns, *_overdrawn(held)),
             all(self.day <= books[name].window.closed for name in shares),
         )
 
@@ -138,6 +140,14 @@ def _name(given: str | None, what: str) -> str | None:
 def _some(names: Sequence[str]) -> str:
     more = f" and {len(names) - _MOST_NAMED:,} more" if names[_MOST_NAMED:] else ""
     return ", ".join(names[:_MOST_NAMED]) + more
+
+
+def _overdrawn(held: Iterable[Holding]) -> Iterator[str]:
+    if negative := [f"{it.account} in {it.series}" for it in held if min(it.long, it.short) < 0]:
+        yield (
+            f"IN DOUBT: more was closed, exercised or assigned than was held: {_some(negative)}. "
+            "Send the missing position or trade."
+        )
 
 
 def _heirs(book: Book, day: date) -> set[str]:

@@ -22,9 +22,9 @@ class Doubts:
         for doubt in kept:
             self.keep(doubt)
 
-    def keep(self, doubt: Doubt) -> None:
+    def keep(self, doubt: Doubt) -> list[Doubt]:
         """One whose alert is final."""
-        self.note(("kept", *doubt.cause, str(doubt.since)), doubt)
+        return self.note(("kept", *doubt.cause, str(doubt.since)), doubt)
 
     def note(self, key: Key, doubt: Doubt | None) -> list[Doubt]:
         """Returns the one that has gone and the one that has come, if they differ."""
@@ -75,6 +75,14 @@ def of_refusals(group: Group, refused: dict[Trait, Glimpse], policy: Policy) -> 
     if day and type_ == "announcement":  # it bears on the adjustment of its own ex date
         since = policy.earliest_cum_date(day)
     return Doubt(("rejected", type_, reason, str(day), *last.trait), since, until, sentence)
+
+
+def of_late_effect(name: str, day: date, expiry: date) -> Doubt:
+    sentence = (
+        f"Facts dated {day} name {name}. An earlier release gave them no effect, but they now "
+        "count. If they were booked again, they count twice: reopen the share, and cancel one."
+    )
+    return Doubt(("late_effect", name, str(day)), day, expiry, sentence)
 
 
 def is_about_terms(doubt: Doubt) -> bool:

@@ -5,9 +5,10 @@ from dataclasses import astuple
 from datetime import date
 from typing import Any, cast
 
-from ..facts import is_isin
+from ..facts import Announcement, is_isin
 from ..handover import (
     VIA,
+    AlsoAnnounced,
     Content,
     Expected,
     Handover,
@@ -132,6 +133,9 @@ def of_share(
     for told, gone in timeline.passed_on:
         passed = told._replace(path=(*told.path, underlying))
         messages[_to(gone.into, "announcement", told.announcement.id)] = {"": passed}
+    for gone in (each for each in timeline.departures if each.is_rename):
+        near = (e for e in also_announced(memory) if abs(e.ex_date - gone.ex_date).days <= 366)
+        messages[_to(gone.into, "also", str(gone.ex_date))] = {each.id: each for each in near}
     # A former leg's actions are not let go: a reopening may have to apply them again.
     told_of = {source for source, _ in memory.inheritance.of(LegAction)}
     for share in sorted(timeline.leg_shares | told_of):
@@ -146,6 +150,13 @@ def of_share(
     for gone in reversed(doubted):
         messages[_to(gone.into, "warned")] = {"": Warned(gone.ex_date)}
     return messages
+
+
+def also_announced(memory: Memory) -> Iterator[AlsoAnnounced]:
+    register = memory.register
+    for id_, latest in register.latest["announcement"].items():
+        if isinstance(each := register.last_in_full("announcement", id_), Announcement):
+            yield AlsoAnnounced(each.id, each.ex_date, latest.cancelled, register.is_orphan(latest))
 
 
 def of_name(name: str, users: Mapping[str, date]) -> Messages:

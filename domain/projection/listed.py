@@ -29,5 +29,6 @@ def listed_as(series: Series | Heirloom, past: Past | None = None) -> Listed:
     is_over = past is not None and (past.departure or past.closed_on)
     legs = frozenset(() if is_over else shares_in(now.basket))
     lot = getattr(start, "listed_lot", None) or start.lot
-    kind = start.kind == "future", isinstance(series, Heirloom)
-    return Listed(start.rulebook, currency, start.expiry, now.symbol, lot, legs, since, *kind)
+    return Listed(
+        start.rulebook, currency, start.expiry, now.symbol, lot, legs, since, start.kind == "future"
+    )

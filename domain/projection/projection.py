@@ -40,7 +40,7 @@ from .subjects import (
     HoldingsOf,
     IdentityOf,
     LineageOf,
-    PendingAt,
+    NotRunAt,
     RefusalsOf,
     SeriesFact,
     Share,
@@ -84,8 +84,8 @@ class Projection:
         sheets: list[tuple[date, Sheet]],
         only: Collection[str] | None,
     ) -> Holdings:
-        is_open = partial(self.foresight.may_be_exercised, lineage)
-        return Holdings(lineage, past, sheets, self.statements_on(lineage), is_open, only)
+        may_be_exercised = partial(self.foresight.may_be_exercised, lineage)
+        return Holdings(lineage, past, sheets, self.statements_on(lineage), may_be_exercised, only)
 
     def _sheets(self, lineage: Lineage, past: Past) -> list[tuple[date, Sheet]]:
         memory, catalogue = self.memory, self.catalogue
@@ -129,11 +129,11 @@ class Projection:
             before = self.timeline.adjustments, self.timeline.state()
             self.timeline.replan(self.policy)
             stale.after_replanning(*before)
-        pending = {each.place for each in stale.take(PendingAt)}
-        self.foresight.drop(pending)
+        not_run = {each.place for each in stale.take(NotRunAt)}
+        self.foresight.drop(not_run)
         self._retrace()
-        for each in self.timeline if pending else ():
-            if each.place in pending and not each.runs:
+        for each in self.timeline if not_run else ():
+            if each.place in not_run and not each.runs:
                 self.foresight.add(each, self.families.origins)
         if stale.take(Classes):
             yield from self._refresh_classes()
@@ -317,10 +317,8 @@ class Projection:
             yield from self._publish(Share(), ticker_alerts(underlying, timeline, memory))
         # An announcement's alert is a doubt for the statuses, but is published after its own.
         dates = {each.ex_date for each in self.stale.take(StatusOf)}
-        alerts = {
-            day: list(self._publish(AlertsOf(day), announcement_alerts(underlying, day, timeline)))
-            for day in dates
-        }
+        said = {d: announcement_alerts(underlying, d, timeline, self.catalogue) for d in dates}
+        alerts = {day: list(self._publish(AlertsOf(day), said[day])) for day in dates}
         for day in sorted(dates | {each.ex_date for each in self.stale.take(StatusOf)}):
             wanted: Wanted = {}
             for each in (each for each in timeline if each.ex_date == day):

@@ -2,21 +2,29 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from itertools import permutations
 
-from ..facts import Announcement, Exercise, Trade, Transfer, describe
-from ..handover import Announced, Expected, Heirloom, Namesakes
+from ..facts import Exercise, Trade, Transfer, describe
+from ..handover import AlsoAnnounced, Expected, Heirloom, Namesakes
 from ..publications import Section, Wanted
+from ..rules.adjustment import Adjustment
 from ..state.memory import Memory
+from .catalogue import Catalogue
+from .handing import also_announced
 from .strays import alert
 from .timeline import Timeline
 
 _EARLIER = timedelta(days=30)
 
 
-def announcement_alerts(underlying: str, ex_date: date, timeline: Timeline) -> Wanted:
+def announcement_alerts(
+    underlying: str, ex_date: date, timeline: Timeline, catalogue: Catalogue
+) -> Wanted:
     wanted: Wanted = {}
     for each in (each for each in timeline if each.ex_date == ex_date):
         alerts = [(said.reason, id_, said) for id_, said in each.alerts.items()]
+        if each.left_out and not _leaves_a_series_out(each, catalogue):
+            alerts = [one for one in alerts if one[0] != "venue_left_out"]
         earlier = (gone for gone in timeline.departures if gone.ex_date < ex_date)
         gone = max((one for one in earlier if one.is_recent(ex_date)), default=None)
         if gone and not gone.is_rename and each.in_effect:
@@ -29,6 +37,17 @@ def announcement_alerts(underlying: str, ex_date: date, timeline: Timeline) -> W
         for reason, id_, said in alerts:
             wanted[Section("alert", ex_date, (reason, id_, *each.key_part))] = {"": said}
     return wanted
+
+
+def _leaves_a_series_out(adjustment: Adjustment, catalogue: Catalogue) -> bool:
+    """Planning cannot tell a series from the listing of one that comes later."""
+    return any(
+        each.first.rulebook in adjustment.left_out
+        and max(each.since, each.first.listed or date.min)
+        <= adjustment.cum_date
+        < each.first.expiry
+        for each in catalogue.lineages.values()
+    )
 
 
 def ticker_alerts(underlying: str, timeline: Timeline, memory: Memory) -> Wanted:
@@ -79,17 +98,17 @@ def _corrections_astray(
 ) -> Iterator[tuple[date, str, str]]:
     """Each with its date and the share's other ticker. An identity holds under one ticker only."""
     told, register = memory.inheritance, memory.register
-    for (source, _), (theirs, *_) in told.of(Announced).items():
-        ours = register.get("announcement", theirs.id)
-        if isinstance(ours, Announcement) and ours.revision != theirs.revision:
-            both = (ours, underlying), (theirs, source)
-            (earlier, there), (later, here) = sorted(both, key=lambda each: each[0].revision)
-            if not earlier.cancelled:
+    elsewhere = told.of(AlsoAnnounced).items()
+    here = {each.id: each for each in also_announced(memory)} if elsewhere else {}
+    for (source, _), theirs in elsewhere:
+        both = [(here[theirs.id], underlying), (theirs, source)] if theirs.id in here else []
+        for (revised, under), (rival, there) in permutations(both, 2):
+            if revised.is_orphan and not rival.cancelled:
                 message = (
-                    f"Revision {later.revision} of {describe(later)} is under {here}, but revision "
-                    f"{earlier.revision} is under {there}, so both count. Cancel it there."
+                    f"A revision of announcement {revised.id} is under {under}, but no earlier one "
+                    f"is. One under {there} still counts: if they are one action, cancel it there."
                 )
-                yield min(ours.ex_date, theirs.ex_date), source, message
+                yield min(revised.ex_date, rival.ex_date), source, message
     moves = {(each.since, source) for (source, _), each in told.of(Heirloom).items()}
     moves |= {(each.ex_date, each.into) for each in timeline.departures}
     for fact in register.orphans() if moves else ():

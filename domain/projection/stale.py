@@ -42,7 +42,7 @@ from .subjects import (
     HoldingsOf,
     IdentityOf,
     LineageOf,
-    PendingAt,
+    NotRunAt,
     RefusalsOf,
     SeriesFact,
     Share,
@@ -102,7 +102,7 @@ class Stale:
             self._mark(CancellationOf(fact.type, fact.id) for fact in bare)
 
     def after_fact(self, fact: Fact) -> None:
-        """It has come to count, or has ceased to. For one on a sheet, see `after_trades`."""
+        """It has come to count, or has ceased to. It is not one that is posted to a sheet."""
         if isinstance(fact, Cancellation):
             self._mark([CancellationOf(fact.type, fact.id)])
         if fact.type in (Announcement.type, Alias.type):
@@ -149,7 +149,7 @@ class Stale:
     def after_posting(
         self, fact: Position | Exercise | Transfer | Price, sign: int, is_news: bool
     ) -> None:
-        """Likewise. It is news if the sheet may have become used, or unused."""
+        """A sign of -1 takes it off. It is news if the sheet may have become used, or unused."""
         name, day, timeline = fact.series or "", fact.date, self._timeline
         if is_news or timeline.departures or self._memory.ledger.via:
             self._after_sheet(name, day, is_news, fact if sign > 0 and not fact.cancelled else None)
@@ -273,15 +273,15 @@ class Stale:
         was, now = ({each.place: each for each in some} for some in (adjustments, self._timeline))
         both = [*adjustments, *self._timeline]
         changed = [each for each in both if was.get(each.place) != now.get(each.place)]
-        self._mark(PendingAt(each.place) for each in changed if not each.runs)
+        self._mark(NotRunAt(each.place) for each in changed if not each.runs)
         if state != self._timeline.state():
             changed = both
-            self._after_running(both)
+            self._mark_every_series(both)
         if changed:
             self._mark([Classes(), Share(), *(StatusOf(each.ex_date) for each in changed)])
             self._after_cum_dates({each.cum_date for each in changed})
 
-    def _after_running(self, adjustments: Sequence[Adjustment]) -> None:
+    def _mark_every_series(self, adjustments: Sequence[Adjustment]) -> None:
         self._names_used = None
         self._families.forget_traces()
         self._mark([*self._families.every(), *self._every_lineage()])
@@ -315,6 +315,7 @@ class Stale:
         self._mark(map(DepositsIn, classes_of(lineage)))
         for step in lineage.steps:
             self._mark([Classes(), StatusOf(step.ex_date)])
+        self._mark(StatusOf(each.ex_date) for each in self._timeline.ran if each.left_out)
         ledger = self._memory.ledger
         for name in ledger.spellings(*lineage.names):
             self._mark(SheetOf(name, day) for day in ledger.named(name))

@@ -8,7 +8,7 @@ from ..facts import Cancellation, Exercise, describe
 from ..handover import VIA
 from ..outputs import Alert
 from ..publications import Section, Wanted
-from ..state.ledger import Sheet
+from ..state.ledger import Sheet, ex_date_in
 from ..state.lineage import Lineage
 from ..state.memory import Memory
 from .catalogue import Catalogue
@@ -73,6 +73,8 @@ def sheet_alerts(
             ", but no such series is known on that date, so they have no effect. "
             "Send the series, or correct them."
         )
+        if ex_date_in(name):
+            message += " If its adjustment is still to run, they will count when it does."
         return stray("unknown_series", message)
     [lineage] = named
     if not memory.counts(lineage.id, day, sheet):

@@ -21,7 +21,7 @@ class Classes(Subject):
     """What every adjustment makes of the classes."""
 
 
-class PendingAt(Subject):
+class NotRunAt(Subject):
     """The series that the adjustment there would touch, while it has not run."""
 
     place: Place

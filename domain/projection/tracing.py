@@ -166,16 +166,14 @@ class Tracer:
 
 
 def foresee(lineage: Lineage, origin: Origin, adjustment: Adjustment) -> Step | None:
-    """For an adjustment that has not run, and so changes no terms."""
+    """For an adjustment that has not run. It passes by the series that `Tracer.trace` would."""
     ex_date, cum_date, gone = adjustment.ex_date, adjustment.cum_date, lineage.departure
     if (gone and gone.ex_date <= ex_date) or (lineage.closed_on or date.max) <= cum_date:
         return None
     if isinstance(origin.start, Heirloom) and not _reaches(ex_date, origin.start):
         return None
-    old, first_id = (
-        [e.contract for e in lineage.legs if e.first_day <= ex_date][-1],
-        lineage.first.id,
-    )
+    old = [leg.contract for leg in lineage.legs if leg.first_day <= ex_date][-1]
+    first_id = lineage.first.id
     if (old.listed or date.min) > cum_date or not adjustment.is_for(old, first_id):
         return None
     return take_step(Before(lineage.id, first_id, old), adjustment)

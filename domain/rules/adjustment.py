@@ -63,6 +63,8 @@ class Adjustment:
     share_price: Decimal | None = None
     missing: tuple[str, ...] = ()
     alerts: Mapping[str, Alert] = field(default_factory=dict)
+    left_out: tuple[str, ...] = ()
+    """The other venues of the share's series, for which it is not announced."""
     into: str | None = None
     is_rename: bool = False
     standard_lot: Decimal | Literal["pending"] | None = None

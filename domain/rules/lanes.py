@@ -25,7 +25,6 @@ class Listed(NamedTuple):
     since: date = date.min
     """When it was listed, or came from another share."""
     is_future: bool = False
-    is_inherited: bool = False
 
 
 class Place(NamedTuple):
@@ -61,15 +60,7 @@ class Lanes:
         return {each.rulebook for each in self._live(day)}
 
     def venues_outliving(self, cum_date: date) -> set[str | None]:
-        """An undated series in a class that comes from another share later is a listing of that."""
-        live = [each for each in self.listings if cum_date < each.expiry]
-        to_come = {(e.symbol, e.expiry) for e in live if e.is_inherited and e.since > cum_date}
-        return {
-            each.rulebook
-            for each in live
-            if each.since <= cum_date
-            if each.since > date.min or (each.symbol, each.expiry) not in to_come
-        }
+        return {each.rulebook for each in self.listings if each.since <= cum_date < each.expiry}
 
     def currencies(self, place: Place) -> list[str]:
         live = self._live(place.ex_date)

@@ -66,7 +66,8 @@ class Planner:
         )
         if listed & {None, adjustment.rulebook_name}:  # its own figures are in no doubt
             alert = alert._replace(since=date.max)
-        return replace(adjustment, alerts={**adjustment.alerts, venues: alert})
+        alerts = {**adjustment.alerts, venues: alert}
+        return replace(adjustment, alerts=alerts, left_out=tuple(left_out))
 
     def _idle(
         self, place: Place, group: list[Announcement], groups: Mapping[Place, list[Announcement]]

@@ -54,6 +54,9 @@ class Register:
         known = (fact for key in self._orphans if (fact := self.get(*key)))
         return (fact for fact in known if fact.revision > 1)
 
+    def is_orphan(self, fact: Fact) -> bool:
+        return fact.revision > 1 and (fact.type, fact.identity) not in self.superseded
+
     def same_revision(self, fact: Fact) -> Fact | None:
         latest = self.get(fact.type, fact.identity)
         if latest is None or latest.revision == fact.revision:
@@ -61,7 +64,7 @@ class Register:
         return self.superseded.get((fact.type, fact.identity), {}).get(fact.revision)
 
     def file_new_trades(self, trades: Sequence[Trade]) -> int:
-        """Keeps as many of the first ones as it can without a closer look, and says how many."""
+        """Keeps the first so many, and says how many: none if any has an id that was revised."""
         if (revised := self.latest["trade"]) and any(each.id in revised for each in trades):
             return 0
         return self.unrevised.add_all(trades)

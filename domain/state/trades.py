@@ -35,9 +35,6 @@ class TradeRows(Mapping[Identity, Trade]):
     def trades(self) -> Iterator[Trade]:
         return map(_trade_in, self._rows())
 
-    def add(self, trade: Trade) -> bool:
-        return bool(self.add_all([trade]))
-
     def add_all(self, trades: Sequence[Trade]) -> int:
         """Returns how many. It stops at an id that is here, or a trade that no row can hold."""
         while self._size + len(trades) > _MOST_ROWS_IN_A_BUCKET * len(self._buckets):

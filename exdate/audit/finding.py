@@ -27,7 +27,7 @@ def books_behind(stored: Stored, series: str, underlying: str | None) -> set[str
     stem = None if underlying else plain_start(_ADDED_BY_A_BOOK.sub("", series))
 
     def is_wanted(line: bytes) -> bool:
-        decisions = line[: line.find(b'"batches":[')]
+        decisions = line[: line.find(b'"batches":[')]  # they come before the records
         if b'"delivered":{"' in decisions:
             return True
         names_nothing = set(_ONLY_MOVEMENTS.findall(decisions)) == {b"true"}

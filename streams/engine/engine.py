@@ -21,7 +21,7 @@ from ...schemas.entries import DamagedJournal, Decisions, Entry, Inputs, Refusal
 from ..routing import Forward, copies, forwards
 from .books import Books, Emitted
 from .reading import Reading, read_afresh, read_as_decided
-from .runs import less_new_trades
+from .runs import take_runs
 from .sealing import Journal
 
 _NO_FACTS = frozenset((SessionClose, Handover, Refusal, Reopening))
@@ -110,7 +110,7 @@ class Engine:
     ) -> Iterator[Emitted]:
         books, taken = self.books, list[str]()
         readings = self.read(batch, today)
-        readings = readings if stepwise else less_new_trades(readings, self._take_new_trades)
+        readings = readings if stepwise else take_runs(readings, self._take_new_trades)
         for index, underlying, content in readings:
             # A book exists only in its own partition, so most facts need no routing.
             if underlying not in books.by_name or type(content) is SessionClose:
@@ -149,7 +149,8 @@ class Engine:
                 yield from books.settle()
         counts = Counter(taken)
         self.seen.update({("fact", type_): count for type_, count in counts.items()})
-        decided.only_movements = not batch.notes and counts.keys() <= {*MOVEMENTS}
+        is_plain = not (batch.notes or books.reopenings)  # handovers and copies have notes
+        decided.only_movements = is_plain and counts.keys() <= {*MOVEMENTS}
 
     def _take_new_trades(self, underlying: str, trades: Sequence[Trade]) -> int:
         self.seen["fact", "trade"] += (count := self.books.take_new_trades(underlying, trades))
@@ -177,7 +178,7 @@ class Engine:
     def _obey(self, batch: Batch, decided: Decisions, stepwise: bool) -> Iterator[Emitted]:
         books = self.books
         readings = read_as_decided(batch, decided)
-        readings = readings if stepwise else less_new_trades(readings, books.take_new_trades)
+        readings = readings if stepwise else take_runs(readings, books.take_new_trades)
         for index, underlying, content in readings:
             if underlying is not None and type(content) not in _NO_FACTS:
                 books.take(underlying, content, is_admitted=True)  # type: ignore[arg-type]

@@ -12,7 +12,7 @@ TakeTrades = Callable[[str, Sequence[Trade]], int]
 """Takes some of a share's first trades, and says how many."""
 
 
-def less_new_trades(readings: Iterable[Reading], take: TakeTrades) -> Iterator[Reading]:
+def take_runs(readings: Iterable[Reading], take: TakeTrades) -> Iterator[Reading]:
     """Yields what `take` leaves, in order. So each book still gets its records as they came."""
     run: defaultdict[Any, list[Any]] = defaultdict(list)
     for reading in readings:

@@ -156,6 +156,9 @@ class Rebuild:
             _drain(map(self.on_final_difference, differences))
             if any(each.changes_terms for each in differences):
                 _drain(book.pin(self.told.adjustments(name, before)))
+        for stray in self.told.strays(name, book.window.final_before, before):
+            _drain(book.settle())
+            book.doubt_if_it_counts(*stray)
         return Finality(finality.horizon, before)
 
 

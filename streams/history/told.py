@@ -16,6 +16,8 @@ from ...schemas.revisions import Event, changed_figures, numbering, parsed, revi
 from ...schemas.topics import OUTPUT_TOPIC
 from .outputs import AlteredOutputs
 
+_OF_STRAYS = ("unknown_series", "series_retired")
+
 
 class Difference(NamedTuple):
     key: str
@@ -50,6 +52,7 @@ class Told:
         """By underlying and key."""
         self.statuses: defaultdict[str, dict[str, Event]] = defaultdict(dict)
         """The standing `adjustment` outputs, likewise."""
+        self._strays: defaultdict[str, set[tuple[str, date]]] = defaultdict(set)
 
     def add(self, values: Iterable[bytes], books: Mapping[str, Book] | None = None) -> None:
         """What is final in these books is only counted."""
@@ -81,6 +84,13 @@ class Told:
             self.statuses[underlying][key] = parsed(value)
             if self.statuses[underlying][key]["void"]:
                 del self.statuses[underlying][key]
+        elif key.startswith("alert/") and (about := read_key(key).about)[0] in _OF_STRAYS:
+            strays, stray = self._strays[underlying], (about[1], date.fromisoformat(about[2]))
+            (strays.discard if numbering(value).void else strays.add)(stray)
+
+    def strays(self, underlying: str, since: date, before: date) -> list[tuple[str, date]]:
+        """The names and days whose facts are said to have no effect."""
+        return sorted(each for each in self._strays[underlying] if since <= each[1] < before)
 
     def _gap(self, stream: tuple[str | None, str]) -> AlteredOutputs:
         return AlteredOutputs(

@@ -158,3 +158,11 @@ def test_a_journal_that_has_lost_its_end_gives_no_figures(tmp_path):
     journal.write_bytes(shorter)
     refused = exdate("positions", books, "--date", CUM, status=1)
     assert (refused.stdout, "exdate verify" in refused.stderr) == ("", True)
+
+
+def test_a_negative_holding_is_a_doubt_though_no_adjustment_has_met_it():
+    adjuster = fed(series(), position(long=10), trade(side="sell", quantity=12, effect="close"))
+    [doubt] = adjuster.positions(CUM).doubts
+    assert "than was held: HOUSE in C1" in doubt
+    adjuster.feed([trade("T2", quantity=2, effect="open")])
+    assert adjuster.positions(CUM).doubts == ()

@@ -196,18 +196,28 @@ def test_a_correction_under_the_other_ticker_is_doubted():
     for first, second in (
         (trade(), trade(date=EX, underlying="BIG", revision=2)),
         (big_split("2022-10-20", "ACME") | {"id": "Z"}, big_split() | {"id": "Z", "revision": 2}),
+        (big_split("2022-10-12", "ACME") | {"id": "Z"}, big_split() | {"id": "Z", "revision": 2}),
+        (big_split() | {"id": "Z"}, big_split("2022-10-12", "ACME") | {"id": "Z", "revision": 2}),
         (big_split() | {"id": "Z"}, big_split("2022-10-20", "ACME") | {"id": "Z", "revision": 2}),
     ):
         market = Market(*story(RENAME), first, second)
         assert "correction_astray" in market.reasons()
-        assert "both count" in str(market.one("adjustment", ex_date=SPLIT_EX)["doubts"])
+        assert "cancel it there" in str(market.one("adjustment", ex_date=SPLIT_EX)["doubts"])
 
 
-def test_that_doubt_goes_when_the_earlier_announcement_is_cancelled():
-    first = big_split("2022-10-20", "ACME")
+@pytest.mark.parametrize(
+    ("change", "reasons"),
+    [
+        ({"revision": 2, "cancelled": True}, []),
+        ({"revision": 3, "cancelled": True}, []),
+        ({"revision": 2, "ex_date": "2022-10-19"}, ["correction_astray"]),
+    ],
+)
+def test_that_doubt_stays_until_the_other_announcement_is_cancelled(change, reasons):
+    first = big_split("2022-10-20", "ACME") | {"terms": split(1, 4)}
     market = Market(*story(RENAME)[:3], first, big_split() | {"revision": 2}, close("2022-10-24"))
-    market.send(first | {"revision": 2, "cancelled": True})
-    assert (under(market), market.reasons()) == ([(10, "500")], [])
+    market.send(first | change)
+    assert market.reasons() == reasons
 
 
 def test_a_revised_announcement_that_overtakes_its_first_under_the_old_ticker_is_no_doubt():
@@ -223,6 +233,14 @@ def test_the_listing_of_a_series_that_comes_later_leaves_no_venue_out():
     idem = {"rulebook": "idem"}
     market = Market(series() | idem, announce(merger()), earlier, own, listing | idem, close())
     assert market.reasons() == []
+
+
+@pytest.mark.parametrize("terms", [merger(), RENAME])
+def test_but_a_series_of_its_own_in_the_class_that_comes_is_still_left_out(terms):
+    own = series("E1", underlying="BIG", class_="BIG", rulebook="asx", strike="55")
+    earlier = big_split("2022-10-12") | {"rulebook": "idem"}
+    market = Market(own, earlier, series(rulebook="asx"), announce(terms), close())
+    assert market.reasons() == ["venue_left_out"]
 
 
 def test_an_action_on_the_day_of_a_rename_takes_the_prices_sent_under_the_old_ticker():

@@ -66,14 +66,17 @@ def test_a_description_that_fits_two_series_has_no_effect_until_its_class_is_giv
     assert (second(market), market.reasons()) == ([(10, "1000"), (10, "500")], [])
 
 
-@pytest.mark.parametrize(("closed", "is_awaited"), [("2022-12-01", True), ("2023-02-01", False)])
-def test_a_listing_that_overtakes_its_action_costs_no_described_position(closed, is_awaited):
+@pytest.mark.parametrize(
+    ("cum", "ex", "is_awaited"),
+    [("2022-12-01", "2022-12-02", True), ("2023-03-01", "2023-03-02", False)],
+)
+def test_a_listing_that_overtakes_its_action_costs_no_described_position(cum, ex, is_awaited):
     described = {"series": None, "kind": "future", "expiry": "2023-12-15"}
     listing = future("N1", class_="2ACME1", lot="200", version=1)
     bought = trade(series="F1", quantity=1, date=EX)
-    market = Market(future(), listing, position(long=40, **described), bought, close(closed))
-    market.send(announce(split(), ex_date="2023-03-02"), price("9", "F1", "2023-03-01"))
-    market.send(close("2023-03-01"))
+    market = Market(future(), listing, position(long=40, **described), bought)
+    market.send(*(close(day) for day in ("2022-11-15", "2022-11-30", "2023-02-01") if day < cum))
+    market.send(announce(split(), ex_date=ex), price("9", "F1", cum), close(cum))
     wanted = ({"HOUSE": (41, 0)}, []) if is_awaited else ({"HOUSE": (1, 0)}, ["late_name"])
     assert (market.held(), market.reasons()) == wanted
 

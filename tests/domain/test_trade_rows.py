@@ -32,7 +32,7 @@ def test_rows_answer_as_a_dictionary_does_while_they_grow_and_shrink():
         assert rows.get(id_) == model.get(id_)
         if random.random() < 0.8:
             trade = a_trade(random, id_)
-            assert rows.add(trade) == (model.setdefault(id_, trade) is trade)
+            assert rows.add_all([trade]) == (model.setdefault(id_, trade) is trade)
         else:
             rows.discard(id_)
             model.pop(id_, None)

@@ -3,7 +3,9 @@ from datetime import date
 import orjson
 import pytest
 
+from exdate.domain import folding
 from exdate.domain.rules.calendar import BORSA_ITALIANA
+from exdate.schemas.memory import pack_checkpoint
 from exdate.schemas.snapshot import whole_snapshots
 from exdate.streams.engine.snapshots import take_snapshot
 from tests.support.consumer import pick
@@ -120,3 +122,23 @@ def test_what_is_remembered_does_not_grow_with_history():
         day = BORSA_ITALIANA.shift(day, 1)
     assert market.history == []
     assert sizes[120] <= sizes[30] * 1.05
+
+
+def test_a_dead_share_is_left_just_as_folding_it_in_full_would_leave_it(monkeypatch):
+    def lived_and_died():
+        market = Market(*buzzi(), trade(), exercise(), close())
+        market.send(*map(close, ("2022-12-01", "2024-01-31", "2024-03-01", "2024-04-02")))
+        market.send(series("C2", expiry="2024-06-21", listed="2024-04-02"), close("2024-08-01"))
+        market.send(close("2024-09-02"))
+        books = market.engine.books.by_name.items()
+        return market.history, [pack_checkpoint(name, it.checkpoint()) for name, it in books]
+
+    spent, is_spent = [], folding._is_spent
+    monkeypatch.setattr(
+        folding,
+        "_is_spent",
+        lambda it: spent.append(is_spent(it) and it.underlying == "ACME") or spent[-1],
+    )
+    skipping = lived_and_died()
+    monkeypatch.setattr(folding, "_is_spent", lambda _: False)
+    assert (any(spent), skipping) == (True, lived_and_died())
