@@ -25,7 +25,7 @@ from .facts import (
     Transfer,
 )
 from .finality import Finality, PublishedAdjustment
-from .folding import due_finality, fold
+from .folding import fold
 from .handover import Expected, Handover, LegAction, Resending
 from .outputs import AdjustmentStatus, Status
 from .projection.doubts import of_late_effect, sentences
@@ -46,6 +46,7 @@ from .state.lineage import Lineage
 from .state.memory import Memory, Window
 from .state.refusals import Glimpse
 from .state.statements import Statements, When
+from .waiting import due_finality
 
 _OnASheet = Position | Exercise | Transfer | Price
 _LONGEST_ID = 190
