@@ -43,9 +43,11 @@ class Tracer:
         steps, unlisted = list[Step](), []
         is_late = self._is_late(id_, origin)
         held, carried, closed_on = past.held or is_late, past.carried_through, past.closed_on
-        departure = past.departure or (
-            None if heirloom else self._earlier_rename(legs[-1].contract)
-        )
+        departure = past.departure
+        # One that had come by the time of a final rename has had its turn to leave.
+        if departure is None and not (heirloom and (is_late or id_ in self.memory.pasts)):
+            since = heirloom.since if heirloom else date.min
+            departure = self._earlier_rename(legs[-1].contract, since)
         for adjustment in self.timeline.ran:
             old = legs[-1].contract
             # A rename also takes series that are listed later, on a venue that it had not reached.
@@ -127,9 +129,9 @@ class Tracer:
         aliases = names.aliases | {first: [*names.aliases.get(first, ()), *heirloom.aliases]}
         return OtherNames(aliases, names.former_ex_dates, [*heirloom.listings, *listings])
 
-    def _earlier_rename(self, contract: Contract) -> Departure | None:
-        """A series that is defined under the old ticker follows a rename that is final."""
-        for gone in self.memory.history.departures:
+    def _earlier_rename(self, contract: Contract, since: date) -> Departure | None:
+        """A series that is defined under an old ticker follows a rename that is final."""
+        for gone in (each for each in self.memory.history.departures if each.ex_date > since):
             if gone.is_rename and gone.is_recent(contract.listed or gone.ex_date):
                 return gone if contract.expiry > gone.cum_date else None
         return None

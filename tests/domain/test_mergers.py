@@ -155,6 +155,14 @@ def test_a_merger_with_foreign_cash_and_an_official_k_moves_its_contracts():
     assert under(market) == [(10, "1250")]
 
 
+def test_a_new_series_under_the_first_ticker_follows_two_renames_that_are_final():
+    onward = announce(RENAME | {"into": "HUGE"}, id="R", underlying="BIG", ex_date="2022-10-19")
+    market = Market(announce(RENAME), onward, close("2022-11-30"))
+    market.send(series(listed="2022-12-01"), trade(date="2022-12-01"), close("2022-12-20"))
+    market.send(big_split("2022-12-22", "HUGE"), close("2022-12-21"))
+    assert (under(market, "HUGE"), market.reasons()) == ([(10, "500")], [])
+
+
 def test_an_announcement_with_the_longest_id_passes_through_two_renames():
     onward = announce(RENAME | {"into": "HUGE"}, id="R", underlying="BIG", ex_date="2022-10-19")
     long_named = big_split(underlying="ACME") | {"id": "S" * 200}
