@@ -30,12 +30,13 @@ def one_day(rig: Rig, work: Workload, in_full: bool = False) -> dict[str, float]
     with rig.running(WORKER):
         rig.feed([*work.listings(), *work.action()])
         idle_bytes = rig.resident_bytes()
-        start_up = _replay_seconds(rig) if in_full else 0
+        start_up = _replay_seconds(rig, 1) if in_full else 0
         found = {"intake": rig.intake_rate(work.day())}
         found["trade_bytes"] = (rig.resident_bytes() - idle_bytes) / work.trades
         _let_it_rest(rig)
         if in_full:
-            found["replay"] = work.trades / (_replay_seconds(rig) - start_up)
+            for name, jobs in ("replay", 1), ("replay in two jobs", 2):
+                found[name] = work.trades / (_replay_seconds(rig, jobs) - start_up)
             found["journal_bytes"] = _bytes_on_disk(rig, "journal") / work.trades
         found["close"], outputs = _close(rig, work)
         found["holding_bytes"] = (rig.resident_bytes() - idle_bytes) / work.holdings
@@ -100,9 +101,9 @@ def _let_it_rest(rig: Rig) -> None:
     rig.wait_for(lambda: process.cpu_percent(0.5) < 25)
 
 
-def _replay_seconds(rig: Rig) -> float:
-    started = time.perf_counter()
-    subprocess.run([*EXDATE, "replay"], env=rig.env, stdout=subprocess.DEVNULL, check=True)
+def _replay_seconds(rig: Rig, jobs: int) -> float:
+    command, started = [*EXDATE, "replay", f"--jobs={jobs}"], time.perf_counter()
+    subprocess.run(command, env=rig.env, stdout=subprocess.DEVNULL, check=True)
     return time.perf_counter() - started
 
 

@@ -1,7 +1,9 @@
 """A journal and its outputs, wherever they are: in Kafka, in a directory, or in a backup."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Protocol
@@ -15,6 +17,7 @@ from .copies import Copy, copies_in
 from .directory import Directory
 
 _AT_ONCE = 2000
+Opener = Callable[[], AbstractContextManager["Archive"]]
 
 
 class Archive(Protocol):
@@ -25,11 +28,15 @@ class Archive(Protocol):
     def outputs(self) -> Iterator[list[bytes]]:
         """All of them, in order for each underlying and topic."""
 
+    def opener(self) -> Opener:
+        """For another process, so it can be pickled."""
+
 
 class DirectoryArchive:
     """What `run --out` or `backup` has left."""
 
     def __init__(self, path: Path) -> None:
+        self._path = path
         self.parts: Sequence[Directory | Copy] = copies_in(path) or [Directory(path).require()]
 
     def outputs(self) -> Iterator[list[bytes]]:
@@ -37,6 +44,9 @@ class DirectoryArchive:
             lines = part.output_lines()
             while some := list(islice(lines, _AT_ONCE)):
                 yield some
+
+    def opener(self) -> Opener:
+        return partial(open_archive, self._path, Cluster())
 
 
 class KafkaArchive:
@@ -47,6 +57,10 @@ class KafkaArchive:
 
     def outputs(self) -> Iterator[list[bytes]]:
         return self._bridge.iterate(read_outputs(self._cluster))
+
+    def opener(self) -> Opener:
+        settings = replace(self._cluster.security)  # without its TLS context and its tokens
+        return partial(open_archive, None, replace(self._cluster, security=settings))
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import partial
 from itertools import islice
 
 from ..archive import Archive
@@ -12,21 +13,25 @@ from ..schemas.journal import Chain
 from ..streams.engine import Engine
 from ..streams.history.outputs import OutputReader
 from ..streams.history.stored import Stored
+from .jobs import in_jobs
 
 _TIME = re.compile(rb'"time":"([^"]+)"')
 
 
-def replay(archive: Archive, as_of: datetime | None = None) -> Iterator[list[bytes]]:
+def replay(archive: Archive, as_of: datetime | None = None, jobs: int = 1) -> Iterator[list[bytes]]:
     """This build's entries are recomputed. Another's outputs are read, and checked by its seals."""
-    for stored in archive.parts:
-        engine = Engine(stored.partition, stored.partitions)
-        reader = OutputReader(stored.outputs(), engine.journal)
-        for entry in entries(stored, engine.journal, as_of):
-            if engine.journal.is_own:
-                reader.skip(entry)
-                yield from (records.values for records in engine.replay(entry))
-            else:
-                yield reader.take(entry)
+    return in_jobs(archive, partial(_replay_partition, as_of=as_of), jobs)
+
+
+def _replay_partition(stored: Stored, as_of: datetime | None) -> Iterator[list[bytes]]:
+    engine = Engine(stored.partition, stored.partitions)
+    reader = OutputReader(stored.outputs(), engine.journal)
+    for entry in entries(stored, engine.journal, as_of):
+        if engine.journal.is_own:
+            reader.skip(entry)
+            yield from (records.values for records in engine.replay(entry))
+        else:
+            yield reader.take(entry)
 
 
 def entries(stored: Stored, chain: Chain, as_of: datetime | None) -> Iterator[Entry]:

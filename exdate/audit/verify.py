@@ -1,14 +1,15 @@
 """Two checks: by hashes alone, that nothing was altered; by a replay, that the figures follow."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
+from typing import NamedTuple
 
 from ..archive import Archive
 from ..archive.directory import Directory
 from ..errors import UsageError
-from ..schemas.entries import GENESIS, DamagedJournal, Entry, LaterJournal
+from ..schemas.entries import GENESIS, DamagedJournal, LaterJournal, Source
 from ..schemas.journal import Chain, is_of_format_1
 from ..schemas.revisions import numbering
 from ..schemas.topics import OUTPUT_TOPIC
@@ -17,6 +18,7 @@ from ..streams.history.outputs import AlteredOutputs, OutputReader, named
 from ..streams.history.recomputing import NotRecomputable, recomputed
 from ..streams.history.stored import Stored
 from .figures import FigureCheck, Irreproducible
+from .jobs import in_jobs
 
 MOST_NOTES = 10
 
@@ -46,6 +48,7 @@ def verify(
     archive: Archive,
     kept_head: str | None = None,
     advance: Callable[[int], None] = lambda outputs: None,
+    jobs: int = 1,
 ) -> Verdict:
     """`kept_head` is from an earlier verdict. The journal may have grown since, but no more."""
     kept = [] if kept_head is None else kept_head.strip().lower().split(".")
@@ -53,8 +56,14 @@ def verify(
         raise UsageError("--head must be as verify printed it: 64 hex digits for each partition.")
     verdict, heads, search = Verdict(), [], _HeadSearch(kept)
     try:
-        for stored in archive.parts:
-            heads.append(_verify_partition(stored, verdict, search, advance))
+        for step in in_jobs(archive, _verify_partition, jobs):
+            verdict.entries += step.entries
+            verdict.outputs += step.outputs
+            advance(step.outputs)
+            for said in step.differences:
+                verdict.note_difference(said)
+            search.see(step)
+            heads += [step.head] if step.head else []
         search.conclude(len(heads), verdict)
         verdict.head = ".".join(heads)
     except DamagedJournal as damage:
@@ -63,11 +72,22 @@ def verify(
     return verdict
 
 
-def _verify_partition(
-    stored: Stored, verdict: Verdict, search: "_HeadSearch", advance: Callable[[int], None]
-) -> str:
-    engine = Engine(stored.partition, stored.partitions)
-    journal, figures = engine.journal, FigureCheck(engine, verdict.note_difference)
+class _Step(NamedTuple):
+    """What one more piece of a partition adds to the verdict."""
+
+    entries: int = 0
+    outputs: int = 0
+    differences: Sequence[str] = ()
+    place: Source | None = None
+    """The entry's own."""
+    sources: Sequence[Source] = ()
+    head: str | None = None
+    """Once all of the partition has passed."""
+
+
+def _verify_partition(stored: Stored) -> Iterator[_Step]:
+    engine, differences = Engine(stored.partition, stored.partitions), list[str]()
+    journal, figures = engine.journal, FigureCheck(engine, differences.append)
     reader = OutputReader(stored.outputs(), journal)
     for entry in journal.read_all(stored.journal()):
         try:
@@ -77,17 +97,17 @@ def _verify_partition(
                 _compare_with_recomputed(stored)
             raise
         figures.take(entry, outputs)
-        search.see(entry)
-        verdict.outputs += len(outputs)
-        advance(len(outputs))
-    verdict.entries += journal.length
+        place = Source(entry.partition, entry.partitions, entry.hash)
+        yield _Step(0, len(outputs), tuple(differences), place, entry.sources)
+        differences.clear()
+    yield _Step(entries=journal.length)
     if isinstance(stored, Directory):
         _check_journal_end(stored, journal)
     if reader.unproven and not _compare_with_recomputed(stored):
         reader.check_proven()
     reader.check_end()
     figures.finish()  # last, since tampering would explain a wrong figure
-    return journal.head
+    yield _Step(differences=differences, head=journal.head)
 
 
 def _compare_with_recomputed(stored: Stored) -> bool:
@@ -114,21 +134,21 @@ def _compare_with_recomputed(stored: Stored) -> bool:
 class _HeadSearch:
     def __init__(self, kept: list[str]) -> None:
         self._count = len(kept)
-        self._unseen = {(number, each) for number, each in enumerate(kept) if each != GENESIS}
+        self._unseen = {
+            (number, len(kept), each) for number, each in enumerate(kept) if each != GENESIS
+        }
         self._moved = False
 
-    def see(self, entry: Entry) -> None:
-        if entry.partitions == self._count:
-            self._unseen.discard((entry.partition, entry.hash))
-        for partition, partitions, hash_ in entry.sources:
-            if partitions == self._count and (partition, hash_) in self._unseen:
-                self._unseen.remove((partition, hash_))
-                self._moved = True
+    def see(self, step: _Step) -> None:
+        self._unseen.discard(step.place)
+        if not self._unseen.isdisjoint(step.sources):
+            self._unseen.difference_update(step.sources)
+            self._moved = True
 
     def conclude(self, partitions: int, verdict: Verdict) -> None:
         if self._unseen and self._count != partitions and not self._moved:
             raise UsageError(f"--head must be as verify printed it: {partitions} × 64 hex digits.")
-        for partition, hash_ in sorted(self._unseen):
+        for partition, _, hash_ in sorted(self._unseen):
             raise DamagedJournal(
                 f"No entry of partition {partition} has the head hash {hash_}: since it was "
                 "kept, the journal has been cut off or rewritten."

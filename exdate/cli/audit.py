@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .options import Connection, Format, FormatOption, Kept, grouped
+from .options import Connection, Format, FormatOption, Kept, grouped, option
 
 
 def _moment(text: str) -> datetime:
@@ -26,6 +26,9 @@ AsOf = Annotated[
         help="Only what was known by then. UTC unless it has an offset; a date means its end.",
     ),
 ]
+Jobs = Annotated[
+    int, option("jobs", "Partitions to work on at once, a process for each.", min=1, max=256)
+]
 
 
 @grouped
@@ -34,6 +37,7 @@ def replay(
     directory: Kept = None,
     as_of: AsOf = None,
     format: FormatOption = Format.AUTO,
+    jobs: Jobs = 1,
 ) -> None:
     """Prints what was published, recomputed where this release wrote it. It publishes nothing.
 
@@ -46,7 +50,7 @@ def replay(
 
     printer = Printer(format.is_table)
     with open_archive(directory, connection.cluster()) as archive, progress("Outputs") as advance:
-        for values in replay(archive, as_of):
+        for values in replay(archive, as_of, jobs):
             printer.add(values)
             advance(len(values))
     printer.finish()
@@ -61,6 +65,7 @@ def verify(
         typer.Option(metavar="HASH", help="A head that an earlier verify printed, kept elsewhere."),
     ] = None,
     format: FormatOption = Format.AUTO,
+    jobs: Jobs = 1,
 ) -> None:
     """Checks that nothing stored was altered, and that the rules give the published figures.
 
@@ -73,7 +78,7 @@ def verify(
     from ..terminal.screen import out, progress, say, show_rows, warn
 
     with open_archive(directory, connection.cluster()) as archive, progress("Outputs") as advance:
-        verdict = verify(archive, head, advance)
+        verdict = verify(archive, head, advance, jobs)
     if not format.is_table:
         show_rows([asdict(verdict)], as_table=False)
     elif verdict.ok:

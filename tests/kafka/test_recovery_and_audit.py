@@ -67,7 +67,8 @@ def test_replay_verify_and_explain_on_kafka(kafka):
 
     replayed = kafka.exdate("replay").stdout.encode().splitlines()
     assert sorted(replayed) == sorted(message.value() for message in kafka.messages)
-    assert len(kafka.exdate("replay", "--as-of", before).stdout.splitlines()) == published
+    then = kafka.exdate("replay", "--as-of", before, "--jobs", "3").stdout.encode().splitlines()
+    assert then == replayed[:published]
     assert "revision 2: 2.20" in kafka.exdate("explain", "--account", "A1", "--series", "C1").stdout
     assert json.loads(kafka.exdate("verify", "--head", head).stdout)["outputs"] == len(replayed)
 

@@ -141,7 +141,8 @@ def test_the_right_credentials_work_everywhere_and_are_never_logged(
         f"import time\ndef token(): return {issuer.sign()!r}, int(time.time() + 600) * 1000"
     )
     importable = {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}"}
-    kafka.exdate("verify", "--oauth-provider", "signer:token", env=NO_PASSWORD | importable)
+    provider = "--oauth-provider", "signer:token"
+    kafka.exdate("verify", *provider, "--jobs", 2, env=NO_PASSWORD | importable)
 
     (tmp_path / "token").write_text(token := issuer.sign())
     caplog.set_level(logging.DEBUG)

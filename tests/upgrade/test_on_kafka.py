@@ -99,7 +99,7 @@ def test_a_move_keeps_keys_revisions_and_seq_and_the_past_can_still_be_reopened(
         wider.exdate("reopen", "--underlying", "ACME", "--from", "2022-10-20")
         wider.send([announce(split(1, 5), id="MISSED", ex_date="2022-10-20")])
         wider.wait_for(lambda: wider.all("series_defined", ex_date="2022-10-20", lot="520"))
-        assert "from before a move" in wider.exdate("verify", "--head", head).stderr
+        assert "from before a move" in wider.exdate("verify", "--head", head, "--jobs=2").stderr
         assert (
             "rounded to 104"
             in wider.exdate("explain", "--account", "HOUSE", "--series", "C1").stdout
