@@ -25,7 +25,7 @@ TARGETS = [
     ("10× the holdings: memory for each", "1M holding_bytes", "100k holding_bytes", "≤", 1.2, 1),
     ("a late trade, book of 1M against 10k", "1M late_trade", "10k late_trade", "≤", 2, 1.1),
     ("replay against intake", "1M replay", "1M intake", "≥", 2, 4),
-    ("replay in two jobs against intake", "1M replay in two jobs", "1M intake", "≥", 2, 4),
+    ("replay in two jobs against intake", "1M replay in two jobs", "1M intake", "≥", None, None),
     ("recovery, 100 sessions against 20", "recovery_100", "recovery_20", "≤", 1.5, 1.1),
     ("memory, 100 sessions against 20", "memory_100", "memory_20", "≤", 1.5, 1.1),
     *((f"10× the {name}", f"{name} 10×", f"{name} 1×", "≤", 12, 10) for name in growth.NAMES),

@@ -1,4 +1,7 @@
-"""Works on an archive's partitions in several processes, and gives what one process would."""
+"""Works on an archive's partitions in several processes, and gives what one process would.
+
+They go in rounds, each as long as its largest partition, so no job holds the results of two.
+"""
 
 import logging
 import multiprocessing
@@ -10,9 +13,11 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from multiprocessing.connection import Connection
 from tempfile import TemporaryFile
+from traceback import format_exception
 from typing import Any, Self, TypeVar
 
 from ..archive import Archive, Opener
+from ..errors import no_temporary_file
 from ..streams.collector import spare_the_survivors
 from ..streams.history.stored import Stored
 
@@ -41,8 +46,12 @@ class _Helper:
         self._process = context.Process(
             target=_help, args=(opener, work, numbers, far_end), daemon=True
         )
-        with far_end:
+        on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)  # which it inherits
+        try:
             self._process.start()
+        finally:
+            signal.signal(signal.SIGINT, on_interrupt)
+            far_end.close()
 
     def __enter__(self) -> Self:
         return self
@@ -69,7 +78,6 @@ class _Helper:
 
 
 def _help(opener: Opener, work: Work[Any], numbers: range, pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_the_parent, daemon=True).start()
     logging.getLogger().addHandler(logging.NullHandler())
     spare_the_survivors()
@@ -80,25 +88,33 @@ def _help(opener: Opener, work: Work[Any], numbers: range, pipe: Connection) -> 
                     pipe.send(result)
                 pipe.send(None)
     except Exception as error:
-        pipe.send(error)
+        pipe.send(_with_its_traceback(error))
 
 
 def _spooled(results: Iterable[Any]) -> Iterator[Any]:
     """All the work is done first, on to disk: the pipe is read only when its turn comes."""
-    with TemporaryFile() as spool:
-        for result in _up_to_an_error(results):
-            pickle.dump(result, spool)
-        end = spool.tell()
-        spool.seek(0)
-        while spool.tell() < end:
-            yield pickle.load(spool)
+    try:
+        with TemporaryFile() as spool:
+            for result in _up_to_an_error(results):
+                pickle.dump(result, spool)
+            end = spool.tell()
+            spool.seek(0)
+            while spool.tell() < end:
+                yield pickle.load(spool)
+    except OSError as error:
+        raise no_temporary_file(error) from None
 
 
 def _up_to_an_error(results: Iterable[Any]) -> Iterator[Any]:
     try:
         yield from results
     except Exception as error:
-        yield error
+        yield _with_its_traceback(error)
+
+
+def _with_its_traceback(error: Exception) -> Exception:
+    error.add_note("".join(format_exception(error)))  # only a note is pickled
+    return error
 
 
 def _end_with_the_parent() -> None:

@@ -63,7 +63,8 @@ def verify(
             for said in step.differences:
                 verdict.note_difference(said)
             search.see(step)
-            heads += [step.head] if step.head else []
+            if step.head:
+                heads.append(step.head)
         search.conclude(len(heads), verdict)
         verdict.head = ".".join(heads)
     except DamagedJournal as damage:
@@ -97,8 +98,12 @@ def _verify_partition(stored: Stored) -> Iterator[_Step]:
                 _compare_with_recomputed(stored)
             raise
         figures.take(entry, outputs)
-        place = Source(entry.partition, entry.partitions, entry.hash)
-        yield _Step(0, len(outputs), tuple(differences), place, entry.sources)
+        yield _Step(
+            outputs=len(outputs),
+            differences=tuple(differences),
+            place=Source(entry.partition, entry.partitions, entry.hash),
+            sources=entry.sources,
+        )
         differences.clear()
     yield _Step(entries=journal.length)
     if isinstance(stored, Directory):
@@ -135,7 +140,7 @@ class _HeadSearch:
     def __init__(self, kept: list[str]) -> None:
         self._count = len(kept)
         self._unseen = {
-            (number, len(kept), each) for number, each in enumerate(kept) if each != GENESIS
+            Source(number, len(kept), each) for number, each in enumerate(kept) if each != GENESIS
         }
         self._moved = False
 

@@ -56,7 +56,7 @@ def notice(
     ] = None,
     encoding: Annotated[str | None, typer.Option(help="Such as cp1250.", metavar="NAME")] = None,
     ex_date: Annotated[
-        str | None, typer.Option(help="If a notice states none.", metavar="DATE")
+        str | None, typer.Option(help="It wins over the notice's.", metavar="DATE")
     ] = None,
     into: Annotated[
         str | None, typer.Option(help="The share received, or the new ticker.", metavar="TICKER")

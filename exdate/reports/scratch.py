@@ -6,6 +6,8 @@ from typing import Any
 
 import orjson
 
+from ..errors import no_temporary_file
+
 Parameters = Sequence[object] | Mapping[str, object]
 _SETTINGS = "PRAGMA temp_store=FILE; PRAGMA page_size=16384; PRAGMA journal_mode=OFF;"
 _DISK_TROUBLES = ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN")
@@ -37,12 +39,7 @@ class Scratch:
 
 
 def _explained(error: sqlite3.OperationalError) -> Exception:
-    if not error.sqlite_errorname.startswith(_DISK_TROUBLES):
-        return error
-    return OSError(
-        f"A temporary file could not be written ({error}). "
-        "Free some space, or set TMPDIR to a folder that has more."
-    )
+    return no_temporary_file(error) if error.sqlite_errorname.startswith(_DISK_TROUBLES) else error
 
 
 class Sorted:

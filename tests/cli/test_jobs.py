@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import resource
 import shutil
 import signal
 import time
@@ -46,6 +47,12 @@ def dying(stored):
     yield "first"
 
 
+def too_much_for_the_disk(stored):
+    if stored.partition:
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+    yield bytes(100_000)
+
+
 def endless(stored):
     time.sleep(600 * stored.partition)
     yield "first"
@@ -63,6 +70,11 @@ def test_partitions_are_dealt_out_and_come_back_in_order(tmp_path):
 def test_a_job_that_is_killed_is_an_error_rather_than_a_shorter_replay():
     with pytest.raises(ChildProcessError, match="partition 1 ended early"):
         list(in_jobs(DirectoryArchive(BACKUP), dying, 2))
+
+
+def test_a_job_with_no_room_says_where_to_make_some():
+    with pytest.raises(OSError, match="set TMPDIR"):
+        list(in_jobs(DirectoryArchive(BACKUP), too_much_for_the_disk, 2))
 
 
 def test_a_reader_that_stops_early_leaves_no_job_running():
