@@ -21,6 +21,12 @@ class Expected(NamedTuple):
     since: date
 
 
+class Renamed(NamedTuple):
+    """The sender takes this ticker from this ex date, even if another share has had it."""
+
+    since: date
+
+
 class Warned(NamedTuple):
     """The sender has doubts about the holdings that it has handed over."""
 
@@ -126,6 +132,7 @@ class Resending(NamedTuple):
 
 Content = (
     Expected
+    | Renamed
     | Warned
     | Heirloom
     | Opening

@@ -11,12 +11,13 @@ from ..rules.lanes import Place
 from ..rules.step import Step
 from ..state.lineage import Lineage
 from .catalogue import Catalogue
+from .timeline import Timeline
 from .tracing import Origin, foresee
 
 
 class Foresight:
-    def __init__(self, catalogue: Catalogue) -> None:
-        self._catalogue = catalogue
+    def __init__(self, catalogue: Catalogue, timeline: Timeline) -> None:
+        self._catalogue, self._timeline = catalogue, timeline
         self._not_run: dict[Place, tuple[Adjustment, dict[str, Step]]] = {}
 
     def drop(self, places: Iterable[Place]) -> None:
@@ -27,13 +28,15 @@ class Foresight:
     def add(self, adjustment: Adjustment, origins: Mapping[str, Origin]) -> None:
         self._not_run[adjustment.place] = adjustment, {}
         for id_, lineage in self._catalogue.lineages.items():
-            self._see(adjustment.place, id_, foresee(lineage, origins[id_], adjustment))
+            step = foresee(lineage, origins[id_], adjustment, self._timeline.newcomers)
+            self._see(adjustment.place, id_, step)
 
     def follow(self, id_: str, origin: Origin | None) -> list[date]:
         """After a series has changed. Returns the ex dates that this makes a difference to."""
         lineage, changed = self._catalogue.lineages.get(id_), []
+        newcomers = self._timeline.newcomers
         for place, (adjustment, steps) in self._not_run.items():
-            step = foresee(lineage, origin, adjustment) if lineage and origin else None
+            step = foresee(lineage, origin, adjustment, newcomers) if lineage and origin else None
             if step != steps.get(id_):
                 self._see(place, id_, step)
                 changed.append(place.ex_date)

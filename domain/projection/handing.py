@@ -19,6 +19,7 @@ from ..handover import (
     Namesakes,
     Opening,
     Quote,
+    Renamed,
     Warned,
     Watching,
     registry_for,
@@ -82,9 +83,10 @@ def heir_of_sheet(
     plain, *path = name.split(VIA)
     if not timeline.departures or underlying in path:
         return None
+    means = timeline.newcomers.still_means
     if not plain:  # the share's price
         renames = (each for each in timeline.departures if each.is_rename)
-        return max((e for e in renames if e.cum_date <= day and e.is_recent(day)), default=None)
+        return max((e for e in renames if e.cum_date <= day and means(e, day, path)), default=None)
     if named := catalogue.ever_named(name):
         gone = [
             each.departure for each in named if each.departure and each.departure.ex_date <= day
@@ -93,7 +95,7 @@ def heir_of_sheet(
     earlier = (each for each in timeline.departures if each.ex_date <= day)
     first_id = plain.rpartition("@")[0]
     is_ours = first_id in catalogue.lineages
-    return max((each for each in earlier if is_ours or each.is_recent(day)), default=None)
+    return max((each for each in earlier if is_ours or means(each, day, path)), default=None)
 
 
 def of_sheet(at: SheetOf, sheet: Sheet, target: str) -> Messages:
@@ -142,11 +144,15 @@ def of_share(
         messages[_to(share, "watching")] = {"": Watching()}
     for watcher, _ in memory.inheritance.of(Watching):
         messages[_to(watcher, "actions")] = {each[0].id: each for each in timeline.as_a_leg()}
-    awaited = min((each.since for each in memory.inheritance.of(Expected).values()), default=None)
+    awaited, go_on = memory.inheritance.of(Expected).items(), timeline.newcomers.go_on
+    departures = set(timeline.departures)
     for each in reversed(timeline.adjustments):
         if (leaving := each.departure) and each.in_effect and leaving.into != underlying:
-            if not each.runs or (awaited and awaited < each.ex_date):
+            departures.add(leaving)
+            if not each.runs or any(go_on(key[0], one.since, leaving) for key, one in awaited):
                 messages[_to(leaving.into, "expected")] = {"": Expected(each.ex_date)}
+    for gone in (each for each in departures if each.is_rename):
+        messages[_to(gone.into, "renamed", str(gone.ex_date))] = {"": Renamed(gone.ex_date)}
     for gone in reversed(doubted):
         messages[_to(gone.into, "warned")] = {"": Warned(gone.ex_date)}
     return messages

@@ -13,6 +13,7 @@ from ..rules.policy import Policy
 from ..rules.rounding import figure
 from ..state.inheritance import Inheritance
 from .classes import ClassCensus
+from .newcomers import Newcomers
 
 MOST_NAMED = 100
 """A longer list would not be read, and might not fit in a record."""
@@ -96,7 +97,9 @@ def own_doubts(adjustment: Adjustment, census: ClassCensus, policy: Policy) -> I
             )
 
 
-def inherited_doubts(adjustment: Adjustment, told: Inheritance) -> Iterator[Doubt]:
+def inherited_doubts(
+    adjustment: Adjustment, told: Inheritance, newcomers: Newcomers
+) -> Iterator[Doubt]:
     """About the contracts that come from other shares."""
     ex_date, doubt = adjustment.ex_date, partial(_doubt_of, adjustment.ex_date)
     for (source, _), expected in sorted(told.of(Expected).items()):
@@ -111,17 +114,27 @@ def inherited_doubts(adjustment: Adjustment, told: Inheritance) -> Iterator[Doub
             yield _doubt_of(
                 warned.since, sentence, "warned", source
             )  # one dismissal serves for all
-    come = {key[0] for key, each in told.of(Heirloom).items() if each.since == ex_date}
-    for source in sorted(come - {adjustment.into}) if adjustment.into else ():
-        sentence = (
-            f"The contracts of {source} come on this same ex date, and do not pass on to "
-            f"{adjustment.into}. If they should, name {adjustment.into} in the action of {source}."
-        )
-        yield doubt(sentence, "stay", source)
-    merged = (key[0] for key, each in told.of(Heirloom).items() if each.was_restated_on(ex_date))
-    for source in sorted(set(merged)) if adjustment.restates else ():
-        sentence = (
-            f"The contracts of {source} were adjusted on this same ex date, and are not adjusted "
-            "again. Check that its terms allow for this action."
-        )
-        yield doubt(sentence, "same day", source)
+    come = [(key[0], each) for key, each in told.of(Heirloom).items() if each.since == ex_date]
+    restated = {source for source, each in come if each.was_restated_on(ex_date)}
+    for source in sorted({source for source, _ in come}):
+        for cause, said in _of_the_same_day(source, source in restated, adjustment, newcomers):
+            yield doubt(f"The contracts of {source} {said}", cause, source)
+
+
+def _of_the_same_day(
+    source: str, are_restated: bool, adjustment: Adjustment, newcomers: Newcomers
+) -> Iterator[tuple[str, str]]:
+    """About contracts that come on the adjustment's own ex date."""
+    ex_date, gone = adjustment.ex_date, adjustment.departure
+    if newcomers.are_spared(source, ex_date, adjustment):
+        # A merger into them cannot be their own action.
+        if source != adjustment.into or (adjustment.is_rename and adjustment.restates):
+            said = "take this ticker on this same ex date, so the action does not reach them."
+            yield "stay", f"{said} If it should, send it under {source}."
+        return
+    if gone and gone.into != source and not newcomers.go_on(source, ex_date, gone):
+        said = f"come on this same ex date, and do not pass on to {gone.into}."
+        yield "stay", f"{said} If they should, name {gone.into} in the action of {source}."
+    if are_restated and adjustment.restates:
+        said = "were adjusted on this same ex date, and are not adjusted again."
+        yield "same day", f"{said} Check that its terms allow for this action."

@@ -61,7 +61,7 @@ class Projection:
         self.timeline = Timeline(underlying, memory)
         self.tracer = Tracer(underlying, memory, self.timeline)
         self.families, self.catalogue = Families(self.tracer), Catalogue()
-        self.foresight = Foresight(self.catalogue)
+        self.foresight = Foresight(self.catalogue, self.timeline)
         self.stale = Stale(memory, self.timeline, self.catalogue, self.families)
         self.published = Publications()
         self.handed = Publications()
@@ -274,6 +274,7 @@ class Projection:
                 wanted, handed = Wanted(), handing.Messages()
                 if gone := handing.heir_of_sheet(self.underlying, at, timeline, catalogue):
                     handed = handing.of_sheet(at, sheet, gone.into)
+                    wanted = strays.under_a_taken_ticker(at, sheet, gone, timeline.newcomers)
                 else:
                     priced = at.day in cum_dates
                     handed = handing.of_last_price(at, sheet, timeline, catalogue)
@@ -338,9 +339,8 @@ class Projection:
                 self.catalogue.census.pop(place, None)
 
     def _leaves_in_doubt(self, gone: Departure) -> bool:
-        # Only an earlier warning passes on, so that none can go round in a circle.
-        warnings = self.memory.inheritance.of(Warned).values()
-        if any(each.since < gone.ex_date for each in warnings):
+        warnings = self.memory.inheritance.of(Warned).items()
+        if any(self.timeline.newcomers.go_on(key[0], each.since, gone) for key, each in warnings):
             return True
         lasting = self.doubts.lasting_until(gone.ex_date)
         return bool(doubts.sentences(self.doubts_of_leaving(gone), lasting, self.is_dismissed))
@@ -360,6 +360,6 @@ class Projection:
             return doubts.sentences(plan_doubts(adjustment), bearing, self.is_dismissed)
         own = [
             *own_doubts(adjustment, self.catalogue.census[adjustment.place], self.policy),
-            *inherited_doubts(adjustment, self.memory.inheritance),
+            *inherited_doubts(adjustment, self.memory.inheritance, self.timeline.newcomers),
         ]
         return doubts.sentences(own, bearing, self.is_dismissed)

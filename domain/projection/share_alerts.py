@@ -7,7 +7,7 @@ from itertools import permutations
 from ..facts import Exercise, Trade, Transfer, describe
 from ..handover import AlsoAnnounced, Expected, Heirloom, Namesakes
 from ..publications import Section, Wanted
-from ..rules.adjustment import Adjustment
+from ..rules.adjustment import Adjustment, Departure
 from ..state.memory import Memory
 from .catalogue import Catalogue
 from .handing import also_announced
@@ -25,8 +25,7 @@ def announcement_alerts(
         alerts = [(said.reason, id_, said) for id_, said in each.alerts.items()]
         if each.left_out and not _leaves_a_series_out(each, catalogue):
             alerts = [one for one in alerts if one[0] != "venue_left_out"]
-        earlier = (gone for gone in timeline.departures if gone.ex_date < ex_date)
-        gone = max((one for one in earlier if one.is_recent(ex_date)), default=None)
+        gone = _gone_by(ex_date, timeline)
         if gone and not gone.is_rename and each.in_effect:
             message = (
                 f"{underlying} became {gone.into} on {gone.ex_date}. The contracts that it had "
@@ -37,6 +36,12 @@ def announcement_alerts(
         for reason, id_, said in alerts:
             wanted[Section("alert", ex_date, (reason, id_, *each.key_part))] = {"": said}
     return wanted
+
+
+def _gone_by(day: date, timeline: Timeline) -> Departure | None:
+    """The share that the ticker still stands for on that day, if that has left it before."""
+    earlier = (gone for gone in timeline.departures if gone.ex_date < day)
+    return max((one for one in earlier if timeline.newcomers.still_means(one, day)), default=None)
 
 
 def _leaves_a_series_out(adjustment: Adjustment, catalogue: Catalogue) -> bool:
@@ -54,12 +59,19 @@ def ticker_alerts(underlying: str, timeline: Timeline, memory: Memory) -> Wanted
     wanted, told = Wanted(), memory.inheritance
     for gone in timeline.departures:
         days = (day for day, _ in memory.statements.standing)
-        if any(gone.ex_date <= day for day in days):
+        if any(gone.ex_date <= day < timeline.newcomers.taken_from(gone) for day in days):
             message = (
                 f"{underlying} became {gone.into} on {gone.ex_date}, and a later statement under "
                 f"{underlying} does not reach the contracts that left. Send it under {gone.into}."
             )
             wanted |= alert("share_has_gone", ("statement",), message, gone.ex_date)
+    for source, day in sorted({(key[0], each.since) for key, each in told.of(Heirloom).items()}):
+        if left := _gone_by(day, timeline):
+            message = (
+                f"{underlying} became {left.into} on {left.ex_date}, before the contracts of "
+                f"{source} came, so they do not follow. Name {left.into} in the action of {source}."
+            )
+            wanted |= alert("share_has_gone", ("merger", source), message, day)
     if corrected := min(_corrections_astray(underlying, timeline, memory), default=None):
         day, other, message = corrected
         wanted |= alert("correction_astray", (other,), message, day - _EARLIER)

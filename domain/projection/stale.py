@@ -22,7 +22,7 @@ from ..facts import (
     Trade,
     Transfer,
 )
-from ..handover import VIA, Announced, Content, Heirloom, LegAction, NameInUse, Watching
+from ..handover import VIA, Announced, Content, Heirloom, LegAction, NameInUse, Renamed, Watching
 from ..outputs import Doubt, Status
 from ..publications import Changes
 from ..rules.adjustment import Adjustment
@@ -232,6 +232,10 @@ class Stale:
         self._mark([Share(), *self._every_status()])
         if isinstance(content, Announced | LegAction):
             self._mark([Adjustments()])
+        elif isinstance(content, Renamed):
+            self._mark([Adjustments()])
+            for gone in self._timeline.departures[:1]:
+                self._mark_sheets(since=gone.cum_date)
         elif isinstance(content, Heirloom):
             self._mark([family_of(content), *self._families_sharing(content.first_id)])
             if not stands or listed_as(content) not in self._timeline.listings:

@@ -8,16 +8,18 @@ from ..facts import Cancellation, Exercise, describe
 from ..handover import VIA
 from ..outputs import Alert
 from ..publications import Section, Wanted
+from ..rules.adjustment import Departure
 from ..state.ledger import Sheet, ex_date_in
 from ..state.lineage import Lineage
 from ..state.memory import Memory
 from .catalogue import Catalogue
 from .foresight import Foresight
+from .newcomers import Newcomers
 from .subjects import SheetOf
 
 SHEET_REASONS = (
     *("unknown_series", "series_retired", "ambiguous_series", "late_name", "two_names"),
-    *("exercise_suspended", "not_an_option"),
+    *("exercise_suspended", "not_an_option", "ticker_reused"),
 )
 
 
@@ -93,6 +95,21 @@ def sheet_alerts(
             describe(fact): Alert(reason, _not_exercised(fact, lineage), day, day) for fact in facts
         }
     return wanted
+
+
+def under_a_taken_ticker(
+    at: SheetOf, sheet: Sheet, gone: Departure, newcomers: Newcomers
+) -> Wanted:
+    """A series without `listed` is taken to have left, though it may be the newcomer's."""
+    if at.day < (taken := newcomers.taken_from(gone)) or not sheet.has_movements:
+        return {}
+    message = (
+        f"Facts dated {at.day} name {_spoken(at.name)}, which is taken to have passed to "
+        f"{gone.into}. But {newcomers.ticker} is another share from {taken}. If the series is that "
+        f'share\'s, send it with "listed". If not, send its facts under {gone.into}.'
+    )
+    said = Alert("ticker_reused", message, at.day, date.max, at.name)
+    return {Section("alert", None, (said.reason, at.name, at.day.isoformat())): {"": said}}
 
 
 def _spoken(name: str) -> str:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..facts import Alias, Announcement, Price, Series
 from ..finality import PublishedAdjustment
-from ..handover import Announced, LegAction
+from ..handover import Announced, LegAction, Renamed
 from ..outputs import Status
 from ..rules.adjustment import Adjustment, Departure
 from ..rules.as_published import pinned
@@ -20,6 +20,7 @@ from ..rules.policy import Policy
 from ..rules.terms import Merger, Rename
 from ..state.memory import Memory
 from .listed import all_listed
+from .newcomers import Newcomers
 
 _TWIN_REACH = timedelta(days=120)
 """How far before the window to look for a suspected duplicate's twin."""
@@ -67,6 +68,7 @@ class Timeline:
         self.names = Names()
         self.departures: Sequence[Departure] = []
         """Each rename or merger that has run, final or not."""
+        self.newcomers = Newcomers(underlying)
         self.passed_on: Sequence[tuple[Announced, Departure]] = []
         """Announcements from after a rename."""
         self.revisions: dict[str, int] = {}
@@ -86,7 +88,8 @@ class Timeline:
 
     def state(self) -> tuple[object, ...]:
         """All that lineages depend on."""
-        return self.ran, self.names, self.departures, self.passed_on, self.leg_shares
+        tickers = self.departures, self.newcomers, self.passed_on
+        return self.ran, self.names, tickers, self.leg_shares
 
     def replan(self, policy: Policy) -> None:
         memory, history = self._memory, self._memory.history
@@ -104,6 +107,8 @@ class Timeline:
         planner = Planner(policy, memory.window.closed, lanes, self, frozenset(history.isins))
         planned = planner.plan((each.announcement for each in open_), earlier)
         self._note_departures(planned)
+        renamed = ((key[0], each.since) for key, each in memory.inheritance.of(Renamed).items())
+        self.newcomers = Newcomers(self._underlying, frozenset(renamed))
         self.passed_on = [(one, gone) for one in open_ if (gone := self._renamed_before(one))]
         if self.passed_on:
             staying = (one.announcement for one in open_ if not self._renamed_before(one))
@@ -196,9 +201,12 @@ class Timeline:
 
     def _renamed_before(self, announced: Announced) -> Departure | None:
         each, path, _ = announced
+        # The rename that brings the ticker back must not keep itself from being passed on.
+        day = each.ex_date - timedelta(each.terms == Rename(into=self._underlying))
         for gone in () if self._underlying in path else self.departures:
-            if gone.is_rename and gone.ex_date < each.ex_date and gone.is_recent(each.ex_date):
-                return gone
+            if gone.is_rename and gone.ex_date < each.ex_date:
+                if self.newcomers.still_means(gone, day):
+                    return gone
         return None
 
     def _names(self, policy: Policy, known: list[Announced], final: list[Announcement]) -> Names:

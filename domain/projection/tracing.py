@@ -15,6 +15,7 @@ from ..rules.money import converted
 from ..rules.step import Before, Step, take_step
 from ..state.lineage import Claim, Leg, Lineage, OtherNames, Past, Rank, claims_of
 from ..state.memory import Memory
+from .newcomers import Newcomers
 from .timeline import Timeline
 
 
@@ -28,6 +29,10 @@ class Origin(NamedTuple):
     assumed_listed: date | None = None
     looks_like: tuple[str, date] | None = None
     """A version that it might be the listing of, and the cum date that made that."""
+
+    @property
+    def since(self) -> date:
+        return self.start.since if isinstance(self.start, Heirloom) else date.min
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,8 +51,7 @@ class Tracer:
         departure = past.departure
         # One that had come by the time of a final rename has had its turn to leave.
         if departure is None and not (heirloom and (is_late or id_ in self.memory.pasts)):
-            since = heirloom.since if heirloom else date.min
-            departure = self._earlier_rename(legs[-1].contract, since)
+            departure = self._earlier_rename(legs[-1].contract, origin)
         for adjustment in self.timeline.ran:
             old = legs[-1].contract
             # A rename also takes series that are listed later, on a venue that it had not reached.
@@ -61,9 +65,9 @@ class Tracer:
                 or not (is_for_it or (adjustment.is_rename and is_later_listed))
             ):
                 continue
-            if heirloom and not _reaches(adjustment.ex_date, heirloom):
-                continue
-            if (old.listed or date.min) > adjustment.cum_date:
+            if not _is_reached(origin, adjustment, self.timeline.newcomers):
+                step = None
+            elif (old.listed or date.min) > adjustment.cum_date:
                 unlisted += [(adjustment.ex_date, adjustment.cum_date)] * adjustment.restates_now
                 step = None
             else:
@@ -81,10 +85,12 @@ class Tracer:
                     legs[-1] = legs[-1]._replace(last_day=step.cum_date)
                     times = step.outcome.times
                     legs.append(Leg(step.after, step.cum_date + ONE_DAY, old.expiry, times))
-            # Each move is later than the last, so contracts cannot go round in a circle.
-            is_later = heirloom is None or adjustment.ex_date > heirloom.since
-            if is_later and not held and self._leaves(old, adjustment, step):
-                departure = adjustment.departure
+            if (
+                (gone := adjustment.departure)
+                and not held
+                and self._leaves(old, origin, gone, step)
+            ):
+                departure = gone
         claims = _while_here(claims_of(id_, legs, names), heirloom, origin.source, departure)
         if closed_on:
             claims = [each._replace(last_day=min(each.last_day, closed_on)) for each in claims]
@@ -95,7 +101,7 @@ class Tracer:
             claims=tuple(claims),
             unlisted=tuple(unlisted),
             source=origin.source,
-            since=heirloom.since if heirloom else date.min,
+            since=origin.since,
             is_late=is_late or (past.held and not past.legs),
             departure=departure,
             closed_on=closed_on,
@@ -129,19 +135,19 @@ class Tracer:
         aliases = names.aliases | {first: [*names.aliases.get(first, ()), *heirloom.aliases]}
         return OtherNames(aliases, names.former_ex_dates, [*heirloom.listings, *listings])
 
-    def _earlier_rename(self, contract: Contract, since: date) -> Departure | None:
+    def _earlier_rename(self, contract: Contract, origin: Origin) -> Departure | None:
         """A series that is defined under an old ticker follows a rename that is final."""
-        for gone in (each for each in self.memory.history.departures if each.ex_date > since):
-            if gone.is_rename and gone.is_recent(contract.listed or gone.ex_date):
-                return gone if contract.expiry > gone.cum_date else None
-        return None
+        renames = (each for each in self.memory.history.departures if each.is_rename)
+        return next((gone for gone in renames if self._leaves(contract, origin, gone, None)), None)
 
-    def _leaves(self, old: Contract, adjustment: Adjustment, step: Step | None) -> bool:
-        gone = adjustment.departure
-        if not (gone and gone.into != self.underlying):
+    def _leaves(self, old: Contract, origin: Origin, gone: Departure, step: Step | None) -> bool:
+        newcomers = self.timeline.newcomers
+        if gone.into == self.underlying or not newcomers.go_on(origin.source, origin.since, gone):
             return False
         if gone.is_rename:
-            return old.expiry > gone.cum_date and gone.is_recent(old.listed or gone.ex_date)
+            return old.expiry > gone.cum_date and newcomers.still_means(
+                gone, old.listed or date.min
+            )
         return step is not None and step.after is not None
 
     def _fair_value(self, names: Sequence[str], adjustment: Adjustment) -> Decimal | None:
@@ -167,18 +173,27 @@ class Tracer:
         )
 
 
-def foresee(lineage: Lineage, origin: Origin, adjustment: Adjustment) -> Step | None:
+def foresee(
+    lineage: Lineage, origin: Origin, adjustment: Adjustment, newcomers: Newcomers
+) -> Step | None:
     """For an adjustment that has not run. It passes by the series that `Tracer.trace` would."""
     ex_date, cum_date, gone = adjustment.ex_date, adjustment.cum_date, lineage.departure
     if (gone and gone.ex_date <= ex_date) or (lineage.closed_on or date.max) <= cum_date:
         return None
-    if isinstance(origin.start, Heirloom) and not _reaches(ex_date, origin.start):
+    if not _is_reached(origin, adjustment, newcomers):
         return None
     old = [leg.contract for leg in lineage.legs if leg.first_day <= ex_date][-1]
     first_id = lineage.first.id
     if (old.listed or date.min) > cum_date or not adjustment.is_for(old, first_id):
         return None
     return take_step(Before(lineage.id, first_id, old), adjustment)
+
+
+def _is_reached(origin: Origin, adjustment: Adjustment, newcomers: Newcomers) -> bool:
+    if not isinstance(heirloom := origin.start, Heirloom):
+        return True
+    is_spared = newcomers.are_spared(origin.source, heirloom.since, adjustment)
+    return _reaches(adjustment.ex_date, heirloom) and not is_spared
 
 
 def _reaches(ex_date: date, heirloom: Heirloom) -> bool:

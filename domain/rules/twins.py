@@ -36,6 +36,7 @@ class TwinTest:
         same_terms = (later.terms or later.k) == (twin.terms or twin.k)
         is_same_day = twins_ex_date == self.ex_date
         is_one = is_same_day and _can_only_be_one(later.terms, twin.terms)
+        is_one = is_one or _pay_the_same(later.terms, twin.terms)
         if not (same_terms or is_one or self._same_effect(later, twin, is_same_day)):
             return None
         what = f"{later.id} has the same {'terms' if same_terms else 'effect'} as {twin.id}"
@@ -91,9 +92,14 @@ def near_twins(announcements: Sequence[Announcement]) -> Iterator[str]:
 def _can_only_be_one(one: Terms | None, other: Terms | None) -> bool:
     if isinstance(one, Merger | Demerger) and isinstance(other, type(one)):
         return one.into is not None and one.into == other.into
-    if isinstance(one, SpecialDividend) and isinstance(other, SpecialDividend):
-        return one.amount == other.amount  # one feed may leave out the ordinary dividend
     return isinstance(one, Takeover) and isinstance(other, Takeover)
+
+
+def _pay_the_same(one: Terms | None, other: Terms | None) -> bool:
+    """One notice may leave out the ordinary dividend."""
+    if isinstance(one, SpecialDividend) and isinstance(other, SpecialDividend):
+        return one.amount == other.amount
+    return False
 
 
 def _shares_handed_out(terms: Terms | None) -> tuple[str, Fraction] | None:

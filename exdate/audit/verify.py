@@ -7,6 +7,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from ..archive import Archive
+from ..archive.copies import Copy
 from ..archive.directory import Directory
 from ..errors import UsageError
 from ..schemas.entries import GENESIS, DamagedJournal, LaterJournal, Source
@@ -90,7 +91,14 @@ def _verify_partition(stored: Stored) -> Iterator[_Step]:
     engine, differences = Engine(stored.partition, stored.partitions), list[str]()
     journal, figures = engine.journal, FigureCheck(engine, differences.append)
     reader = OutputReader(stored.outputs(), journal)
+    lost = (
+        stored.outputs_file
+        if isinstance(stored, Copy) and not stored.outputs_file.exists()
+        else None
+    )
     for entry in journal.read_all(stored.journal()):
+        if lost and entry.decisions is not None:  # only the first release backed up none
+            raise DamagedJournal(f"{lost} is missing. Back up again.")
         try:
             outputs = reader.take(entry)
         except AlteredOutputs:

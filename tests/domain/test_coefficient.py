@@ -129,6 +129,11 @@ def test_the_same_terms_within_five_trading_days_are_a_suspected_duplicate(remed
     assert (market.status(ex_date="2022-10-24"), market.reasons()) == ("applied", [])
 
 
+def test_so_is_an_equal_dividend_whose_second_notice_adds_the_ordinary_one():
+    twin = announce(dividend("1.5", ordinary="0.2"), id="A2", ex_date="2022-10-19")
+    assert Market(announce(dividend("1.5")), twin).reasons() == ["suspected_duplicate"]
+
+
 @pytest.mark.parametrize(
     ("terms", "last_suspected", "first_trusted"),
     [(dividend(), "2022-10-24", "2022-10-25"), (split(), "2023-01-10", "2023-01-11")],

@@ -27,3 +27,7 @@ def test_a_backup_restores_into_new_topics_and_work_goes_on_from_it(kafka, broke
         new.send([*DAY, *AFTER_THE_BACKUP])  # what was in the backup is a repeat
         new.wait_until_like(Market(*DAY, *AFTER_THE_BACKUP))
         new.exdate("verify", "--head", ".".join(heads))
+
+    for outputs in copy.glob("outputs-*"):
+        outputs.unlink()
+    assert "-of-3.jsonl is missing" in kafka.exdate("verify", copy, status=1).stderr

@@ -1,0 +1,35 @@
+"""Whose a ticker is, when one share leaves it and another is renamed to it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+
+from ..rules.adjustment import Adjustment, Departure
+
+
+@dataclass(frozen=True, slots=True)
+class Newcomers:
+    ticker: str
+    renamed: frozenset[tuple[str, date]] = frozenset()
+    """Each share that takes this ticker, by its old one, with the ex date."""
+
+    def taken_from(self, gone: Departure) -> date:
+        """The first day on which the ticker is another share's."""
+        return min((day for _, day in self.renamed if day >= gone.ex_date), default=date.max)
+
+    def still_means(self, gone: Departure, day: date, via: Collection[str] = ()) -> bool:
+        """Whether a fact is about the share that has gone. It has come `via` these tickers."""
+        is_theirs = any(old in via and since >= gone.ex_date for old, since in self.renamed)
+        return gone.is_recent(day) and day < self.taken_from(gone) and not is_theirs
+
+    def go_on(self, source: str | None, since: date, gone: Departure) -> bool:
+        """Whether contracts that have come leave again. A day has its mergers, then its renames.
+
+        So each move is later than the last, and contracts cannot go round in a circle.
+        """
+        return (since, (source, since) in self.renamed) < (gone.ex_date, gone.is_rename)
+
+    def are_spared(self, source: str | None, since: date, adjustment: Adjustment) -> bool:
+        """A share's last action under a ticker is not that of the one that takes it that day."""
+        is_last = adjustment.into is not None and adjustment.ex_date == since
+        return is_last and (source, since) in self.renamed
