@@ -144,8 +144,10 @@ def _fold_series(projection: Projection, lineage: Lineage, before: date, undeliv
         (day, sheet) for _, day, sheet in old_sheets if sheet.has_movements and not sheet.is_folded
     ]
     final_steps = [step for step in lineage.steps if step.ex_date <= before]
-    has_left = lineage.departure is not None and lineage.departure.ex_date <= before
-    has_come = lineage.source is not None and lineage.since <= before
+    # Until it is listed, another share may yet take the ticker that it was defined under.
+    is_listed = (lineage.first.listed or date.min) <= before
+    has_left = is_listed and lineage.departure is not None and lineage.departure.ex_date <= before
+    has_come = is_listed and lineage.source is not None and lineage.since <= before
     stated = [when for when in projection.statements_on(lineage) if when[0] < before]
     is_restated = stated and lineage.id in memory.pasts
     if new_days or final_steps or has_left or has_come or is_restated:

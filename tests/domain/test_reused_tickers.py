@@ -94,6 +94,15 @@ def test_long_after_both_renames_are_final_its_prices_and_new_series_are_the_new
     assert (market.reasons(), doubts(market)) == ([], [])
 
 
+def test_a_series_may_be_defined_sessions_before_its_shares_rename_is_announced():
+    market = Market(*OURS, *BIGS, rename("ACME", "NEW"), close("2022-12-01"))
+    market.send(series("B2", strike="60", listed="2022-12-09"), close("2022-12-05"))
+    market.send(rename("BIG", "ACME", "2022-12-09"), trade(series="B2", date="2022-12-09"))
+    market.send(the_split(ex_date="2022-12-13"), close("2022-12-12"))
+    assert adjusted(market, "2022-12-13") == [("ACME", 4, "500"), ("ACME", 10, "500")]
+    assert market.reasons() == []
+
+
 def test_a_series_that_could_be_either_shares_is_doubted_until_it_says_when_it_was_listed():
     renames = rename("ACME", "NEW"), rename("BIG", "ACME", "2022-10-19")
     unsure = series("B2", strike="60"), trade(series="B2", date="2022-10-20", quantity=7)
