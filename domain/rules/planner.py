@@ -143,7 +143,12 @@ class Planner:
             foreign = [why for id_, why in no_rate.items() if why and not effective[id_].k]
             foreign += [no_price] if no_price and any(map(_needs_price, counted)) else []
             plan = replace(plan, obstacles=tuple(foreign) or plan.obstacles)
-        doubts = *plan.doubts, *near_twins(counted), *_same_k(idle, counted, plan, before)
+        recent = _just_before(idle, before)
+        ids = {id_ for each in recent for id_ in each.announcements}
+        told = [
+            each for _, venue, each in earlier if each.id in ids and venue == idle.rulebook_name
+        ]
+        doubts = *plan.doubts, *near_twins(counted, told), *_same_k(counted, plan, recent)
         plan = replace(plan, doubts=doubts)
         share_price = price if any(map(_needs_price, counted)) else None
         return self._with_effect(replace(blocked, share_price=share_price), counted, plan, before)
@@ -250,15 +255,19 @@ def _needs_price(announcement: Announcement) -> bool:
     return announcement.terms is not None and announcement.terms.needs_price
 
 
+def _just_before(later: Adjustment, before: Sequence[Adjustment]) -> list[Adjustment]:
+    rulebook = later.rulebook
+    since = rulebook.trading_calendar.shift(later.ex_date, -rulebook.duplicate_days)
+    near = (each for each in before if each.ex_date >= since and each.restates)
+    return [each for each in near if each.rulebook_name == later.rulebook_name]
+
+
 def _same_k(
-    idle: Adjustment, counted: Sequence[Announcement], plan: Plan, before: Sequence[Adjustment]
+    counted: Sequence[Announcement], plan: Plan, recent: Sequence[Adjustment]
 ) -> Iterator[str]:
     """A bare K on another day is no twin of terms that need a price, but may be that event."""
-    rulebook = idle.rulebook
-    since = rulebook.trading_calendar.shift(idle.ex_date, -rulebook.duplicate_days)
-    for each in before if plan.k and not any(one.distinct for one in counted) else ():
-        is_near = each.ex_date >= since and each.rulebook_name == idle.rulebook_name
-        if is_near and each.restates and each.plan.k == plan.k:
+    for each in recent if plan.k and not any(one.distinct for one in counted) else ():
+        if each.plan.k == plan.k:
             yield (
                 f"Its K is also that of {each.announcements[0]} (ex {each.ex_date}), and both are "
                 f'applied. Cancel one, or send {counted[0].id} with "distinct": true.'

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from itertools import combinations
+from itertools import chain, combinations, product
 
 from ..facts import Announcement
 from .factor import own_factor
@@ -37,6 +37,7 @@ class TwinTest:
         is_same_day = twins_ex_date == self.ex_date
         is_one = is_same_day and _can_only_be_one(later.terms, twin.terms)
         is_one = is_one or _pay_the_same(later.terms, twin.terms)
+        is_one = is_one or all(isinstance(each.terms, Takeover) for each in (later, twin))
         if not (same_terms or is_one or self._same_effect(later, twin, is_same_day)):
             return None
         what = f"{later.id} has the same {'terms' if same_terms else 'effect'} as {twin.id}"
@@ -46,7 +47,7 @@ class TwinTest:
                 f'Cancel one, or send {later.id} with "distinct": true.'
             )
         if (
-            any(isinstance(each.terms, Split | Bonus | Rights) for each in (later, twin))
+            any(_does_not_recur(each.terms) for each in (later, twin))
             and self._within(twins_ex_date, self.rulebook.postponement_days)
             and not self.took_place(twins_ex_date, self.ex_date)
         ):
@@ -72,13 +73,16 @@ class TwinTest:
         return day >= self.rulebook.trading_calendar.shift(self.ex_date, -trading_days)
 
 
-def near_twins(announcements: Sequence[Announcement]) -> Iterator[str]:
-    """Of one day's that all count: those that two feeds may have given with other figures."""
+def near_twins(
+    announcements: Sequence[Announcement], recent: Sequence[Announcement]
+) -> Iterator[str]:
+    """Of one day's that all count, and those just before: two feeds may give other figures."""
     unmarked = [each for each in announcements if each.terms and not each.distinct]
-    pairs = (pair for pair in combinations(unmarked, 2) if _are_near(*(e.terms for e in pair)))
+    every = chain(combinations(unmarked, 2), product(recent, unmarked))
+    pairs = (pair for pair in every if _are_near(*(each.terms for each in pair)))
     if pair := next(pairs, None):
         yield (
-            f"{pair[1].id} is very like {pair[0].id}, and both are applied. If they are one "
+            f"{pair[1].id} is very like {pair[0].id}, and both count. If they are one "
             f'event, cancel one. If not, send {pair[1].id} with "distinct": true.'
         )
     paid = sorted((sum_, each.id) for each in unmarked if (sum_ := _paid(each.terms)))
@@ -92,7 +96,12 @@ def near_twins(announcements: Sequence[Announcement]) -> Iterator[str]:
 def _can_only_be_one(one: Terms | None, other: Terms | None) -> bool:
     if isinstance(one, Merger | Demerger) and isinstance(other, type(one)):
         return one.into is not None and one.into == other.into
-    return isinstance(one, Takeover) and isinstance(other, Takeover)
+    return False
+
+
+def _does_not_recur(terms: Terms | None) -> bool:
+    """Unlike a dividend, which may be paid again within weeks."""
+    return isinstance(terms, Split | Bonus | Rights | Takeover) or bool(_shares_handed_out(terms))
 
 
 def _pay_the_same(one: Terms | None, other: Terms | None) -> bool:
@@ -111,6 +120,14 @@ def _shares_handed_out(terms: Terms | None) -> tuple[str, Fraction] | None:
 def _are_near(one: Terms | None, other: Terms | None) -> bool:
     if isinstance(one, Split | Bonus) and isinstance(other, Split | Bonus):
         first, second = one.factor(Fraction(0)), other.factor(Fraction(0))
+    elif (
+        isinstance(one, Demerger)
+        and isinstance(other, Demerger)
+        and not (one.value and other.value)
+    ):
+        return not (one.into and other.into)  # one feed gives the shares, and one their value
+    elif {type(one), type(other)} == {Merger, Takeover}:
+        return True
     elif type(one) is type(other) and _paid(one):
         first, second = _paid(one), _paid(other)
     else:

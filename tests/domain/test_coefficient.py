@@ -134,6 +134,36 @@ def test_so_is_an_equal_dividend_whose_second_notice_adds_the_ordinary_one():
     assert Market(announce(dividend("1.5")), twin).reasons() == ["suspected_duplicate"]
 
 
+SPIN_OFF = {"kind": "demerger", "into": "SPIN", "held": 4, "new": 1}
+TAKEOVER = {"kind": "takeover", "cash": "30"}
+
+
+@pytest.mark.parametrize(
+    ("first", "again"), [(SPIN_OFF, SPIN_OFF), (TAKEOVER, TAKEOVER | {"cash": "32"})]
+)
+def test_a_spin_off_or_a_takeover_may_have_been_postponed_too(first, again):
+    market = Market(announce(first), announce(again, id="A2", ex_date="2022-11-15"))
+    assert market.reasons() == ["suspected_duplicate"]
+
+
+@pytest.mark.parametrize(
+    ("first", "again", "ex_date"),
+    [
+        (dividend("2.00"), dividend("2.01"), "2022-10-18"),
+        (SPIN_OFF, {"kind": "demerger", "value": "2"}, "2022-10-17"),
+        (
+            TAKEOVER,
+            {"kind": "merger", "old_shares": 1, "new_shares": 2, "into": "BIG"},
+            "2022-10-17",
+        ),
+    ],
+)
+def test_what_two_feeds_may_have_told_differently_is_doubted(first, again, ex_date):
+    prices = price("20"), price("18", date="2022-10-17")
+    market = Market(announce(first), announce(again, id="A2", ex_date=ex_date), *prices)
+    assert "A2 is very like A1" in " ".join(market.one("adjustment", ex_date=ex_date)["doubts"])
+
+
 @pytest.mark.parametrize(
     ("terms", "last_suspected", "first_trusted"),
     [(dividend(), "2022-10-24", "2022-10-25"), (split(), "2023-01-10", "2023-01-11")],
