@@ -44,7 +44,7 @@ def _simulate_a_market(random, tally):
     wanted = expected([fact for fact, _ in market.facts] + [each for _, each in market.markers])
     consumer = _run(market, random, tally, faults=True)
     _agree("The model and the product", wanted, observed(consumer))
-    _agree("Two orders", _final(_run(market, random, tally)), _final(consumer))
+    _agree("Two orders", *_finals(_run(market, random, tally), consumer))
     _count(market, consumer, tally)
 
 
@@ -55,7 +55,7 @@ def _simulate_a_story(random, tally):
     plainly = _run(plain.market, random, tally)
     invariants.check(plain, plainly, telling, consumer)
     if "record garbled" not in telling.losses:
-        _agree("Two orders", _final(_run(telling.market, random, tally)), _final(consumer))
+        _agree("Two orders", *_finals(_run(telling.market, random, tally), consumer))
     _count(telling.market, consumer, tally)
     tally.update(telling.noise | telling.losses or ["clean story"])
     tally.update(story.features())
@@ -67,7 +67,7 @@ def _simulate_a_chain(random, tally):
     plainly = _run(market, random, tally)
     chain_invariants.check(chain, plainly)
     consumer = _run(market, random, tally, faults=True)
-    _agree("Two orders", _final(plainly), _final(consumer))
+    _agree("Two orders", *_finals(plainly, consumer))
     _count(market, consumer, tally)
     tally.update(chain.features())
 
@@ -85,11 +85,14 @@ def _run(market, random, tally, faults=False):
     return consumer
 
 
-def _final(consumer):
-    final = consumer.final()
-    for output in (each for each in final.values() if "doubts" in each):
-        output["doubts"] = invariants.lasting(output["doubts"])
-    return final
+def _finals(*consumers):
+    history, finals = (
+        [e for each in consumers for e in each.history],
+        [e.final() for e in consumers],
+    )
+    for output in (each for final in finals for each in final.values() if "doubts" in each):
+        output["doubts"] = invariants.lasting(output["doubts"], history)
+    return finals
 
 
 def _count(market, consumer, tally):

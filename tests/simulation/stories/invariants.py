@@ -26,9 +26,15 @@ def check(plain, plainly, telling, consumer):
         raise AssertionError("\n".join(lines))
 
 
-def lasting(doubts):
-    """These go with a fact that has no deadline, and by then an adjustment may be final."""
+def lasting(doubts, history=()):
+    """These go with a fact that has no deadline, and by then an adjustment may be final.
+
+    With a `history`, so may an heir's warning about a share that has had one of them.
+    """
     passing = ("nothing to cancel", "but no earlier one is", "so they cover nothing")
+    alerts = (each for each in history if each["type"] == "alert")
+    had_one = {e["underlying"] for e in alerts if any(words in e["message"] for words in passing)}
+    passing += tuple(f"from {share} are in doubt" for share in had_one)
     return [each for each in doubts if not any(words in each for words in passing)]
 
 
@@ -60,7 +66,10 @@ def silence(consumer, excused=()):
     said = [f"{each['reason']}: {each['message']}" for each in consumer.all("alert")]
     said += [f"{each['reason']}: {each['message']}" for each in consumer.all("rejected")]
     for each in (each for each in consumer.all("adjustment") if each["key"] not in excused):
-        if lines := lasting(each["doubts"]) + each["missing"] or each["status"] not in FINISHED:
+        if (
+            lines := lasting(each["doubts"], consumer.history) + each["missing"]
+            or each["status"] not in FINISHED
+        ):
             said.append(f"{each['key']} is {each['status']}: {lines}")
     return report("A clean story is doubted", said)
 
