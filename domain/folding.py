@@ -5,7 +5,7 @@ from functools import partial
 
 from .facts import MOVEMENTS, Fact, Series
 from .finality import Finality
-from .handover import Heirloom, Movements, Opening, Quote
+from .handover import Heirloom, Movements, Opening, Quote, Undelivered
 from .outputs import Alert
 from .projection import doubts
 from .projection.catalogue import classes_of
@@ -90,18 +90,19 @@ def _make_final(projection: Projection, before: date) -> None:
     _forget_doubts(projection, before)
     projection.published.forget(projection.is_final)
     projection.needs.forget()
-    projection.handed.forget(partial(_is_handed_for_good, projection))
+    projection.handed.forget(partial(_is_handed_for_good, projection, undelivered))
 
 
-def _is_handed_for_good(projection: Projection, section: Section) -> bool:
+def _is_handed_for_good(projection: Projection, undelivered: date, section: Section) -> bool:
     """The other book keeps it, so it must not be withdrawn when this one forgets."""
     memory = projection.memory
     match section.about[1:]:
         case ("sheet", name, day):
             return memory.ledger.get(name, date.fromisoformat(day)) is None
+        case ("undelivered", _, day):
+            return date.fromisoformat(day) < undelivered
         case ("series" | "holdings", id_):
             lineage = projection.catalogue.lineages.get(id_)
-            undelivered = projection.policy.oldest_undelivered(memory.window.final_before)
             return lineage is None or lineage.first.expiry < undelivered
     return False
 
@@ -144,13 +145,12 @@ def _fold_series(projection: Projection, lineage: Lineage, before: date, undeliv
         (day, sheet) for _, day, sheet in old_sheets if sheet.has_movements and not sheet.is_folded
     ]
     final_steps = [step for step in lineage.steps if step.ex_date <= before]
-    # Until it is listed, another share may yet take the ticker that it was defined under.
-    is_listed = (lineage.first.listed or date.min) <= before
-    has_left = is_listed and lineage.departure is not None and lineage.departure.ex_date <= before
-    has_come = is_listed and lineage.source is not None and lineage.since <= before
+    has_left = lineage.departure is not None and lineage.departure.ex_date <= before
+    has_come = lineage.source is not None and lineage.since <= before
+    has_moved = (has_left or has_come) and not _may_be_a_newcomers(projection, lineage, before)
     stated = [when for when in projection.statements_on(lineage) if when[0] < before]
     is_restated = stated and lineage.id in memory.pasts
-    if new_days or final_steps or has_left or has_come or is_restated:
+    if new_days or final_steps or has_moved or is_restated:
         accounts = {account for _, sheet in new_days for account in sheet.accounts}
         is_multiplied = any(step.outcome.times != 1 for step in final_steps)
         holdings = projection.holdings(lineage, None if final_steps or stated else accounts)
@@ -190,6 +190,16 @@ def _fold_series(projection: Projection, lineage: Lineage, before: date, undeliv
             memory.ledger.drop(name, day)
         if sheet.has_movements and (ex_date := ex_date_in(name)):
             memory.history.named_ex_dates.add(ex_date)
+
+
+def _may_be_a_newcomers(projection: Projection, lineage: Lineage, before: date) -> bool:
+    """It may yet prove to be a series of the share that takes the ticker it was defined under."""
+    if lineage.id in projection.memory.pasts:
+        return False
+    if lineage.first.listed is not None:
+        return lineage.first.listed > before
+    gone = None if lineage.source else lineage.departure
+    return gone is not None and projection.timeline.newcomers.taken_from(gone) < date.max
 
 
 def _drop_spent_sheets(projection: Projection, before: date, undelivered: date) -> None:
@@ -241,6 +251,7 @@ def _fold_inheritance(projection: Projection, before: date, undelivered: date) -
     spent = [
         *(key for key, each in heirlooms.items() if (key[0], each.first_id) in expired),
         *(key for key, each in told.of(Opening).items() if (key[0], each.first_id) in expired),
+        *(key for key, each in told.of(Undelivered).items() if each.day < undelivered),
         *(key for key, each in told.of(Quote).items() if each.price.date < before),
         *(
             key

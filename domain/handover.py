@@ -22,7 +22,7 @@ class Expected(NamedTuple):
 
 
 class Renamed(NamedTuple):
-    """The sender takes this ticker from this ex date, even if another share has had it."""
+    """The sender takes the receiver's ticker from this ex date, even if another has had it."""
 
     since: date
 
@@ -42,6 +42,8 @@ class Heirloom(NamedTuple):
     listings: tuple[tuple[str, str], ...]
     """A version's id, and the id under which the exchange lists it."""
     aliases: tuple[str, ...]
+    path: tuple[str, ...] = ()
+    """The shares that had it before the sender."""
 
     def was_restated_on(self, ex_date: date) -> bool:
         return len(self.legs) > 1 and self.legs[-1].contract.id.endswith(f"@{ex_date}")
@@ -54,6 +56,16 @@ class Opening(NamedTuple):
     since: date
     account: str
     holding: Holding
+
+
+class Undelivered(NamedTuple):
+    """Contracts exercised so shortly before a rename that an action may yet carry them."""
+
+    first_id: str
+    day: date
+    account: str
+    long: int
+    short: int
 
 
 class Movements(NamedTuple):
@@ -136,6 +148,7 @@ Content = (
     | Warned
     | Heirloom
     | Opening
+    | Undelivered
     | Movements
     | Quote
     | Announced

@@ -12,6 +12,8 @@ from .handover import (
     Opening,
     Quote,
     Resending,
+    Undelivered,
+    opening_name,
 )
 from .projection.stale import Stale
 from .rules.deliverable import shares_in
@@ -47,7 +49,9 @@ def _replace(key: Key, content: Content | None, memory: Memory, stale: Stale) ->
             day = day_of(each) or date.min
             told.late[source] = min(day, told.late.get(source, day))
             stale.after_late_handover()
-        if not isinstance(each, Opening | Movements | Quote):
+        if isinstance(each, Undelivered):
+            stale.after_handed_delivery(opening_name(source, each.first_id), each.account)
+        elif not isinstance(each, Opening | Movements | Quote):
             stale.after_handover(each, stands)
         elif not is_late:
             account = None if isinstance(each, Quote) else each.account
@@ -69,7 +73,7 @@ def _is_folded(source: str, content: Content, memory: Memory) -> bool:
 
 
 def _matters(folded: Content, before: Content | None, now: Content | None) -> bool:
-    """A series may gain names at any time, and an old price is of no use."""
+    """A series may gain names at any time, and an old price or delivery is of no use."""
     if isinstance(folded, LegAction) and not (before and now):
         return isinstance(now, LegAction) and not now.announcement.cancelled
     if isinstance(before, Announced | LegAction) and isinstance(now, Announced | LegAction):
@@ -77,4 +81,4 @@ def _matters(folded: Content, before: Content | None, now: Content | None) -> bo
         return not (is_same or (before.announcement.cancelled and folded is before))
     if isinstance(before, Heirloom) and isinstance(now, Heirloom):
         return (before.legs, before.since) != (now.legs, now.since)
-    return not isinstance(before or now, Quote)
+    return not isinstance(before or now, Quote | Undelivered)

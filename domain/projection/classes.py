@@ -35,6 +35,7 @@ class ClassCensus:
         self._renamed: Counter[tuple[str, str]] = Counter()
         self._suspended: Counter[str] = Counter()
         self._trading: Counter[str] = Counter()
+        self.series = 0
         self.unpriced = 0
         """The series that it leaves with a fraction of a share, which awaits its price."""
         self.strikes: Counter[Decimal] = Counter()
@@ -42,6 +43,7 @@ class ClassCensus:
         """The series that name no venue, by the start of their ISINs, or by nothing."""
 
     def count(self, first_id: str, step: Step, sign: int) -> None:
+        self.series += sign
         for key, vote in _votes(step):
             self._votes[key][vote] += sign
             if not self._votes[key][vote]:

@@ -126,8 +126,10 @@ class Families:
         is_same = family_of(own) == family_of(heirloom) and (
             is_isin(id_) or (own.lot, own.strike) in terms
         )
-        has_left = self._tracer.trace(id_, Origin(own)).departure
-        return not is_same or bool(has_left and has_left.ex_date <= heirloom.since)
+        gone = self._tracer.trace(id_, Origin(own)).departure
+        if not is_same or gone is None or gone.ex_date > heirloom.since:
+            return not is_same
+        return not self._tracer.timeline.newcomers.is_a_strangers(source, heirloom, gone)
 
     def _by_revisions(self, id_: str) -> Origin:
         """Where a series keeps its id, the exchange's listing may come as a revision of it."""

@@ -20,12 +20,14 @@ from ..handover import (
     Opening,
     Quote,
     Renamed,
+    Undelivered,
     Warned,
     Watching,
     registry_for,
 )
 from ..publications import Changes, Section
 from ..rules.adjustment import Departure
+from ..rules.policy import Policy
 from ..state.ledger import ExerciseTally, Sheet
 from ..state.lineage import Lineage, Rank
 from ..state.memory import Memory
@@ -59,11 +61,12 @@ def of_lineage(lineage: Lineage, origin: Origin) -> Messages:
     listings = tuple((version, series.id) for version, series in origin.listings if version)
     listings += origin.start.listings if isinstance(origin.start, Heirloom) else ()
     aliases = tuple(each.name for each in lineage.claims if each.rank is Rank.ALIAS)
-    heirloom = Heirloom(lineage.id, lineage.legs, gone.ex_date, listings, aliases)
+    path = (*origin.start.path, str(origin.source)) if isinstance(origin.start, Heirloom) else ()
+    heirloom = Heirloom(lineage.id, lineage.legs, gone.ex_date, listings, aliases, path)
     return {_to(gone.into, "series", lineage.id): {"": heirloom}}
 
 
-def of_holdings(lineage: Lineage, holdings: Holdings) -> Messages:
+def of_holdings(lineage: Lineage, holdings: Holdings, policy: Policy) -> Messages:
     if (gone := lineage.departure) is None:
         return {}
     holdings.advance_through(date.max, then_multiply=True)
@@ -72,7 +75,15 @@ def of_holdings(lineage: Lineage, holdings: Holdings) -> Messages:
         for account, holding in holdings.gross.items()
         if any(holding)
     }
-    return {_to(gone.into, "holdings", lineage.id): openings}
+    messages: Messages = {_to(gone.into, "holdings", lineage.id): openings}
+    # Those of an earlier version were carried when it was adjusted.
+    since = max(lineage.legs[-1].first_day, policy.oldest_undelivered(gone.cum_date))
+    for day in (day for day in holdings.days if day >= since):
+        messages[_to(gone.into, "undelivered", lineage.id, str(day))] = {
+            account: Undelivered(lineage.id, day, account, *taken)
+            for account, taken in holdings.exercised([day]).items()
+        }
+    return messages
 
 
 def heir_of_sheet(
@@ -145,14 +156,12 @@ def of_share(
     for watcher, _ in memory.inheritance.of(Watching):
         messages[_to(watcher, "actions")] = {each[0].id: each for each in timeline.as_a_leg()}
     awaited, go_on = memory.inheritance.of(Expected).items(), timeline.newcomers.go_on
-    departures = set(timeline.departures)
     for each in reversed(timeline.adjustments):
         if (leaving := each.departure) and each.in_effect and leaving.into != underlying:
-            departures.add(leaving)
             if not each.runs or any(go_on(key[0], one.since, leaving) for key, one in awaited):
                 messages[_to(leaving.into, "expected")] = {"": Expected(each.ex_date)}
-    for gone in (each for each in departures if each.is_rename):
-        messages[_to(gone.into, "renamed", str(gone.ex_date))] = {"": Renamed(gone.ex_date)}
+    for ex_date, into in timeline.renames:
+        messages[_to(into, "renamed", str(ex_date))] = {"": Renamed(ex_date)}
     for gone in reversed(doubted):
         messages[_to(gone.into, "warned")] = {"": Warned(gone.ex_date)}
     return messages

@@ -119,8 +119,11 @@ class Recogniser:
 
     def _may_list(self, id_: str, target: str) -> bool:
         """What leaves the share must not depend on what comes later: it may be itself, back."""
-        gone = self._lineages[id_].departure
-        return gone is None or gone.ex_date > self._lineages[target].since
+        gone, (start, source, *_) = self._lineages[id_].departure, self._origins[target]
+        if gone is None or gone.ex_date > self._lineages[target].since:
+            return True
+        newcomers = self._timeline.newcomers
+        return isinstance(start, Heirloom) and newcomers.is_a_strangers(str(source), start, gone)
 
     def _agrees(self, fact: Series, id_: str) -> bool:
         terms = ((leg.contract.lot, leg.contract.strike) for leg in self._lineages[id_].legs)

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 
+from ..handover import Heirloom
 from ..rules.adjustment import Adjustment, Departure
 
 
@@ -27,9 +28,17 @@ class Newcomers:
 
         So each move is later than the last, and contracts cannot go round in a circle.
         """
-        return (since, (source, since) in self.renamed) < (gone.ex_date, gone.is_rename)
+        if since == gone.ex_date:
+            return gone.is_rename and (source, since) not in self.renamed
+        return since < gone.ex_date
 
     def are_spared(self, source: str | None, since: date, adjustment: Adjustment) -> bool:
         """A share's last action under a ticker is not that of the one that takes it that day."""
-        is_last = adjustment.into is not None and adjustment.ex_date == since
-        return is_last and (source, since) in self.renamed
+        is_last = adjustment.into is not None or adjustment.plan.name == "close_out"
+        return is_last and adjustment.ex_date == since and (source, since) in self.renamed
+
+    def is_a_strangers(self, source: str, heirloom: Heirloom, gone: Departure) -> bool:
+        """Whether it has come after that share left, and so is surely not one of its series."""
+        is_new_here = source != gone.into and self.ticker not in heirloom.path
+        is_renamed = (source, heirloom.since) in self.renamed
+        return is_new_here and is_renamed and gone.ex_date < heirloom.since

@@ -1,9 +1,10 @@
 """What should stand for the accounts in one series: positions, deliveries and cash."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date
 from decimal import Decimal
 
+from ..handover import Undelivered
 from ..outputs import Alert, CashDifferential, ClosedOut, DeliveryCarried, Output, PositionAdjusted
 from ..publications import Section, Wanted
 from ..rules.rounding import EXACT
@@ -32,7 +33,9 @@ def definitions(lineage: Lineage | None) -> Wanted:
     }
 
 
-def position_outputs(lineage: Lineage, holdings: Holdings) -> tuple[Wanted, set[str]]:
+def position_outputs(
+    lineage: Lineage, holdings: Holdings, inherited: Collection[Undelivered]
+) -> tuple[Wanted, set[str]]:
     """With the accounts that hold it when it is closed out, whether or not that has a price."""
     wanted, closed = Wanted(), set[str]()
     for ex_date, cum_date in lineage.unlisted:
@@ -68,6 +71,9 @@ def position_outputs(lineage: Lineage, holdings: Holdings) -> tuple[Wanted, set[
         if step.cum is not None:
             if step.before.is_option:
                 positions = holdings.exercised(filter(step.is_undelivered, holdings.days))
+                for each in (each for each in inherited if step.is_undelivered(each.day)):
+                    long, short = positions.get(each.account, (0, 0))
+                    positions[each.account] = long + each.long, short + each.short
             wanted[Section("delivery_carried", step.ex_date, (lineage.id,))] = {
                 account: DeliveryCarried(step.cum, long, short)
                 for account, (long, short) in positions.items()

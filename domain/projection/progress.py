@@ -5,15 +5,12 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import partial
 
-from ..handover import Expected, Heirloom, Warned
 from ..outputs import COUNTED, AdjustmentStatus, Doubt, Status
 from ..publications import Publications, Section, Wanted
 from ..rules.adjustment import Adjustment
 from ..rules.policy import Policy
 from ..rules.rounding import figure
-from ..state.inheritance import Inheritance
 from .classes import ClassCensus
-from .newcomers import Newcomers
 
 MOST_NAMED = 100
 """A longer list would not be read, and might not fit in a record."""
@@ -68,17 +65,17 @@ def status_output(
     return {Section("adjustment", ex_date, adjustment.key_part): {"": status}}
 
 
-def _doubt_of(ex_date: date, sentence: str, *cause: str) -> Doubt:
+def doubt_of(ex_date: date, sentence: str, *cause: str) -> Doubt:
     return Doubt((*cause, str(ex_date)), date.min, date.max, sentence)
 
 
 def plan_doubts(adjustment: Adjustment) -> Iterator[Doubt]:
-    return (_doubt_of(adjustment.ex_date, each, "plan", each) for each in adjustment.plan.doubts)
+    return (doubt_of(adjustment.ex_date, each, "plan", each) for each in adjustment.plan.doubts)
 
 
 def own_doubts(adjustment: Adjustment, census: ClassCensus, policy: Policy) -> Iterator[Doubt]:
     """Those that are no alert, since they concern this adjustment alone."""
-    price, doubt = adjustment.share_price, partial(_doubt_of, adjustment.ex_date)
+    price, doubt = adjustment.share_price, partial(doubt_of, adjustment.ex_date)
     yield from plan_doubts(adjustment)
     prefixes = {prefix for each in policy.rulebooks.values() for prefix in each.isin_prefixes}
     if series := census.of_doubtful_venue(adjustment, prefixes):
@@ -95,46 +92,3 @@ def own_doubts(adjustment: Adjustment, census: ClassCensus, policy: Policy) -> I
                 "Check that it and the terms are in the series' currency and unit.",
                 *("scale", str(price)),
             )
-
-
-def inherited_doubts(
-    adjustment: Adjustment, told: Inheritance, newcomers: Newcomers
-) -> Iterator[Doubt]:
-    """About the contracts that come from other shares."""
-    ex_date, doubt = adjustment.ex_date, partial(_doubt_of, adjustment.ex_date)
-    for (source, _), expected in sorted(told.of(Expected).items()):
-        if expected.since <= ex_date and adjustment.status is not Status.SCHEDULED:
-            sentence = (
-                f"The contracts of {source} have not come yet: see its action of {expected.since}."
-            )
-            yield doubt(sentence, "expected", source)
-    for (source, _), warned in sorted(told.of(Warned).items()):
-        if warned.since <= ex_date:
-            sentence = f"The contracts from {source} are in doubt: see its alerts and rejections."
-            yield _doubt_of(
-                warned.since, sentence, "warned", source
-            )  # one dismissal serves for all
-    come = [(key[0], each) for key, each in told.of(Heirloom).items() if each.since == ex_date]
-    restated = {source for source, each in come if each.was_restated_on(ex_date)}
-    for source in sorted({source for source, _ in come}):
-        for cause, said in _of_the_same_day(source, source in restated, adjustment, newcomers):
-            yield doubt(f"The contracts of {source} {said}", cause, source)
-
-
-def _of_the_same_day(
-    source: str, are_restated: bool, adjustment: Adjustment, newcomers: Newcomers
-) -> Iterator[tuple[str, str]]:
-    """About contracts that come on the adjustment's own ex date."""
-    ex_date, gone = adjustment.ex_date, adjustment.departure
-    if newcomers.are_spared(source, ex_date, adjustment):
-        # A merger into them cannot be their own action.
-        if source != adjustment.into or (adjustment.is_rename and adjustment.restates):
-            said = "take this ticker on this same ex date, so the action does not reach them."
-            yield "stay", f"{said} If it should, send it under {source}."
-        return
-    if gone and gone.into != source and not newcomers.go_on(source, ex_date, gone):
-        said = f"come on this same ex date, and do not pass on to {gone.into}."
-        yield "stay", f"{said} If they should, name {gone.into} in the action of {source}."
-    if are_restated and adjustment.restates:
-        said = "were adjusted on this same ex date, and are not adjusted again."
-        yield "same day", f"{said} Check that its terms allow for this action."

@@ -6,7 +6,7 @@ from datetime import date
 from functools import partial
 
 from ..facts import Cancellation, describe
-from ..handover import Handover, Warned
+from ..handover import Handover, Heirloom, Undelivered, Warned
 from ..outputs import Alert, Doubt, Status
 from ..publications import Changes, Publications, Section, Wanted
 from ..rules.adjustment import Adjustment, Departure
@@ -18,6 +18,7 @@ from ..state.lineage import Lineage, Past
 from ..state.memory import Memory
 from ..state.statements import Statements, When
 from . import doubts, handing, strays
+from .arrivals import inherited_doubts
 from .catalogue import Catalogue
 from .families import Families
 from .final import is_final
@@ -26,7 +27,7 @@ from .holdings import Holdings, are_only_trades, overdrawn_by_trades
 from .identity_alerts import identity_alerts, stranger_in_class
 from .needs import Needs
 from .positions import definitions, overdrawn_section, position_outputs, positions_section
-from .progress import Lacking, inherited_doubts, own_doubts, plan_doubts, status_output
+from .progress import Lacking, own_doubts, plan_doubts, status_output
 from .share_alerts import announcement_alerts, ticker_alerts
 from .stale import Stale
 from .subjects import (
@@ -205,9 +206,11 @@ class Projection:
             wanted, handed, closed = Wanted(), handing.Messages(), set[str]()
             if lineage is not None:
                 holdings = self.holdings(lineage, only)
-                wanted, closed = position_outputs(lineage, holdings)
+                wanted, closed = position_outputs(
+                    lineage, holdings, self._undelivered(lineage, only)
+                )
                 wanted = self._unless_lapsed(lineage, wanted)
-                handed = handing.of_holdings(lineage, holdings)
+                handed = handing.of_holdings(lineage, holdings, self.policy)
             others = self._closed_out.pop(subject.series, set())
             if only is not None:
                 others -= only
@@ -220,6 +223,12 @@ class Projection:
                 yield changes
             self._hand(subject, handed, only)
             self._note_lacking(subject, lineage)
+
+    def _undelivered(self, lineage: Lineage, only: Collection[str] | None) -> list[Undelivered]:
+        if not isinstance(start := self.families.origins[lineage.id].start, Heirloom):
+            return []
+        told = self.memory.inheritance.undelivered(str(lineage.source), start.first_id)
+        return [each for each in told if only is None or each.account in only]
 
     def _has_nothing_to_say(self, lineage: Lineage, accounts: set[str]) -> bool:
         """Until a series is adjusted or leaves, only an overdrawn holding in it has an output."""
@@ -360,6 +369,6 @@ class Projection:
             return doubts.sentences(plan_doubts(adjustment), bearing, self.is_dismissed)
         own = [
             *own_doubts(adjustment, self.catalogue.census[adjustment.place], self.policy),
-            *inherited_doubts(adjustment, self.memory.inheritance, self.timeline.newcomers),
+            *inherited_doubts(adjustment, self.memory.inheritance, self.timeline, self.catalogue),
         ]
         return doubts.sentences(own, bearing, self.is_dismissed)

@@ -6,6 +6,7 @@ from itertools import permutations
 
 from ..facts import Exercise, Trade, Transfer, describe
 from ..handover import AlsoAnnounced, Expected, Heirloom, Namesakes
+from ..outputs import Alert
 from ..publications import Section, Wanted
 from ..rules.adjustment import Adjustment, Departure
 from ..state.memory import Memory
@@ -25,17 +26,43 @@ def announcement_alerts(
         alerts = [(said.reason, id_, said) for id_, said in each.alerts.items()]
         if each.left_out and not _leaves_a_series_out(each, catalogue):
             alerts = [one for one in alerts if one[0] != "venue_left_out"]
-        gone = _gone_by(ex_date, timeline)
-        if gone and not gone.is_rename and each.in_effect:
-            message = (
-                f"{underlying} became {gone.into} on {gone.ex_date}. The contracts that it had "
-                f"then do not follow {each.announcements[0]}: send it under {gone.into}."
-            )
-            said = each.alert("share_has_gone", message)
+        if each.in_effect and (
+            said := _under_another_ticker(underlying, each, timeline, catalogue)
+        ):
             alerts.append((said.reason, each.announcements[0], said))
         for reason, id_, said in alerts:
             wanted[Section("alert", ex_date, (reason, id_, *each.key_part))] = {"": said}
     return wanted
+
+
+def _under_another_ticker(
+    underlying: str, adjustment: Adjustment, timeline: Timeline, catalogue: Catalogue
+) -> Alert | None:
+    """It is sent under a ticker that its share has left, or does not have yet."""
+    ex_date, id_ = adjustment.ex_date, adjustment.announcements[0]
+    if gone := _gone_by(ex_date, timeline):
+        remedy = (
+            "cancel the rename, if it is this merger"
+            if gone.is_rename
+            else f"send it under {gone.into}"
+        )
+        message = (
+            f"{underlying} became {gone.into} on {gone.ex_date}. The contracts that it had "
+            f"then do not follow {id_}: {remedy}."
+        )
+        if not gone.is_rename or adjustment.into == gone.into:
+            return adjustment.alert("share_has_gone", message)
+    has_series = adjustment.left_out or catalogue.census[adjustment.place].series
+    later = sorted((day, old) for old, day in timeline.newcomers.renamed if day > ex_date)
+    if later and adjustment.restates and adjustment.into is None and not has_series:
+        day, old = later[0]
+        if not any(ex_date <= each.ex_date <= day for each in timeline.departures):
+            message = (
+                f"{old} becomes {underlying} only on {day}, so {id_} does not reach its contracts. "
+                f"Send it under {old}, or correct a date."
+            )
+            return Alert("share_to_come", message, adjustment.cum_date)
+    return None
 
 
 def _gone_by(day: date, timeline: Timeline) -> Departure | None:

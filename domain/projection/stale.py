@@ -172,6 +172,9 @@ class Stale:
         else:
             self._after_movement(name, account)
 
+    def after_handed_delivery(self, name: str, account: str) -> None:
+        self._after_movement(name, account)
+
     def _after_sheet(
         self, name: str, day: date, is_news: bool, added: Movement | Price | None = None
     ) -> None:
@@ -319,7 +322,7 @@ class Stale:
         self._mark(map(DepositsIn, classes_of(lineage)))
         for step in lineage.steps:
             self._mark([Classes(), StatusOf(step.ex_date)])
-        self._mark(StatusOf(each.ex_date) for each in self._timeline.ran if each.left_out)
+        self._mark(StatusOf(e.ex_date) for e in self._timeline.ran if e.left_out or e.is_rename)
         ledger = self._memory.ledger
         for name in ledger.spellings(*lineage.names):
             self._mark(SheetOf(name, day) for day in ledger.named(name))

@@ -174,7 +174,7 @@ def unmatched(cancellation: Cancellation) -> Wanted:
         "unmatched_cancellation",
         (cancellation.type, cancellation.id),
         f"The cancellation of {describe(cancellation)} has nothing to cancel: that fact has not "
-        "arrived, or it has left the window and can no longer be changed.",
+        "arrived, was sent under another ticker, or has left the window and is final.",
     )
 
 

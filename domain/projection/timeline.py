@@ -13,6 +13,7 @@ from ..handover import Announced, LegAction, Renamed
 from ..outputs import Status
 from ..rules.adjustment import Adjustment, Departure
 from ..rules.as_published import pinned
+from ..rules.calendar import ONE_DAY
 from ..rules.lanes import Lanes, Listed
 from ..rules.legs import Legs
 from ..rules.planner import Earlier, Planner
@@ -68,6 +69,8 @@ class Timeline:
         self.names = Names()
         self.departures: Sequence[Departure] = []
         """Each rename or merger that has run, final or not."""
+        self.renames: set[tuple[date, str]] = set()
+        """Each ticker that it takes, with the ex date, whether or not that has come."""
         self.newcomers = Newcomers(underlying)
         self.passed_on: Sequence[tuple[Announced, Departure]] = []
         """Announcements from after a rename."""
@@ -109,14 +112,18 @@ class Timeline:
         self._note_departures(planned)
         renamed = ((key[0], each.since) for key, each in memory.inheritance.of(Renamed).items())
         self.newcomers = Newcomers(self._underlying, frozenset(renamed))
-        self.passed_on = [(one, gone) for one in open_ if (gone := self._renamed_before(one))]
+        takes_effect = {id_: each.ex_date for each in planned for id_ in each.members}
+        heirs = ((one, self._renamed_before(one, takes_effect[one[0].id])) for one in open_)
+        self.passed_on = [(one, gone) for one, gone in heirs if gone]
         if self.passed_on:
-            staying = (one.announcement for one in open_ if not self._renamed_before(one))
+            leaving = {one.announcement.id for one, _ in self.passed_on}
+            staying = (one.announcement for one in open_ if one.announcement.id not in leaving)
             planned = planner.plan(staying, earlier)
         self.revisions = {each.announcement.id: each.announcement.revision for each in known}
         legs = Legs(self._underlying, self.listings, partial(self._plan_leg, planner))
         self.adjustments, self.leg_shares = pinned(legs.through(planned), self.pins), legs.watched
         self._note_departures(self.adjustments)
+        self.renames = set(self._renames(known))
         self.ran = [each for each in self if each.runs]
         self.adjusted_through = max((each.cum_date for each in self.ran), default=date.min)
         self.names = self._names(policy, known, final)
@@ -199,15 +206,27 @@ class Timeline:
         found = {*self._memory.history.departures, *filter(None, run)}
         self.departures = sorted(each for each in found if each.into != self._underlying)
 
-    def _renamed_before(self, announced: Announced) -> Departure | None:
+    def _renamed_before(self, announced: Announced, ex_date: date) -> Departure | None:
+        """Where it is to be passed on."""
         each, path, _ = announced
-        # The rename that brings the ticker back must not keep itself from being passed on.
-        day = each.ex_date - timedelta(each.terms == Rename(into=self._underlying))
+        if each.terms == Rename(self._underlying):
+            ex_date -= ONE_DAY  # it brings the ticker back, which must not then hold it up
         for gone in () if self._underlying in path else self.departures:
             if gone.is_rename and gone.ex_date < each.ex_date:
-                if self.newcomers.still_means(gone, day):
-                    return gone
+                if self.newcomers.still_means(gone, ex_date):
+                    merges_with_itself = (
+                        isinstance(each.terms, Merger) and each.terms.into == gone.into
+                    )
+                    return None if merges_with_itself and not each.cancelled else gone
         return None
+
+    def _renames(self, known: list[Announced]) -> Iterator[tuple[date, str]]:
+        """Whatever else is announced for their days, since that may depend on them."""
+        terms = {each.id: each.terms for each, *_ in known if not each.cancelled}
+        for day, id_ in ((each.ex_date, id_) for each in self for id_ in each.members):
+            if isinstance(rename := terms.get(id_), Rename) and rename.into != self._underlying:
+                yield day, rename.into
+        yield from ((each.ex_date, each.into) for each in self.departures if each.is_rename)
 
     def _names(self, policy: Policy, known: list[Announced], final: list[Announcement]) -> Names:
         register, history = self._memory.register, self._memory.history

@@ -15,6 +15,7 @@ from ..handover import (
     NameInUse,
     Opening,
     Quote,
+    Undelivered,
     opening_name,
 )
 from ..rules.calendar import ONE_DAY
@@ -35,6 +36,7 @@ class Inheritance:
     _by_kind: defaultdict[type, dict[Key, Any]] = field(default_factory=lambda: defaultdict(dict))
     _users: dict[str, dict[Key, Any]] = field(default_factory=dict)
     _heirlooms: dict[str, dict[Key, Any]] = field(default_factory=dict)
+    _undelivered: dict[str, dict[Key, Any]] = field(default_factory=dict)
 
     def of(self, kind: type[C]) -> dict[Key, C]:
         return self._by_kind[kind]
@@ -48,6 +50,11 @@ class Inheritance:
 
     def heirlooms_named(self, first_id: str) -> list[Heirloom]:
         return list(self._heirlooms.get(first_id, {}).values())
+
+    def undelivered(self, source: str, first_id: str) -> list[Undelivered]:
+        return [
+            each for key, each in self._undelivered.get(first_id, {}).items() if key[0] == source
+        ]
 
     def users_of(self, name: str) -> dict[str, date]:
         latest_first = sorted(self._users.get(name, {}).items(), key=lambda e: e[1], reverse=True)
@@ -71,6 +78,8 @@ class Inheritance:
     def _index_of(self, content: Content | None) -> tuple[dict[str, dict[Key, Any]], str] | None:
         if isinstance(content, NameInUse):
             return self._users, content.name
+        if isinstance(content, Undelivered):
+            return self._undelivered, content.first_id
         return (self._heirlooms, content.first_id) if isinstance(content, Heirloom) else None
 
 
@@ -79,7 +88,7 @@ def day_of(content: Content) -> date | None:
     match content:
         case Heirloom() | Opening():
             return content.since - ONE_DAY
-        case Movements():
+        case Movements() | Undelivered():
             return content.day
         case Quote():
             return content.price.date

@@ -11,6 +11,7 @@ from tests.support.events import (
     announce,
     cancel,
     close,
+    exercise,
     position,
     price,
     series,
@@ -255,3 +256,37 @@ def test_an_action_on_the_day_of_a_rename_takes_the_prices_sent_under_the_old_ti
     paid = announce({"kind": "special_dividend", "amount": "0.75"}, id="D", underlying="BIG")
     market = Market(*story(RENAME)[:3], paid, price("20.33"), price("1.10", "C1"), close())
     assert (market.cash(), market.reasons()) == ({"HOUSE": "-1.80"}, [])
+
+
+@pytest.mark.parametrize(("day", "ex_date"), [("2022-10-13", EX), ("2022-10-14", "2022-10-18")])
+def test_a_delivery_from_before_a_rename_is_carried_by_the_new_tickers_action(day, ex_date):
+    held = series(), position(long=10, date="2022-10-13"), exercise(quantity=3, date=day)
+    market = Market(*held, announce(RENAME), big_split(ex_date), close("2022-10-17"))
+    assert pick(market.one("delivery_carried"), "underlying", "long", "lot") == ("BIG", 3, "100")
+    market.send(exercise(quantity=4, date=day, revision=2))
+    market.send(*(close(f"2022-11-{day:02}") for day in range(1, 12)))
+    assert (market.one("delivery_carried")["long"], under(market)) == (4, [(6, "500")])
+    assert market.reasons() == []
+
+
+def test_one_that_has_settled_by_then_is_not():
+    held = series(), position(long=10, date="2022-10-13"), exercise(quantity=3, date="2022-10-14")
+    market = Market(*held, announce(RENAME), big_split("2022-10-19"), close("2022-10-18"))
+    assert (market.all("delivery_carried"), under(market)) == ([], [(7, "500")])
+
+
+def test_an_action_under_the_new_ticker_from_before_the_rename_is_doubted():
+    market = Market(
+        *story(RENAME), announce(split(), id="A2", underlying="BIG", ex_date="2022-10-13")
+    )
+    assert market.reasons() == ["share_to_come"]
+    assert "Send it under ACME" in market.one("adjustment", ex_date=SPLIT_EX)["doubts"][0]
+
+
+def test_a_merger_that_another_feed_gave_as_an_earlier_rename_leaves_the_acquirers_series_alone():
+    own = series("B1", underlying="BIG"), position(long=1, series="B1", underlying="BIG")
+    market = Market(*story(), *own, announce(RENAME, id="R", ex_date="2022-10-14"))
+    assert market.all("position_adjusted", ex_date=EX) == []
+    assert "cancel the rename" in market.one("alert", reason="share_has_gone")["message"]
+    market.send(cancel("announcement", "R"))
+    assert (under(market), market.reasons()) == ([(1, "500"), (10, "1000")], [])

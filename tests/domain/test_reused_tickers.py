@@ -11,6 +11,7 @@ from tests.support.events import (
     announce,
     cancel,
     close,
+    event,
     position,
     price,
     series,
@@ -159,3 +160,63 @@ def test_a_rename_back_may_itself_be_passed_on_through_the_ticker_that_it_restor
     back = rename("ACME", "BIG", "2022-10-19") | {"id": "BACK", "distinct": True}
     market = in_any_order(*OURS, *there, back, the_split("BIG"), close(SPLIT_CUM))
     assert (adjusted(market), market.reasons()) == ([("BIG", 10, "500")], [])
+
+
+def test_the_newcomers_series_may_be_sent_again_under_its_new_ticker():
+    renames = rename("ACME", "NEW"), rename("BIG", "ACME", "2022-10-19")
+    again, later = series("B1", strike="50"), trade(series=f"B1@{SPLIT_EX}", date=SPLIT_EX)
+    splits = the_split(), the_split("NEW")
+    market = in_any_order(*OURS, *BIGS, *renames, again, later, *splits, close(SPLIT_CUM))
+    defined = sorted(pick(each, "underlying", "series") for each in market.all("series_defined"))
+    assert defined == [("ACME", f"B1@{SPLIT_EX}"), ("NEW", f"C1@{SPLIT_EX}")]
+    assert market.reasons() == []
+
+
+def test_a_newly_listed_company_takes_the_ticker_by_a_rename_from_an_unused_one():
+    renames = rename("ACME", "NEW"), rename("UNUSED", "ACME", "2022-10-19")
+    own = series("N1", listed="2022-10-19"), trade(series="N1", date="2022-10-19", quantity=7)
+    market = in_any_order(*OURS, *renames, *own, the_split(), close(SPLIT_CUM))
+    assert (adjusted(market), market.reasons()) == ([("ACME", 7, "500")], [])
+
+
+def test_listed_can_still_be_given_sessions_later():
+    renames = rename("ACME", "NEW"), rename("BIG", "ACME", "2022-10-19")
+    market = Market(*OURS, *renames, close("2022-12-01"), series("B2"), close("2022-12-02"))
+    market.send(trade(series="B2", date="2022-12-05", quantity=7), close("2022-12-05"))
+    market.send(series("B2", listed="2022-12-02", revision=2), the_split(ex_date="2022-12-07"))
+    market.send(close("2022-12-06"))
+    assert adjusted(market, "2022-12-07") == [("ACME", 7, "500")]
+
+
+def test_a_rename_and_an_action_that_are_dated_on_one_holiday_are_of_one_share():
+    renames = rename("ACME", "NEW"), rename("BIG", "ACME", "2022-10-22")
+    market = in_any_order(*OURS, *BIGS, *renames, the_split(ex_date="2022-10-22"), close(SPLIT_CUM))
+    assert adjusted(market, "2022-10-24") == [("ACME", 4, "500")]
+
+
+def test_the_price_on_the_eve_of_a_tickers_passing_is_doubted():
+    renames = rename("ACME", "NEW"), rename("BIG", "ACME", "2022-10-19")
+    action = announce({"kind": "demerger", "value": "10"}, id="D", ex_date="2022-10-19")
+    market = Market(*BIGS, *renames, action, price("20", date="2022-10-18"), close("2022-10-18"))
+    assert "Send the action and its price under BIG" in doubts(market)[0]
+
+
+def test_a_takeover_does_not_close_out_the_buyer_that_takes_the_ticker_that_day():
+    takeover = announce({"kind": "takeover", "cash": "30"}, id="T")
+    value = event("fair_value", series="C1", price="10")
+    market = Market(*OURS, *BIGS, takeover, value, rename("BIG", "ACME"), the_split())
+    market.send(close(SPLIT_CUM))
+    assert (market.one("close_out")["long"], adjusted(market)) == (10, [("ACME", 4, "500")])
+
+
+def test_a_ticker_that_is_left_and_taken_by_bare_renames_on_one_day_is_a_clean_day():
+    market = in_any_order(*OURS, *BIGS, rename("ACME", "NEW"), rename("BIG", "ACME"), close())
+    assert (market.reasons(), doubts(market)) == ([], [])
+    assert doubts(in_any_order(*BIGS, rename("ACME", "NEW"), rename("BIG", "ACME"), close()))
+
+
+def test_a_merger_on_the_day_of_a_rename_back_gives_the_same_in_any_order():
+    back = rename("ACME", "NEW"), rename("NEW", "ACME", "2022-10-19")
+    assert doubts(
+        in_any_order(*OURS, *back, merger("ACME", "HUGE", "2022-10-19"), close(SPLIT_CUM))
+    )
