@@ -34,11 +34,11 @@ class Newcomers:
 
     def are_spared(self, source: str | None, since: date, adjustment: Adjustment) -> bool:
         """A share's last action under a ticker is not that of the one that takes it that day."""
-        is_last = adjustment.into is not None or adjustment.plan.name == "close_out"
-        return is_last and adjustment.ex_date == since and (source, since) in self.renamed
+        is_last = adjustment.ends_the_ticker and adjustment.ex_date == since
+        return is_last and (source, since) in self.renamed
 
     def is_a_strangers(self, source: str, heirloom: Heirloom, gone: Departure) -> bool:
-        """Whether it has come after that share left, and so is surely not one of its series."""
+        """Whether the heirloom is surely a newcomer's, and no series of the share that has gone."""
         is_new_here = source != gone.into and self.ticker not in heirloom.path
         is_renamed = (source, heirloom.since) in self.renamed
         return is_new_here and is_renamed and gone.ex_date < heirloom.since

@@ -327,7 +327,8 @@ class Projection:
             yield from self._publish(Share(), ticker_alerts(underlying, timeline, memory))
         # An announcement's alert is a doubt for the statuses, but is published after its own.
         dates = {each.ex_date for each in self.stale.take(StatusOf)}
-        said = {d: announcement_alerts(underlying, d, timeline, self.catalogue) for d in dates}
+        catalogue, told = self.catalogue, memory.inheritance
+        said = {d: announcement_alerts(underlying, d, timeline, catalogue, told) for d in dates}
         alerts = {day: list(self._publish(AlertsOf(day), said[day])) for day in dates}
         for day in sorted(dates | {each.ex_date for each in self.stale.take(StatusOf)}):
             wanted: Wanted = {}

@@ -9,6 +9,7 @@ from ..handover import AlsoAnnounced, Expected, Heirloom, Namesakes
 from ..outputs import Alert
 from ..publications import Section, Wanted
 from ..rules.adjustment import Adjustment, Departure
+from ..state.inheritance import Inheritance
 from ..state.memory import Memory
 from .catalogue import Catalogue
 from .handing import also_announced
@@ -19,50 +20,58 @@ _EARLIER = timedelta(days=30)
 
 
 def announcement_alerts(
-    underlying: str, ex_date: date, timeline: Timeline, catalogue: Catalogue
+    underlying: str, ex_date: date, timeline: Timeline, catalogue: Catalogue, told: Inheritance
 ) -> Wanted:
     wanted: Wanted = {}
     for each in (each for each in timeline if each.ex_date == ex_date):
         alerts = [(said.reason, id_, said) for id_, said in each.alerts.items()]
         if each.left_out and not _leaves_a_series_out(each, catalogue):
             alerts = [one for one in alerts if one[0] != "venue_left_out"]
-        if each.in_effect and (
-            said := _under_another_ticker(underlying, each, timeline, catalogue)
-        ):
-            alerts.append((said.reason, each.announcements[0], said))
+        if each.in_effect:
+            astray = _under_a_former_ticker(underlying, each, timeline)
+            astray = astray or _under_a_ticker_to_come(each, timeline, catalogue, told)
+            alerts += [(astray.reason, each.announcements[0], astray)] if astray else []
         for reason, id_, said in alerts:
             wanted[Section("alert", ex_date, (reason, id_, *each.key_part))] = {"": said}
     return wanted
 
 
-def _under_another_ticker(
-    underlying: str, adjustment: Adjustment, timeline: Timeline, catalogue: Catalogue
+def _under_a_former_ticker(
+    underlying: str, adjustment: Adjustment, timeline: Timeline
 ) -> Alert | None:
-    """It is sent under a ticker that its share has left, or does not have yet."""
-    ex_date, id_ = adjustment.ex_date, adjustment.announcements[0]
-    if gone := _gone_by(ex_date, timeline):
-        remedy = (
-            "cancel the rename, if it is this merger"
-            if gone.is_rename
-            else f"send it under {gone.into}"
-        )
-        message = (
-            f"{underlying} became {gone.into} on {gone.ex_date}. The contracts that it had "
-            f"then do not follow {id_}: {remedy}."
-        )
-        if not gone.is_rename or adjustment.into == gone.into:
-            return adjustment.alert("share_has_gone", message)
+    gone = _gone_by(adjustment.ex_date, timeline)
+    if gone is None or (gone.is_rename and adjustment.into != gone.into):
+        return None
+    remedy = f"send it under {gone.into}"
+    if gone.is_rename:
+        remedy = "if the rename was this merger, cancel the rename, or reopen both shares to do so"
+    message = (
+        f"{underlying} became {gone.into} on {gone.ex_date}. The contracts that it had "
+        f"then do not follow {adjustment.announcements[0]}: {remedy}."
+    )
+    return adjustment.alert("share_has_gone", message)
+
+
+def _under_a_ticker_to_come(
+    adjustment: Adjustment, timeline: Timeline, catalogue: Catalogue, told: Inheritance
+) -> Alert | None:
+    """It reaches no series, and no earlier holder of the ticker is known to have left it since."""
+    ex_date, newcomers = adjustment.ex_date, timeline.newcomers
+    later = sorted((day, old) for old, day in newcomers.renamed if day > ex_date)
     has_series = adjustment.left_out or catalogue.census[adjustment.place].series
-    later = sorted((day, old) for old, day in timeline.newcomers.renamed if day > ex_date)
-    if later and adjustment.restates and adjustment.into is None and not has_series:
-        day, old = later[0]
-        if not any(ex_date <= each.ex_date <= day for each in timeline.departures):
-            message = (
-                f"{old} becomes {underlying} only on {day}, so {id_} does not reach its contracts. "
-                f"Send it under {old}, or correct a date."
-            )
-            return Alert("share_to_come", message, adjustment.cum_date)
-    return None
+    if not later or has_series or not adjustment.restates:
+        return None
+    day, old = later[0]
+    if any(each.ends_the_ticker and ex_date <= each.ex_date <= day for each in timeline):
+        return None
+    theirs = (each for (source, _), each in told.of(AlsoAnnounced).items() if source == old)
+    if any(each.ex_date == ex_date and not each.cancelled for each in theirs):
+        return None
+    message = (
+        f"{old} becomes {newcomers.ticker} only on {day}, so {adjustment.announcements[0]} does "
+        f"not reach its contracts. If it should, send it under {old}, or correct a date."
+    )
+    return Alert("share_to_come", message, adjustment.cum_date)
 
 
 def _gone_by(day: date, timeline: Timeline) -> Departure | None:

@@ -284,6 +284,8 @@ class Stale:
         if state != self._timeline.state():
             changed = both
             self._mark_every_series(both)
+        if any(each.ends_the_ticker for each in changed):  # it tells whose the earlier ones are
+            changed = both
         if changed:
             self._mark([Classes(), Share(), *(StatusOf(each.ex_date) for each in changed)])
             self._after_cum_dates({each.cum_date for each in changed})

@@ -102,6 +102,10 @@ class Adjustment:
         return Departure(self.ex_date, self.cum_date, into, self.is_rename) if into else None
 
     @property
+    def ends_the_ticker(self) -> bool:
+        return self.into is not None or self.plan.name == "close_out"
+
+    @property
     def holds_up_later_ones(self) -> bool:
         return self.in_effect and not self.runs
 

@@ -276,11 +276,20 @@ def test_one_that_has_settled_by_then_is_not():
 
 
 def test_an_action_under_the_new_ticker_from_before_the_rename_is_doubted():
-    market = Market(
-        *story(RENAME), announce(split(), id="A2", underlying="BIG", ex_date="2022-10-13")
-    )
+    held = series(), position(long=10, date="2022-10-11")
+    early = announce(split(), id="A2", underlying="BIG", ex_date="2022-10-13")
+    market = Market(*held, *story(RENAME)[2:], early)
     assert market.reasons() == ["share_to_come"]
-    assert "Send it under ACME" in market.one("adjustment", ex_date=SPLIT_EX)["doubts"][0]
+    assert "send it under ACME" in market.one("adjustment", ex_date=SPLIT_EX)["doubts"][0]
+    market.send(announce(split(), id="A2", ex_date="2022-10-13"))
+    assert (market.reasons(), under(market)) == ([], [(10, "1000")])
+
+
+def test_but_not_that_of_a_company_which_is_taken_over_before_its_ticker_passes():
+    takeover = announce({"kind": "takeover", "cash": "30"}, underlying="BIG", ex_date="2022-10-13")
+    earlier = announce(split(), id="A2", underlying="BIG", ex_date="2022-10-11")
+    market = Market(*story(RENAME), earlier, takeover)
+    assert (market.reasons(), under(market)) == ([], [(10, "500")])
 
 
 def test_a_merger_that_another_feed_gave_as_an_earlier_rename_leaves_the_acquirers_series_alone():
