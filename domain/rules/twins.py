@@ -130,8 +130,10 @@ def _are_near(one: Terms | None, other: Terms | None) -> bool:
         return True
     elif type(one) is type(other) and _paid(one):
         first, second = _paid(one), _paid(other)
+    elif isinstance(one, Rights) and isinstance(other, Rights):
+        return one.into == other.into or None in (one.into, other.into)
     else:
-        return isinstance(one, Rights) and isinstance(other, Rights)
+        return False
     return abs(first - second) <= _NEAR * first
 
 

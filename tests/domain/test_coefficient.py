@@ -164,6 +164,13 @@ def test_what_two_feeds_may_have_told_differently_is_doubted(first, again, ex_da
     assert "A2 is very like A1" in " ".join(market.one("adjustment", ex_date=ex_date)["doubts"])
 
 
+def test_rights_to_the_shares_of_two_companies_are_two_events():
+    rights = {"kind": "rights", "held": 4, "new": 1, "price": "10", "into": "ONE"}
+    other = announce(rights | {"into": "TWO", "held": 5}, id="A2", ex_date="2022-10-18")
+    market = Market(announce(rights), other, rulebook="occ")
+    assert market.one("adjustment", ex_date="2022-10-18")["doubts"] == []
+
+
 @pytest.mark.parametrize(
     ("terms", "last_suspected", "first_trusted"),
     [(dividend(), "2022-10-24", "2022-10-25"), (split(), "2023-01-10", "2023-01-11")],
