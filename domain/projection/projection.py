@@ -212,11 +212,14 @@ class Projection:
                 wanted = self._unless_lapsed(lineage, wanted)
                 handed = handing.of_holdings(lineage, holdings, self.policy)
             others = self._closed_out.pop(subject.series, set())
+            was_held = bool(others)
             if only is not None:
                 others -= only
                 others |= closed
             if holders := closed if only is None else others:
                 self._closed_out[subject.series] = holders
+            if lineage and bool(holders) != was_held:
+                self.stale.after_closed_out_holdings(lineage)
             for changes in self._publish(subject, wanted, only):
                 if changes.section.type == "alert":
                     self._note_overdrawn(subject, lineage, changes)

@@ -331,6 +331,10 @@ class Stale:
             if names_changed:  # another series may have won or lost that name
                 self._mark(HoldingsOf(each.id) for each in self._catalogue.ever_named(name))
 
+    def after_closed_out_holdings(self, lineage: Lineage) -> None:
+        """The first has come, or the last has gone. With no fair value, no output shows that."""
+        self._mark(StatusOf(step.ex_date) for step in lineage.steps[-1:])
+
     def after_classes_moved(self) -> None:
         self._mark(map(CoverOf, self._memory.cover.shares))
         lineages = self._catalogue.lineages.values()

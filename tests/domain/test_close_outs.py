@@ -166,3 +166,12 @@ def test_a_series_that_has_anothers_new_strike_is_its_own_and_doubted_if_first_t
     assert (len(market.all("series_defined")), market.reasons()) == (2, [])
     market.send(trade(series="C2", date=EX))
     assert market.reasons() == ["listing_assumed"]
+
+
+def test_a_fair_value_is_asked_for_while_a_late_position_holds_the_series():
+    market = Market(series(), announce({"kind": "takeover", "cash": "30"}), close())
+    statuses = [market.status()]
+    for fact in position(long=3), position(long=0, revision=2):
+        market.send(fact)
+        statuses.append(market.status())
+    assert statuses == ["applied", "partial", "applied"]

@@ -167,7 +167,7 @@ def test_what_two_feeds_may_have_told_differently_is_doubted(first, again, ex_da
 def test_rights_to_the_shares_of_two_companies_are_two_events():
     rights = {"kind": "rights", "held": 4, "new": 1, "price": "10", "into": "ONE"}
     other = announce(rights | {"into": "TWO", "held": 5}, id="A2", ex_date="2022-10-18")
-    market = Market(announce(rights), other, rulebook="occ")
+    market = Market(announce(rights, rulebook="occ"), other | {"rulebook": "occ"})
     assert market.one("adjustment", ex_date="2022-10-18")["doubts"] == []
 
 
