@@ -9,6 +9,9 @@ from pathlib import Path
 
 import orjson
 
+from exdate.archive.directory import Directory
+from exdate.schemas.journal import Chain
+
 from .console import first_page_seconds
 from .explain import explain_seconds
 from .reports import peak_bytes
@@ -45,8 +48,7 @@ def a_table_of_trades(scratch: Path) -> dict[str, float]:
     started = time.perf_counter()
     assert not _run(series, table, "--out", scratch / "books"), "a trade was rejected or doubted"
     seconds = time.perf_counter() - started
-    with (scratch / "books" / "journal.jsonl").open("rb") as journal:
-        assert sum(line.count(b'\\"quantity\\"') for line in journal) == work.trades
+    assert _trades_in(scratch / "books") == work.trades
     return {"CSV intake": work.trades / seconds}
 
 
@@ -58,6 +60,12 @@ def _books(scratch: Path, work: Workload) -> Path:
     facts = _write(scratch / "facts.jsonl", [*work.listings(), *work.action(), *work.day(), marker])
     subprocess.run([*EXDATE, "run", facts, "--out", books], stdout=subprocess.DEVNULL, check=True)
     return books
+
+
+def _trades_in(books: Path) -> int:
+    entries = Chain(0, 1).read_all(Directory(books).journal())
+    batches = (batch for entry in entries for batch in entry.inputs.batches)
+    return sum(b'"quantity"' in (record or b"") for batch in batches for record in batch.records)
 
 
 def _write(path: Path, events: list[Event]) -> Path:
