@@ -127,9 +127,7 @@ class Families:
             is_isin(id_) or (own.lot, own.strike) in terms
         )
         gone = self._tracer.trace(id_, Origin(own)).departure
-        if not is_same or gone is None or gone.ex_date > heirloom.since:
-            return not is_same
-        return not self._tracer.timeline.newcomers.is_a_strangers(source, heirloom, gone)
+        return not (is_same and self._tracer.timeline.newcomers.may_repeat(gone, source, heirloom))
 
     def _by_revisions(self, id_: str) -> Origin:
         """Where a series keeps its id, the exchange's listing may come as a revision of it."""

@@ -118,12 +118,9 @@ class Recogniser:
         return past is not None and (past.first_moved < date.max or past.departure is not None)
 
     def _may_list(self, id_: str, target: str) -> bool:
-        """What leaves the share must not depend on what comes later: it may be itself, back."""
         gone, (start, source, *_) = self._lineages[id_].departure, self._origins[target]
-        if gone is None or gone.ex_date > self._lineages[target].since:
-            return True
         newcomers = self._timeline.newcomers
-        return isinstance(start, Heirloom) and newcomers.is_a_strangers(str(source), start, gone)
+        return not isinstance(start, Heirloom) or newcomers.may_repeat(gone, str(source), start)
 
     def _agrees(self, fact: Series, id_: str) -> bool:
         terms = ((leg.contract.lot, leg.contract.strike) for leg in self._lineages[id_].legs)

@@ -37,8 +37,13 @@ class Newcomers:
         is_last = adjustment.ends_the_ticker and adjustment.ex_date == since
         return is_last and (source, since) in self.renamed
 
-    def is_a_strangers(self, source: str, heirloom: Heirloom, gone: Departure) -> bool:
-        """Whether the heirloom is surely a newcomer's, and no series of the share that has gone."""
+    def may_repeat(self, gone: Departure | None, source: str, heirloom: Heirloom) -> bool:
+        """Whether a series of ours, which leaves by `gone`, may be the heirloom sent again.
+
+        What leaves must not depend on what comes later, if that may be itself, back.
+        """
+        if gone is None or gone.ex_date > heirloom.since:
+            return True
         is_new_here = source != gone.into and self.ticker not in heirloom.path
         is_renamed = (source, heirloom.since) in self.renamed
         return is_new_here and is_renamed and gone.ex_date < heirloom.since

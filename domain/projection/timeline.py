@@ -212,12 +212,10 @@ class Timeline:
         if each.terms == Rename(self._underlying):
             ex_date -= ONE_DAY  # it brings the ticker back, which must not then hold it up
         for gone in () if self._underlying in path else self.departures:
-            if gone.is_rename and gone.ex_date < each.ex_date:
-                if self.newcomers.still_means(gone, ex_date):
-                    merges_with_itself = (
-                        isinstance(each.terms, Merger) and each.terms.into == gone.into
-                    )
-                    return None if merges_with_itself and not each.cancelled else gone
+            is_earlier = gone.is_rename and gone.ex_date < each.ex_date
+            if is_earlier and self.newcomers.still_means(gone, ex_date):
+                merges_with_itself = isinstance(each.terms, Merger) and each.terms.into == gone.into
+                return None if merges_with_itself and not each.cancelled else gone
         return None
 
     def _renames(self, known: list[Announced]) -> Iterator[tuple[date, str]]:
